@@ -1,0 +1,92 @@
+"""Routings, cost bounds, and the two kinds of infeasibility that hold for flow routing too."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+
+from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
+from multitm.model.certificate import Bounds, Feasible
+from multitm.model.costs import Loads, network_cost
+from multitm.model.graph import reachable
+from multitm.model.instance import Instance, Link, Pair, arrow
+from multitm.model.numbers import excerpt, show
+from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
+from multitm.model.rates import link_loads, rounded_loads
+from multitm.model.routing import Routing
+
+
+def check_feasible(instance: Instance, certificate: Feasible) -> str:
+    """Accept on loads rounded up, reject on loads rounded down, and solve exactly only what lies between."""
+    routing = certificate.routing
+    above = rounded_loads(instance, routing, ROUND_CEILING)
+    if doubtful := {link for _, link in _overloads(instance, above)}:
+        _reject_overload(instance, rounded_loads(instance, routing, ROUND_FLOOR))
+        _reject_overload(instance, link_loads(instance, routing, only=doubtful))
+    reason = f"the {routing.kind} routing delivers every demand within the capacities, in every matrix"
+    if bounds := certificate.bounds:
+        _check_upper(instance, routing, bounds, above)
+        _check_prices(instance, bounds.prices)
+        if (proved := lower_bound(instance, bounds.cost, bounds.prices)) < bounds.lower:
+            raise Rejection(f"the prices prove a lower bound {show(bounds.lower - proved)} short of the claimed one")
+        reason += (
+            f"; its {bounds.cost} cost is at most {show(bounds.upper)}, and no routing's is below {show(bounds.lower)}"
+        )
+        if bounds.lower > 0:
+            reason += f" (gap {show(bounds.upper / bounds.lower - 1)})"
+    return reason
+
+
+def _overloads(instance: Instance, loads: Sequence[Loads]) -> list[tuple[int, Link]]:
+    return [(y, link) for y, row in enumerate(loads) for link, load in row.items() if load > instance.links[link]]
+
+
+def _reject_overload(instance: Instance, loads: Sequence[Loads]) -> None:
+    for y, link in _overloads(instance, loads):
+        load, capacity = Fraction(loads[y][link]), instance.links[link]
+        raise Rejection(
+            f"matrix {excerpt(instance.matrices[y].name)}: link {arrow(link)} carries {show(load)}, "
+            f"which exceeds its capacity of {show(capacity)} by {show(load - capacity)}"
+        )
+
+
+def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Sequence[Loads]) -> None:
+    cost = network_cost(instance, above, bounds.cost, ROUND_CEILING)
+    if cost is not None and cost <= bounds.upper:
+        return
+    cost = network_cost(instance, rounded_loads(instance, routing, ROUND_FLOOR), bounds.cost, ROUND_FLOOR)
+    if cost is not None and cost <= bounds.upper:
+        cost = network_cost(instance, link_loads(instance, routing), bounds.cost)
+    if cost is None:
+        raise Rejection("a link is full, so the mm1 cost is infinite")
+    if cost > bounds.upper:
+        raise Rejection(f"the {bounds.cost} cost is {show(cost)}, above the claimed one by {show(cost - bounds.upper)}")
+
+
+def _check_prices(instance: Instance, prices: Prices) -> None:
+    if len(prices) != len(instance.matrices):
+        raise Rejection(f"there are lengths for {len(prices)} matrices, and the instance has {len(instance.matrices)}")
+    for matrix, row in zip(instance.matrices, prices, strict=True):
+        for link, price in row.items():
+            if link not in instance.links:
+                raise Rejection(f"matrix {excerpt(matrix.name)}: {arrow(link)} has a length, and is not a link")
+            require_nonnegative(price, f"matrix {excerpt(matrix.name)}: the length of link {arrow(link)}")
+
+
+def check_lengths(instance: Instance, prices: Prices) -> str:
+    _check_prices(instance, prices)
+    try:
+        needed, worth = cheapest_total(instance, prices), capacity_worth(instance, prices)
+    except NoPath as no_path:
+        return str(no_path)
+    if needed <= worth:
+        raise Rejection(f"the shortest paths cost {show(needed)}, no more than the capacities' worth of {show(worth)}")
+    return f"the shortest paths cost {show(needed)}, which is {show(needed - worth)} more than the capacities are worth"
+
+
+def check_unreachable(instance: Instance, pair: Pair) -> str:
+    source, destination = pair
+    if source not in instance.traffic.get(destination, {}):
+        raise Rejection(f"no matrix has a demand {arrow(pair)}")
+    if destination in reachable([source], instance.successors.__getitem__):
+        raise Rejection(f"there is a path for the demand {arrow(pair)}")
+    return str(NoPath(pair))

@@ -1,0 +1,158 @@
+"""The rules that connect atoms to the network. docs/proofs.md says why each is sound."""
+
+from collections import deque
+from collections.abc import Container, Mapping, Sequence
+from fractions import Fraction
+
+from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
+from multitm.model.graph import find_cycle, reverse
+from multitm.model.instance import Instance, Link, Pair, arrow
+from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, show
+from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Lemma
+from multitm.model.streams import streams
+
+
+class LemmaChecker:
+    """Checks saturations and lemmas about one instance. `atoms` may grow between calls."""
+
+    def __init__(self, instance: Instance, loop_free: bool, atoms: Sequence[Atom]) -> None:
+        self.instance = instance
+        self.loop_free = loop_free
+        self.atoms = atoms
+        self.streams = streams(instance)
+        self._filled: dict[Link, list[tuple[int, frozenset[Pair]]]] = {}  # in which matrix, and by which streams
+
+    def open_heads(self, stream: Pair, node: str) -> list[str]:
+        """Where the stream can go from the node, over links that no saturation has closed to it."""
+        shares = self.streams[stream].shares
+        return [
+            head
+            for head in (() if node == stream[1] else self.instance.successors[node])
+            if (node, head) not in self._filled
+            or all(stream in fillers or not shares[y] for y, fillers in self._filled[node, head])
+        ]
+
+    def add_saturation(self, evidence: Evidence) -> None:
+        """If the listed streams pay all that the priced links are worth, no other stream can use these links."""
+        surplus = self._surplus([], evidence)
+        if surplus is not None and surplus < 0:
+            raise Rejection(f"its streams leave capacity worth {show(-surplus)} unused")
+        fillers = frozenset(evidence.streams)
+        for (y, link), price in evidence.prices.items():
+            if price:
+                self._filled.setdefault(link, []).append((y, fillers))
+
+    def check(self, lemma: Lemma) -> None:
+        """Suppose that every literal of the clause is false, and reach a contradiction."""
+        supposed = [-literal for literal in lemma.clause]
+        for literal in supposed:
+            self._check_atom(literal)
+        if lemma.evidence is None:
+            if not self._contradictory(supposed):
+                raise Rejection("it has no evidence, and no rule gives it")
+            return
+        surplus = self._surplus(supposed, lemma.evidence)
+        strict = any(
+            factor and literal < 0 and isinstance(self.atoms[-literal - 1], Carries)
+            for (literal, _), factor in lemma.evidence.multipliers.items()
+        )
+        if surplus is not None and (surplus < 0 or (surplus == 0 and not strict)):
+            raise Rejection(f"its streams can afford their shortest paths, with {show(-surplus)} to spare")
+
+    def _check_atom(self, literal: int) -> None:
+        if not 0 < abs(literal) <= len(self.atoms):
+            raise Rejection(f"there is no atom {excerpt(abs(literal))}")
+        atom = self.atoms[abs(literal) - 1]
+        if atom.link not in self.instance.links:
+            raise Rejection(f"atom {abs(literal)} is about {arrow(atom.link)}, which is not a link")
+        if isinstance(atom, Exceeds):
+            require_nonnegative(atom.threshold, f"the threshold of atom {abs(literal)}")
+        else:
+            self._check_stream(atom.stream)
+
+    def _check_stream(self, stream: Pair) -> None:
+        if stream not in self.streams:
+            raise Rejection(f"the instance has no stream {arrow(stream)}")
+
+    def _contradictory(self, supposed: list[int]) -> bool:
+        """The rules that need no arithmetic."""
+        true = [self.atoms[literal - 1] for literal in supposed if literal > 0]
+        false = [self.atoms[-literal - 1] for literal in supposed if literal < 0]
+        match sorted(true, key=lambda atom: isinstance(atom, Carries)), false:
+            case [Exceeds(destination, link, high)], [Exceeds(other, other_link, low)]:  # order
+                return (destination, link) == (other, other_link) and low <= high
+            case [Carries(stream, link)], [Exceeds(destination, other_link, threshold)]:  # use
+                return (stream[1], link, threshold) == (destination, other_link, ZERO)
+            case [Exceeds(destination, link, _), Carries(stream, sibling)], [Carries() as carries]:  # sharing
+                return stream[1] == destination and sibling[0] == link[0] and carries == (stream, link)
+        used = [atom for atom in true if isinstance(atom, Exceeds)]  # cycle
+        graph: dict[str, list[str]] = {}
+        for atom in used:
+            graph.setdefault(atom.link[0], []).append(atom.link[1])
+        return self.loop_free and len({atom.destination for atom in used}) == 1 and bool(find_cycle(graph))
+
+    def _surplus(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
+        """The least that the listed streams pay, less the worth of the capacities. None if a source is cut off."""
+        surplus = ZERO
+        for (y, link), price in evidence.prices.items():
+            if not 0 <= y < len(self.instance.matrices) or link not in self.instance.links:
+                raise Rejection(f"it prices {arrow(link)} in matrix {y}, which the instance does not have")
+            require_nonnegative(price, f"the price of link {arrow(link)}")
+            surplus -= price * self.instance.links[link]
+            guard_size(surplus.denominator)
+        lengths: dict[Pair, dict[Link, Fraction]] = {stream: {} for stream in evidence.streams}  # each counts once
+        for stream, length in lengths.items():
+            self._check_stream(stream)
+            for (y, link), price in evidence.prices.items():
+                length[link] = length.get(link, ZERO) + price * self.streams[stream].shares[y]
+        for (literal, stream), factor in evidence.multipliers.items():
+            if -literal not in supposed or stream not in lengths:
+                raise Rejection(f"a multiplier names literal {literal} and stream {arrow(stream)}, not both its own")
+            require_nonnegative(factor, f"the multiplier of literal {literal}")
+            for link, coefficient in self._inequality(-literal, stream).items():
+                lengths[stream][link] = lengths[stream].get(link, ZERO) + factor * coefficient
+        false = [self.atoms[-literal - 1] for literal in supposed if literal < 0]
+        for stream, length in lengths.items():
+            closed = {a.link for a in false if a in (Carries(stream, a.link), Exceeds(stream[1], a.link, ZERO))}
+            if (paid := self._cheapest(stream, length, closed)) is None:
+                return None
+            surplus += paid
+            guard_size(surplus.denominator)
+        return surplus
+
+    def _inequality(self, literal: int, stream: Pair) -> dict[Link, Fraction]:
+        """The a in a·x ≤ 0 that a true literal gives for the stream's rates x; for `carries` it is strict."""
+        atom = self.atoms[abs(literal) - 1]
+        sign = Fraction(1 if literal > 0 else -1)
+        if isinstance(atom, Carries) and atom.stream == stream:
+            return {atom.link: -sign}
+        if isinstance(atom, Carries) or atom.destination != stream[1]:
+            raise Rejection(f"atom {abs(literal)} says nothing of stream {arrow(stream)}")
+        tail, head = atom.link
+        return {(tail, other): sign * (atom.threshold - (other == head)) for other in self.instance.successors[tail]}
+
+    def _cheapest(self, stream: Pair, lengths: Mapping[Link, Fraction], closed: Container[Link]) -> Fraction | None:
+        """Supply times distance, summed over the sources, by Bellman and Ford, since lengths may be negative."""
+        supply = self.streams[stream].supply
+        graph: dict[str, list[str]] = {}
+        stack = list(supply)
+        while stack:
+            if (node := stack.pop()) not in graph:
+                graph[node] = [head for head in self.open_heads(stream, node) if (node, head) not in closed]
+                stack += graph[node]
+        tails = reverse(graph)
+        unit = common_denominator(lengths.values())
+        scaled = {link: int(length * unit) for link, length in lengths.items()}
+        distances, queue = {stream[1]: 0}, deque([(stream[1], 0, 0)])
+        while queue:
+            node, distance, hops = queue.popleft()
+            if hops > len(graph):
+                raise Rejection(f"the lengths of stream {arrow(stream)} have a negative cycle")
+            for tail in tails.get(node, ()) if distance == distances[node] else ():
+                through = distance + scaled.get((tail, node), 0)
+                if tail not in distances or through < distances[tail]:
+                    distances[tail] = through
+                    queue.append((tail, through, hops + 1))
+        if any(source not in distances for source in supply):
+            return None
+        return sum((rate * distances[source] for source, rate in supply.items()), ZERO) / unit

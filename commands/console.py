@@ -1,0 +1,52 @@
+"""Exit codes and printing. Whatever comes from a user's file reaches the terminal as plain text."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
+from typing import TextIO
+
+
+class Exit(IntEnum):
+    DONE = 0
+    NO = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    BUG = 70
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+VERDICT_EXITS = {"feasible": Exit.DONE, "infeasible": Exit.NO, "unknown": Exit.UNKNOWN}
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def say(line: str, stream: TextIO | None = None) -> None:
+    """Print one line of a result."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def note(line: str) -> None:
+    """Print one line of progress or warning."""
+    say(line, sys.stderr)
+
+
+def result_stream(output: str | None) -> TextIO:
+    """Standard output, unless a file is being written there."""
+    return sys.stderr if output == "-" else sys.stdout
+
+
+def say_json(result: Mapping[str, object], stream: TextIO | None = None) -> None:
+    say(json.dumps(result, allow_nan=False), stream)
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], stream: TextIO | None = None) -> None:
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(), stream)

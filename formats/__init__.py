@@ -1,0 +1,16 @@
+"""Readers and writers. A path may be "-", and compression is handled throughout."""
+
+from multitm.formats.certificate import read_certificate, write_certificate
+from multitm.formats.dimacs import read_cnf, write_cnf
+from multitm.formats.instance import read_instance, write_instance
+from multitm.formats.sat_model import read_model
+
+__all__ = [
+    "read_certificate",
+    "read_cnf",
+    "read_instance",
+    "read_model",
+    "write_certificate",
+    "write_cnf",
+    "write_instance",
+]

@@ -1,0 +1,111 @@
+"""The multitm-certificate file. Reading checks its shape only; whether it is true is for the verifier."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import starmap
+from typing import Any
+
+from multitm.formats import exact_json as js
+from multitm.formats.files import PathLike, decode, label, located, read_bytes, write_text
+from multitm.formats.proof import proof_pieces, read_proof
+from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
+from multitm.model.costs import COST_NAMES
+from multitm.model.errors import InputError
+from multitm.model.numbers import exact, excerpt
+from multitm.model.prices import Prices
+from multitm.model.routing import ROUTING_KINDS, Commodity, Routing, RoutingKind, Splits
+
+FORMAT = "multitm-certificate"
+_prices = js.each(js.link_table)
+
+
+def read_certificate(path: PathLike) -> Certificate:
+    data = read_bytes(path)
+    with located(label(path)):
+        return parse_certificate(decode(data))
+
+
+def parse_certificate(text: str) -> Certificate:
+    document = js.open_envelope(text, FORMAT)
+    claim = js.member(document, "claim", js.one_of(("feasible", "infeasible")))
+    kind = js.member(document, "routing", js.one_of(ROUTING_KINDS))
+    if claim == "feasible":
+        routing = js.member(document, "splits", lambda value: _routing(value, kind))
+        return Feasible(routing, js.optional(document, "bounds", _bounds))
+    match [key for key in ("unreachable", "lengths", "proof") if key in document]:
+        case ["unreachable"]:
+            source, destination = js.member(document, "unreachable", _pair)
+            return Infeasible(kind, Unreachable((source, destination)))
+        case ["lengths"]:
+            return Infeasible(kind, Lengths(js.member(document, "lengths", _prices)))
+        case ["proof"]:
+            return Infeasible(kind, js.member(document, "proof", read_proof))
+    raise InputError('an infeasible claim needs exactly one of "unreachable", "lengths" and "proof"')
+
+
+def _pair(value: Any) -> list[str]:
+    return [js.name(node) for node in js.row(value, "source", "destination")]
+
+
+def _routing(value: Any, kind: RoutingKind) -> Routing:
+    tables: dict[Commodity, Splits] = {}
+
+    def add(entry: Any) -> None:
+        destination = js.member(entry, "destination", js.name)
+        if kind != "flow" and "source" in entry:
+            raise InputError(f'{kind} routing cannot depend on a "source"')
+        source = js.member(entry, "source", js.name) if kind == "flow" else None
+        if (source, destination) in tables:
+            raise InputError(f"the traffic to {excerpt(destination)} has two entries")
+        splits: dict[str, dict[str, Fraction]] = {}
+        for (node, head), fraction in js.member(entry, "fractions", js.link_table).items():
+            splits.setdefault(node, {})[head] = fraction
+        tables[source, destination] = splits
+
+    js.each(add)(value)
+    return Routing(kind, tables)
+
+
+def _bounds(value: Any) -> Bounds:
+    return Bounds(
+        js.member(value, "cost", js.one_of(COST_NAMES)),
+        js.member(value, "upper", exact),
+        js.member(value, "lower", exact),
+        js.member(value, "prices", _prices),
+    )
+
+
+def write_certificate(certificate: Certificate, path: PathLike) -> None:
+    write_text(path, _pieces(certificate))
+
+
+def _pieces(certificate: Certificate) -> Iterator[str]:
+    yield f'{{"format": "{FORMAT}", "version": {js.VERSION}, '
+    yield f'"claim": "{certificate.claim}", "routing": "{certificate.kind}",\n '
+    if isinstance(certificate, Feasible):
+        if bounds := certificate.bounds:
+            yield f'"bounds": {{"cost": "{bounds.cost}", "upper": {js.dump(bounds.upper)}, '
+            yield f'"lower": {js.dump(bounds.lower)}, "prices": {_dump_prices(bounds.prices)}}},\n '
+        yield '"splits": '
+        yield from js.dump_lines(starmap(_dump_splits, certificate.routing.splits.items()))
+    elif isinstance(certificate.evidence, Unreachable):
+        yield f'"unreachable": {js.dump(certificate.evidence.pair)}'
+    elif isinstance(certificate.evidence, Lengths):
+        yield f'"lengths": {_dump_prices(certificate.evidence.prices)}'
+    else:
+        yield '"proof": '
+        yield from proof_pieces(certificate.evidence)
+    yield "}\n"
+
+
+def _dump_prices(prices: Prices) -> str:
+    return "".join(js.dump_lines(f"[{', '.join(starmap(js.dump_link, row.items()))}]" for row in prices))
+
+
+def _dump_splits(commodity: Commodity, splits: Splits) -> str:
+    source, destination = commodity
+    fractions = ", ".join(
+        js.dump_link((node, head), part) for node, row in splits.items() for head, part in row.items()
+    )
+    start = "" if source is None else f'"source": {js.dump(source)}, '
+    return f'{{{start}"destination": {js.dump(destination)}, "fractions": [{fractions}]}}'

@@ -1,0 +1,173 @@
+"""JSON whose numbers stay exact, and the shape checks that our two file formats share."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+from json.encoder import encode_basestring
+from typing import Any, TypeVar
+
+from multitm.formats.files import located
+from multitm.model.errors import InputError
+from multitm.model.instance import Link, arrow
+from multitm.model.limits import enforce
+from multitm.model.numbers import exact, excerpt, format_number, parse_number
+
+T = TypeVar("T")
+
+VERSION = 1
+_STRING = re.compile(rb'"[^"]*"')
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_STEP = {**dict.fromkeys(b"[{", 1), **dict.fromkeys(b"]}", -1), ord('"'): 0}
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"the key {excerpt(key)} stands twice in one object")
+        result[key] = value
+    return result
+
+
+def _depth(text: str) -> int:
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    brackets = _STRING.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
+    return max(accumulate(map(_STEP.__getitem__, brackets)), default=0)
+
+
+def parse(text: str) -> Any:
+    """Read JSON with decimals as Fractions. NaN and Infinity stay floats, which `exact` refuses."""
+    if not text.strip():
+        raise InputError("the file is empty")
+    depth = _depth(text)
+    enforce("depth", depth, f"the JSON is nested {depth:,} deep")
+    options: dict[str, Any] = {"parse_float": lru_cache(4096)(parse_number), "object_pairs_hook": _unique}
+    try:
+        try:
+            return json.loads(text, **options)
+        except ValueError as error:
+            if type(error) is not ValueError:
+                raise
+            return json.loads(text, parse_int=lambda digits: int(parse_number(digits)), **options)  # over 4300 digits
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested {depth:,} deep, which Python cannot read") from None
+
+
+def open_envelope(text: str, expected: str) -> dict[str, Any]:
+    document = parse(text)
+    found = document.get("format") if isinstance(document, dict) else None
+    if found != expected:
+        has = 'it has no "format" key' if found is None else f'its "format" is {excerpt(found)}'
+        raise InputError(f"not a {expected} file: {has}")
+    version = document.get("version")
+    if isinstance(version, bool) or version != VERSION:
+        raise InputError(f'"version" is {excerpt(version)}, and this release of multitm reads version {VERSION}')
+    return dict(document)
+
+
+def member(document: Any, key: str, read: Callable[[Any], T]) -> T:
+    if not isinstance(document, dict):
+        raise InputError(f"expected an object, not {excerpt(document)}")
+    if key not in document:
+        raise InputError(f'"{key}" is missing')
+    with located(f'"{key}"'):
+        return read(document[key])
+
+
+def optional(document: Any, key: str, read: Callable[[Any], T]) -> T | None:
+    return None if isinstance(document, dict) and document.get(key) is None else member(document, key, read)
+
+
+def each(read: Callable[[Any], T]) -> Callable[[Any], list[T]]:
+    """A reader of lists whose errors name the entry."""
+
+    def read_all(value: Any) -> list[T]:
+        if not isinstance(value, list):
+            raise InputError(f"expected a list, not {excerpt(value)}")
+        if len(value) > 10:
+            enforce("count", len(value), f"the list has {len(value):,} entries")
+        items: list[T] = []
+        try:
+            items.extend(map(read, value))
+        except InputError as error:
+            raise type(error)(f"entry {len(items) + 1}: {error}") from None
+        return items
+
+    return read_all
+
+
+def row(value: Any, *fields: str) -> list[Any]:
+    if type(value) is not list or len(value) != len(fields):
+        raise InputError(f"expected [{', '.join(fields)}]")
+    return value
+
+
+def name(value: Any) -> str:
+    if type(value) is str:
+        return value
+    if type(value) is int:
+        return format_number(Fraction(value))
+    raise InputError(f"expected a name in quotes, not {excerpt(value)}")
+
+
+def integer(value: Any) -> int:
+    if type(value) is not int or abs(value) >= 2**63:
+        raise InputError(f"expected a whole number, not {excerpt(value)}")
+    return value
+
+
+def one_of(choices: tuple[T, ...]) -> Callable[[Any], T]:
+    def read(value: Any) -> T:
+        if value not in choices:
+            raise InputError(f"{excerpt(value)} is not one of {', '.join(map(str, choices))}")
+        return choices[choices.index(value)]
+
+    return read
+
+
+def link_table(value: Any) -> dict[Link, Fraction]:
+    """Read [[from, to, number], …], in which no ordered pair may stand twice."""
+    table: dict[Link, Fraction] = {}
+
+    def add(entry: Any) -> None:
+        tail, head, number = row(entry, "from", "to", "number")
+        link = name(tail), name(head)
+        if link in table:
+            raise InputError(f"{arrow(link)} is listed twice")
+        table[link] = exact(number)
+
+    each(add)(value)
+    return table
+
+
+def dump(value: Any) -> str:
+    """One line of JSON. A Fraction becomes a number if it is a decimal, else "p/q"."""
+    if type(value) is str:
+        return encode_basestring(value)
+    if isinstance(value, Fraction):
+        text = format_number(value)
+        return f'"{text}"' if "/" in text else text
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{dump(key)}: {dump(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(dump, value)) + "]"
+    return str(value) if type(value) is int else json.dumps(value)
+
+
+def dump_link(link: Link, number: Fraction) -> str:
+    return f"[{encode_basestring(link[0])}, {encode_basestring(link[1])}, {dump(number)}]"
+
+
+def dump_lines(lines: Iterable[str]) -> Iterator[str]:
+    """A list with one entry a line, in pieces."""
+    separator = "\n  "
+    yield "["
+    for line in lines:
+        yield separator + line
+        separator = ",\n  "
+    yield "]"

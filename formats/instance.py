@@ -1,0 +1,87 @@
+"""The multitm-instance file."""
+
+from collections.abc import Iterator
+from itertools import starmap
+from typing import Any
+
+from multitm.formats import exact_json as js
+from multitm.formats.files import PathLike, decode, label, located, read_bytes, write_text
+from multitm.model.errors import InputError
+from multitm.model.instance import Instance, Matrix
+from multitm.model.numbers import ONE, exact, excerpt
+
+FORMAT = "multitm-instance"
+
+
+def read_instance(path: PathLike) -> Instance:
+    data = read_bytes(path)
+    with located(label(path)):
+        return parse_instance(decode(data))
+
+
+def parse_instance(text: str) -> Instance:
+    document = js.open_envelope(text, FORMAT)
+    return Instance(
+        nodes=tuple(js.member(document, "nodes", js.each(js.name))),
+        links=js.member(document, "links", js.link_table),
+        matrices=js.member(document, "matrices", _matrices),
+        name=js.optional(document, "name", js.name) or "",
+        positions=js.optional(document, "positions", _positions) or {},
+        reduction=js.optional(document, "reduction", _object),
+    )
+
+
+def _matrices(value: Any) -> tuple[Matrix, ...]:
+    entries = js.each(
+        lambda entry: (
+            js.optional(entry, "name", js.name),
+            js.member(entry, "demands", js.link_table),
+            js.optional(entry, "weight", exact),
+        )
+    )(value)
+    if len({weight is None for _, _, weight in entries}) > 1:
+        raise InputError('some have a "weight" and some have none; give all or none')
+    return tuple(
+        Matrix(f"R{number}" if name is None else name, demands, ONE if weight is None else weight)
+        for number, (name, demands, weight) in enumerate(entries, 1)
+    )
+
+
+def _object(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object, not {excerpt(value)}")
+    return value
+
+
+def _positions(value: Any) -> dict[str, tuple[float, float]]:
+    positions = {}
+    for node, point in _object(value).items():
+        with located(f"node {excerpt(node)}"):
+            x, y = map(exact, js.row(point, "x", "y"))
+            if max(abs(x), abs(y)) > 1e150:
+                raise InputError("the coordinates are too large to draw")
+            positions[node] = float(x), float(y)
+    return positions
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    write_text(path, _pieces(instance))
+
+
+def _pieces(instance: Instance) -> Iterator[str]:
+    yield f'{{"format": "{FORMAT}", "version": {js.VERSION}, "name": {js.dump(instance.name)},\n "nodes": '
+    yield js.dump(instance.nodes)
+    yield ',\n "links": '
+    yield from js.dump_lines(starmap(js.dump_link, instance.links.items()))
+    yield ',\n "matrices": ['
+    for index, matrix in enumerate(instance.matrices):
+        yield ",\n " if index else "\n "
+        yield f'{{"name": {js.dump(matrix.name)}, "weight": {js.dump(matrix.weight)}, "demands": '
+        yield from js.dump_lines(starmap(js.dump_link, matrix.demands.items()))
+        yield "}"
+    yield "]"
+    if instance.positions:
+        yield f',\n "positions": {js.dump(instance.positions)}'
+    if instance.reduction is not None:
+        yield f',\n "reduction": {js.dump(instance.reduction)}'
+    yield "}\n"

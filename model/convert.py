@@ -1,0 +1,78 @@
+"""Instances to and from networkx graphs and NumPy arrays."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from multitm.model.errors import InputError
+from multitm.model.instance import Instance, Link, Matrix, arrow
+from multitm.model.numbers import ONE, exact
+
+if TYPE_CHECKING:
+    import networkx
+    import numpy
+    from numpy.typing import ArrayLike, NDArray
+
+
+def to_networkx(instance: Instance) -> "networkx.DiGraph":
+    """A directed graph with an exact `capacity` on each link, `pos` on nodes, and the matrices in `graph`."""
+    import networkx
+
+    graph = networkx.DiGraph(name=instance.name, matrices=instance.matrices)
+    graph.add_nodes_from(instance.nodes)
+    networkx.set_node_attributes(graph, dict(instance.positions), "pos")
+    graph.add_weighted_edges_from(((*link, capacity) for link, capacity in instance.links.items()), weight="capacity")
+    return graph
+
+
+def from_networkx(graph: "networkx.Graph", matrices: Sequence[Matrix] | None = None) -> Instance:
+    """An undirected edge becomes two links, parallel edges add up, and self-loops are dropped."""
+    links: dict[Link, Fraction] = {}
+    for tail, head, capacity in graph.to_directed(as_view=True).edges(data="capacity"):
+        link = str(tail), str(head)
+        if tail != head:
+            if capacity is None:
+                raise InputError(f"link {arrow(link)} has no 'capacity' attribute")
+            links[link] = links.get(link, 0) + exact(capacity)
+    if matrices is None:
+        matrices = graph.graph.get("matrices", ())
+    named = (Matrix(m.name, {(str(s), str(d)): rate for (s, d), rate in m.demands.items()}, m.weight) for m in matrices)
+    positions = {str(node): (float(at[0]), float(at[1])) for node, at in graph.nodes(data="pos") if at is not None}
+    return Instance(tuple(map(str, graph)), links, tuple(named), str(graph.name), positions)
+
+
+def to_arrays(instance: Instance) -> tuple["NDArray[numpy.float64]", ...]:
+    """Capacities (n × n, 0 where there is no link), demands (matrices × n × n) and weights, as floats."""
+    import numpy
+
+    index = {node: number for number, node in enumerate(instance.nodes)}
+    tables = [instance.links, *(matrix.demands for matrix in instance.matrices)]
+    arrays = numpy.zeros((len(tables), len(index), len(index)))
+    for array, table in zip(arrays, tables, strict=True):
+        for (tail, head), value in table.items():
+            array[index[tail], index[head]] = value
+    return arrays[0], arrays[1:], numpy.array([float(matrix.weight) for matrix in instance.matrices])
+
+
+def from_arrays(
+    capacities: "ArrayLike",
+    demands: "ArrayLike",
+    weights: "ArrayLike | None" = None,
+    nodes: Sequence[str] | None = None,
+) -> Instance:
+    """The reverse of `to_arrays`. One matrix may be given as n × n; diagonals are dropped; nodes default to 0, 1, …"""
+    import numpy
+
+    network, stack = numpy.asarray(capacities), numpy.array(demands, ndmin=3)
+    names = tuple(map(str, range(len(network)) if nodes is None else nodes))
+    if not network.shape == stack.shape[1:] == (len(names), len(names)):
+        raise InputError(f"capacities of shape {network.shape} and demands {stack.shape} do not fit {len(names)} nodes")
+    shares = [ONE] * len(stack) if weights is None else [exact(weight) for weight in numpy.ravel(weights)]
+    if len(shares) != len(stack):
+        raise InputError(f"{len(shares)} weights for {len(stack)} matrices")
+
+    def entries(array: Any) -> dict[Link, Fraction]:
+        return {(names[i], names[j]): exact(array[i, j]) for i, j in numpy.argwhere(array) if i != j}
+
+    matrices = (Matrix(f"R{y + 1}", entries(stack[y]), share) for y, share in enumerate(shares))
+    return Instance(names, entries(network), tuple(matrices))

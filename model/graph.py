@@ -1,0 +1,53 @@
+"""The two graph walks that the verifier needs, kept here because it may not import networkx."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+
+def reachable(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, str | None]:
+    """Every node that a breadth-first walk reaches, with the node that it was reached from."""
+    parents: dict[str, str | None] = dict.fromkeys(starts)
+    queue = list(parents)
+    for node in queue:
+        for neighbour in neighbours(node):
+            if neighbour not in parents:
+                parents[neighbour] = node
+                queue.append(neighbour)
+    return parents
+
+
+def reverse(graph: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+    """The tails of the links into each node."""
+    tails: dict[str, list[str]] = {node: [] for node in graph}
+    for tail, heads in graph.items():
+        for head in heads:
+            tails.setdefault(head, []).append(tail)
+    return tails
+
+
+def topological_order(graph: Mapping[str, Iterable[str]]) -> list[str]:
+    """The graph's keys with every link pointing forward. Nodes on or behind a cycle are left out."""
+    waiting = dict.fromkeys(graph, 0)
+    for heads in graph.values():
+        for head in heads:
+            if head in waiting:
+                waiting[head] += 1
+    order = [node for node, count in waiting.items() if not count]
+    for node in order:
+        for head in graph[node]:
+            if head in waiting:
+                waiting[head] -= 1
+                if not waiting[head]:
+                    order.append(head)
+    return order
+
+
+def find_cycle(graph: Mapping[str, Iterable[str]]) -> list[str]:
+    """The nodes of some cycle, in order, or an empty list."""
+    ordered = set(topological_order(graph))
+    tails = {head: tail for tail in graph if tail not in ordered for head in graph[tail] if head in graph}
+    node = next(iter(tails), None)
+    walk: dict[str, int] = {}
+    while node is not None and node not in walk:
+        walk[node] = len(walk)
+        node = tails[node]
+    return [] if node is None else list(walk)[walk[node] :][::-1]

@@ -1,0 +1,111 @@
+"""A network and the traffic matrices that one routing must serve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from multitm.model.errors import InputError
+from multitm.model.numbers import ONE, ZERO, exact, excerpt, show
+
+Link = tuple[str, str]  # tail, head
+Pair = tuple[str, str]  # source, destination
+
+
+def arrow(link: Link) -> str:
+    return f"{excerpt(link[0])} -> {excerpt(link[1])}"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A traffic matrix R_y and its weight w_y. Numbers are made exact, and zero demands are left out."""
+
+    name: str
+    demands: Mapping[Pair, Fraction]
+    weight: Fraction = ONE
+
+    def __post_init__(self) -> None:
+        weight = exact(self.weight)
+        if weight <= 0:
+            raise InputError(f"matrix {excerpt(self.name)}: the weight is {show(weight)}, and must be positive")
+        demands = {pair: rate for pair, given in self.demands.items() if (rate := exact(given))}
+        for pair, rate in demands.items():
+            if rate.numerator < 0 or pair[0] == pair[1]:
+                fault = f"is negative ({show(rate)})" if rate < 0 else "goes from a node to itself"
+                raise InputError(f"matrix {excerpt(self.name)}: the demand {arrow(pair)} {fault}")
+        object.__setattr__(self, "weight", weight)
+        object.__setattr__(self, "demands", demands)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Nodes, directed links with their capacities, and matrices, whose weights are divided by their sum.
+
+    `positions` serve for drawing, and `reduction` for `encode` and `decode`; no checker reads either.
+
+    >>> instance = Instance(("a", "b"), {("a", "b"): 0.1}, (Matrix("day", {("a", "b"): "1/30"}),))
+    >>> instance.links["a", "b"]
+    Fraction(1, 10)
+    """
+
+    nodes: tuple[str, ...]
+    links: Mapping[Link, Fraction]
+    matrices: tuple[Matrix, ...] = ()
+    name: str = ""
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    reduction: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        known: set[str] = set()
+        for node in self.nodes:
+            if not isinstance(node, str) or node in known:
+                raise InputError(f"node {excerpt(node)} is " + ("listed twice" if node in known else "not a string"))
+            known.add(node)
+        links = {link: exact(capacity) for link, capacity in self.links.items()}
+        for link, capacity in links.items():
+            _require_known(link, known, "link")
+            if link[0] == link[1]:
+                raise InputError(f"link {arrow(link)} goes from a node to itself")
+            if capacity.numerator <= 0:
+                raise InputError(f"link {arrow(link)}: the capacity is {show(capacity)}, and must be positive")
+        for matrix in self.matrices:
+            place = f"matrix {excerpt(matrix.name)}: demand"
+            for pair in matrix.demands:
+                _require_known(pair, known, place)
+        total = sum(matrix.weight for matrix in self.matrices)
+        matrices = self.matrices if total == 1 else (replace(m, weight=m.weight / total) for m in self.matrices)
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        object.__setattr__(self, "links", links)
+        object.__setattr__(self, "matrices", tuple(matrices))
+
+    @cached_property
+    def successors(self) -> Mapping[str, list[str]]:
+        heads: dict[str, list[str]] = {node: [] for node in self.nodes}
+        for tail, head in self.links:
+            heads[tail].append(head)
+        return heads
+
+    @cached_property
+    def traffic(self) -> Mapping[str, Mapping[str, list[Fraction]]]:
+        """Destination → source → the pair's demand in each matrix, for the pairs that have any."""
+        traffic: dict[str, dict[str, list[Fraction]]] = {}
+        for index, matrix in enumerate(self.matrices):
+            for (source, destination), rate in matrix.demands.items():
+                sources = traffic.setdefault(destination, {})
+                if source not in sources:
+                    sources[source] = [ZERO] * len(self.matrices)
+                sources[source][index] = rate
+        return traffic
+
+    def scaled(self, factor: Fraction | float) -> "Instance":
+        """The same network with every demand multiplied by `factor`."""
+        scale = exact(factor)
+        matrices = (replace(m, demands={pair: rate * scale for pair, rate in m.demands.items()}) for m in self.matrices)
+        return replace(self, matrices=tuple(matrices), reduction=None)
+
+
+def _require_known(ends: Link, known: set[str], place: str) -> None:
+    for node in ends:
+        if node not in known:
+            raise InputError(f"{place} {arrow(ends)}: {excerpt(node)} is not among the nodes")

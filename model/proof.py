@@ -1,0 +1,61 @@
+"""A proof that no destination routing exists. docs/proofs.md gives the rules, and why each is sound.
+
+A literal is an atom's number, from 1, or its negative. Clauses are numbered from 1 too: lemmas first, then steps.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from multitm.model.instance import Link, Pair
+
+
+class Exceeds(NamedTuple):
+    """The atom "the destination's split on the link is above the threshold"."""
+
+    destination: str
+    link: Link
+    threshold: Fraction
+
+
+class Carries(NamedTuple):
+    """The atom "the stream's rate on the link is positive"."""
+
+    stream: Pair
+    link: Link
+
+
+Atom = Exceeds | Carries
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Link lengths under which the listed streams cannot afford their shortest paths."""
+
+    streams: Sequence[Pair] = ()
+    prices: Mapping[tuple[int, Link], Fraction] = field(default_factory=dict)  # by matrix index and link
+    multipliers: Mapping[tuple[int, Pair], Fraction] = field(default_factory=dict)  # by denied literal and stream
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """A clause that holds for every feasible routing: by its form alone, or by the evidence."""
+
+    clause: Sequence[int]
+    evidence: Evidence | None = None
+
+
+class Step(NamedTuple):
+    """A clause that follows by unit propagation over the hinted clauses, in their order."""
+
+    clause: Sequence[int]
+    hints: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Proof:
+    atoms: Sequence[Atom]
+    saturations: Sequence[Evidence]  # streams that fill the priced links, and so close them to all others
+    lemmas: Sequence[Lemma]
+    steps: Sequence[Step]

@@ -1,0 +1,186 @@
+"""Node and link rates under a routing, equations (5) and (7), loops included.
+
+Every step is monotone in its inputs. So the same code gives the exact rates on fractions, and rigorous upper or
+lower bounds on decimals that round one way, which stay short where loops make fractions huge.
+"""
+
+import heapq
+from collections.abc import Callable, Container, Iterator, Mapping
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from fractions import Fraction
+from typing import TypeVar
+
+from multitm.model.graph import find_cycle, reachable, reverse, topological_order
+from multitm.model.instance import Instance, Link, arrow
+from multitm.model.numbers import ONE, exact, excerpt, guard_size, show
+from multitm.model.routing import Routing, RoutingError, Splits
+
+Number = TypeVar("Number", Fraction, Decimal)
+Sources = Mapping[str, list[Fraction]]
+
+
+def carried_splits(instance: Instance, routing: Routing) -> Iterator[tuple[str, Sources, Splits]]:
+    """Each commodity's destination, sources, and positive splits at the nodes that its traffic reaches.
+
+    Raises RoutingError unless these splits deliver all of the traffic.
+    """
+    for destination, sources in instance.traffic.items():
+        groups = {s: {s: sources[s]} for s in sources}.items() if routing.kind == "flow" else [(None, sources)]
+        for source, group in groups:
+            given = routing.splits.get((source, destination), {})
+            yield destination, group, _carry(instance, given, group, destination, routing.kind == "loop-free")
+
+
+def _carry(instance: Instance, given: Splits, sources: Sources, destination: str, loop_free: bool) -> Splits:
+    origins = {source: source for source in sources}
+
+    def fault(node: str, what: str) -> RoutingError:
+        matrix = next(m for m, rate in zip(instance.matrices, sources[origins[node]], strict=True) if rate)
+        return RoutingError(f"matrix {excerpt(matrix.name)}: traffic {arrow((origins[node], destination))} {what}")
+
+    carried: dict[str, Mapping[str, Fraction]] = {}
+    queue = list(sources)
+    for node in queue:
+        row = given.get(node, {})
+        if node == destination:
+            if any(row.values()):
+                raise fault(node, "is forwarded again after it has arrived")
+            continue
+        if not row:
+            raise fault(node, f"reaches node {excerpt(node)}, which has no fractions")
+        for head, fraction in row.items():
+            if (node, head) not in instance.links:
+                raise fault(node, f"is sent over {arrow((node, head))}, which is not a link")
+            if not isinstance(fraction, int | Fraction) or fraction.numerator < 0:
+                raise fault(node, f"has a negative or inexact fraction, {excerpt(fraction)}, on {arrow((node, head))}")
+            if fraction and head not in origins:
+                origins[head] = origins[node]
+                queue.append(head)
+        total = _total(row)
+        if total != 1:
+            amount = f"{'leaks' if total < 1 else 'gains'} a share of {show(abs(1 - total))}"
+            raise fault(node, f"{amount} at node {excerpt(node)}, whose fractions must sum to 1")
+        carried[node] = row if len(row) == 1 else {head: fraction for head, fraction in row.items() if fraction}
+    if cycle := find_cycle(carried):
+        tails = reverse(carried)
+        delivering = reachable([destination], lambda node: tails.get(node, ()))
+        if trapped := find_cycle({node: row for node, row in carried.items() if node not in delivering}):
+            raise fault(trapped[0], f"is trapped in the loop {_loop(trapped)}, and none of it gets out")
+        if loop_free:
+            raise fault(cycle[0], f"goes round the loop {_loop(cycle)}, though the routing is called loop-free")
+    return carried
+
+
+def _total(row: Mapping[str, Fraction]) -> Fraction:
+    total, *others = row.values()
+    for fraction in others:
+        total += fraction
+        guard_size(total.denominator)
+    return total
+
+
+def _loop(cycle: list[str]) -> str:
+    return " -> ".join([*map(excerpt, cycle[:8]), "..." if len(cycle) > 8 else excerpt(cycle[0])])
+
+
+def _guarded(value: Number) -> Number:
+    if type(value) is Fraction:
+        guard_size(value.denominator)
+    return value
+
+
+def solve_rates(
+    splits: Mapping[str, Mapping[str, Number]], injections: list[dict[str, Number]]
+) -> list[dict[str, Number]]:
+    """Solve t = r + t·φ for each injection r. The splits must deliver; the destination has no entry in them."""
+    order = topological_order(splits)
+    steps = [(node, None, splits[node], {}) for node in order] if len(order) == len(splits) else _eliminate(splits)
+    solutions = []
+    for injection in injections:
+        rates = dict(injection)
+        for node, escape, onward, _ in steps:
+            if node in rates:
+                rate = rates[node] = _guarded(rates[node] if escape is None else rates[node] / escape)
+                for head, fraction in onward.items():
+                    rates[head] = rates.get(head, 0) + rate * fraction
+        for node, _, _, returning in reversed(steps):
+            for tail, share in returning.items():
+                if tail in rates:
+                    rates[node] = _guarded(rates.get(node, 0) + rates[tail] * share)
+        solutions.append(rates)
+    return solutions
+
+
+def _eliminate(
+    splits: Mapping[str, Mapping[str, Number]],
+) -> list[tuple[str, Number | None, Mapping[str, Number], dict[str, Number]]]:
+    """Gaussian elimination, sparsest node first: the node, its share that does not return, its row, its column."""
+    rows = {node: {head: share for head, share in row.items() if head in splits} for node, row in splits.items()}
+    tails = {node: set(before) for node, before in reverse(rows).items()}
+    heap = [(0, node) for node in sorted(rows)]
+    steps: list[tuple[str, Number | None, Mapping[str, Number], dict[str, Number]]] = []
+    while heap:
+        queued, node = heapq.heappop(heap)
+        if (fill := len(rows[node]) * len(tails[node])) > queued:
+            heapq.heappush(heap, (fill, node))
+            continue
+        row = rows.pop(node)
+        escape = -(row.pop(node) - 1) if node in row else None  # negated, so that a divisor rounds the other way
+        if escape is not None and escape <= 0:
+            raise ArithmeticError("rounding closed a loop")
+        column = {}
+        for tail in tails.pop(node) - {node}:
+            share = column[tail] = _guarded(rows[tail].pop(node) if escape is None else rows[tail].pop(node) / escape)
+            for head, fraction in row.items():
+                rows[tail][head] = rows[tail].get(head, 0) + share * fraction
+                tails[head].add(tail)
+        for head in row:
+            tails[head].discard(node)
+        steps.append((node, escape, row, column))
+    return steps
+
+
+def _loads(
+    instance: Instance, routing: Routing, convert: Callable[[Fraction], Number], only: Container[Link] | None
+) -> list[dict[Link, Number]]:
+    loads: list[dict[Link, Number]] = [{} for _ in instance.matrices]
+    for _, sources, carried in carried_splits(instance, routing):
+        links = [(node, head) for node in carried for head in carried[node] if only is None or (node, head) in only]
+        if not links:
+            continue
+        splits = {node: {head: convert(share) for head, share in row.items()} for node, row in carried.items()}
+        if len(sources) == 1:  # one solve serves every matrix
+            ((source, demands),) = sources.items()
+            solutions = solve_rates(splits, [{source: convert(ONE)}]) * len(loads)
+        else:
+            demands = [ONE] * len(loads)
+            injections = [{s: convert(r[y]) for s, r in sources.items() if r[y]} for y in range(len(loads))]
+            solutions = solve_rates(splits, injections)
+        for load, demand, rates in zip(loads, demands, solutions, strict=True):
+            if scale := convert(demand):
+                for link in links:
+                    if link[0] in rates:
+                        load[link] = _guarded(load.get(link, 0) + scale * rates[link[0]] * splits[link[0]][link[1]])
+    return loads
+
+
+def link_loads(instance: Instance, routing: Routing, only: Container[Link] | None = None) -> list[dict[Link, Fraction]]:
+    """The exact rate f_y on each link that carries traffic (or on those in `only`), for each matrix."""
+    return _loads(instance, routing, exact, only)
+
+
+def directed(rounding: str) -> Context:
+    return Context(prec=60, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
+
+
+def rounded_loads(instance: Instance, routing: Routing, rounding: str) -> list[dict[Link, Decimal]]:
+    """Bounds on the link rates: from above with decimal.ROUND_CEILING, from below with ROUND_FLOOR."""
+    with localcontext(directed(rounding)) as context:
+
+        def convert(value: Fraction) -> Decimal:
+            return context.divide(*value.as_integer_ratio())
+
+        try:
+            return _loads(instance, routing, convert, None)
+        except ArithmeticError:
+            return [{link: convert(rate) for link, rate in load.items()} for load in link_loads(instance, routing)]
