@@ -2,9 +2,12 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import TextIO
+
+from multitm.model.text import printable
 
 
 class Exit(IntEnum):
@@ -18,10 +21,6 @@ class Exit(IntEnum):
 
 
 VERDICT_EXITS = {"feasible": Exit.DONE, "infeasible": Exit.NO, "unknown": Exit.UNKNOWN}
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(line: str, stream: TextIO | None = None) -> None:
@@ -50,3 +49,21 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], stream: T
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(), stream)
+
+
+def figure(value: float | None, style: str = ".8g") -> str:
+    return "-" if value is None else format(value, style)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with the number done and the total. Off a terminal the bar is drawn rarely."""
+    from tqdm import tqdm
+
+    with tqdm(unit=unit, leave=False, delay=0.5, mininterval=0.2 if sys.stderr.isatty() else 30, maxinterval=60) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance

@@ -2,10 +2,15 @@
 
 import argparse
 import math
+import os
 from fractions import Fraction
 
+from multitm.checkers.checking import ENGINES
+from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
 from multitm.model.numbers import parse_number
+from multitm.model.routing import ROUTING_KINDS
+from multitm.reduction.gadget import GADGETS
 
 
 def positive_number(text: str) -> Fraction:
@@ -30,13 +35,17 @@ def positive_integer(text: str) -> int:
     return number.numerator
 
 
+def whole_number(text: str) -> int:
+    return 0 if text.strip() == "0" else positive_integer(text)
+
+
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="I.json", help="the instance, or - for standard input")
 
 
 def add_output(parser: argparse.ArgumentParser, metavar: str) -> None:
     parser.add_argument(
-        "-o", "--output", metavar=metavar, default="-", help="where to write (default: standard output)"
+        "-o", "--output", metavar=metavar, type=writable, default="-", help="where to write (default: standard output)"
     )
 
 
@@ -57,3 +66,39 @@ def add_campaign(parser: argparse.ArgumentParser) -> None:
     place.add_argument("--jobs", metavar="N", type=positive_integer, help="local processes (default: one a core)")
     place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     group.add_argument("--results", metavar="FILE.jsonl", help="append results here as they come; a rerun resumes")
+
+
+def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument("--routing", choices=ROUTING_KINDS, default=default, help="(default: %(default)s)")
+
+
+def add_cost(parser: argparse.ArgumentParser, default: str) -> None:
+    explained = "the M/M/1 delay, its piecewise linear form, or the worst utilization (default: %(default)s)"
+    parser.add_argument("--cost", choices=COST_NAMES, default=default, help=explained)
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", metavar="N", type=whole_number, default=0, help="(default: 0)")
+
+
+def add_engine(parser: argparse.ArgumentParser) -> None:
+    explained = "z3 is the plain nonlinear reference, for destination and loop-free routing (default: auto)"
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help=explained)
+
+
+def add_gadget(parser: argparse.ArgumentParser) -> None:
+    explained = "compact is linear in the formula; paper is as drawn, and quadratic (default: compact)"
+    parser.add_argument("--gadget", choices=GADGETS, default="compact", help=explained)
+    parser.add_argument("--strongly-connected", action="store_true", help="add a hub that joins all nodes")
+
+
+def add_certificate_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="C.json", type=writable, help="save the certificate")
+
+
+def writable(path: str) -> str:
+    """Refuse a hopeless path before the work is done, not after."""
+    if path != "-" and (os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")):
+        cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
+        raise argparse.ArgumentTypeError(f"{path} cannot be written: {cause}")
+    return path

@@ -2,10 +2,15 @@
 
 from multitm.formats.certificate import read_certificate, write_certificate
 from multitm.formats.dimacs import read_cnf, write_cnf
+from multitm.formats.exporting import export
 from multitm.formats.instance import read_instance, write_instance
+from multitm.formats.networks.assembly import Imported, import_network
 from multitm.formats.sat_model import read_model
 
 __all__ = [
+    "Imported",
+    "export",
+    "import_network",
     "read_certificate",
     "read_cnf",
     "read_instance",

@@ -24,14 +24,14 @@ def parse_instance(text: str) -> Instance:
     return Instance(
         nodes=tuple(js.member(document, "nodes", js.each(js.name))),
         links=js.member(document, "links", js.link_table),
-        matrices=js.member(document, "matrices", _matrices),
+        matrices=js.member(document, "matrices", read_matrices),
         name=js.optional(document, "name", js.name) or "",
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", _object),
     )
 
 
-def _matrices(value: Any) -> tuple[Matrix, ...]:
+def read_matrices(value: Any) -> tuple[Matrix, ...]:
     entries = js.each(
         lambda entry: (
             js.optional(entry, "name", js.name),

@@ -58,3 +58,12 @@ class Infeasible:
 
 
 Certificate = Feasible | Infeasible
+
+_FREEDOM = ("loop-free", "destination", "flow")  # each kind of routing is a special case of the next
+
+
+def settles(certificate: Certificate, kind: RoutingKind) -> bool:
+    """Whether a true certificate's claim holds for this kind of routing too."""
+    if isinstance(certificate, Feasible):
+        return _FREEDOM.index(kind) >= _FREEDOM.index(certificate.kind)
+    return not isinstance(certificate.evidence, Proof) or _FREEDOM.index(kind) <= _FREEDOM.index(certificate.kind)

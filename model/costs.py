@@ -1,21 +1,18 @@
 """Link costs (9) and (10), network costs (11) and (12), and the worst utilization, all exact."""
 
-from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, get_args
 
-from multitm.model.instance import Instance, Link
+from multitm.model.instance import Instance
 from multitm.model.numbers import ZERO, guard_size
-from multitm.model.rates import directed
+from multitm.model.rates import Loads, directed
 
 CostName = Literal["mm1", "pwl", "mlu"]
 COST_NAMES: tuple[CostName, ...] = get_args(CostName)
 
 PWL_PIECES = tuple((2 ** (4 * i - 2), -(2 ** (4 * i - 2)) + 5 * 2 ** (2 * i - 2) - 1) for i in range(1, 7))  # k_i, b_i
 PWL_CORNERS = (*(1 - Fraction(1, 4**i) for i in range(6)), Fraction(1))
-
-Loads = Mapping[Link, Fraction] | Mapping[Link, Decimal]
 
 
 def link_cost(cost: CostName, utilization: Fraction) -> Fraction | None:

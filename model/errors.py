@@ -11,3 +11,8 @@ class LimitError(InputError):
 
 class InputWarning(UserWarning):
     """Input that was read, in a way its author should know about."""
+
+
+def require_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}")

@@ -1,13 +1,19 @@
-"""The two graph walks that the verifier needs, kept here because it may not import networkx."""
+"""Graph walks, kept here because the verifier may not import networkx."""
 
 from collections.abc import Callable, Iterable, Mapping
 
 
-def reachable(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, str | None]:
-    """Every node that a breadth-first walk reaches, with the node that it was reached from."""
+def reachable(
+    starts: Iterable[str], neighbours: Callable[[str], Iterable[str]], until: Iterable[str] | None = None
+) -> dict[str, str | None]:
+    """The nodes that a breadth-first walk reaches, each with its parent. It may stop once it has all of `until`."""
     parents: dict[str, str | None] = dict.fromkeys(starts)
+    wanted = set(until or ())
     queue = list(parents)
     for node in queue:
+        wanted.discard(node)
+        if until and not wanted:
+            break
         for neighbour in neighbours(node):
             if neighbour not in parents:
                 parents[neighbour] = node
@@ -51,3 +57,16 @@ def find_cycle(graph: Mapping[str, Iterable[str]]) -> list[str]:
         walk[node] = len(walk)
         node = tails[node]
     return [] if node is None else list(walk)[walk[node] :][::-1]
+
+
+def between(sources: Iterable[str], destination: str, heads: Callable[[str], list[str]]) -> dict[str, list[str]]:
+    """The links on some walk from a source to the destination, as the heads of each node other than it."""
+    graph: dict[str, list[str]] = {}
+    queue = list(sources)
+    for node in queue:
+        if node not in graph and node != destination:
+            graph[node] = heads(node)
+            queue += graph[node]
+    tails = reverse(graph)
+    live = reachable([destination], lambda node: tails.get(node, ()))
+    return {node: [head for head in row if head in live] for node, row in graph.items() if node in live}

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from multitm.model.errors import InputError
+from multitm.model.graph import reachable, reverse
 from multitm.model.numbers import ONE, ZERO, exact, excerpt, show
 
 Link = tuple[str, str]  # tail, head
@@ -97,6 +98,16 @@ class Instance:
                     sources[source] = [ZERO] * len(self.matrices)
                 sources[source][index] = rate
         return traffic
+
+    def unreachable_pair(self) -> Pair | None:
+        """A demand that no path serves, if there is one."""
+        tails = reverse(self.successors)
+        for destination, sources in self.traffic.items():
+            reaching = reachable([destination], tails.__getitem__, until=sources)
+            for source in sources:
+                if source not in reaching:
+                    return source, destination
+        return None
 
     def scaled(self, factor: Fraction | float) -> "Instance":
         """The same network with every demand multiplied by `factor`."""

@@ -46,8 +46,8 @@ def _distances(graph: _Graph, weights: list[int], start: str, goal: str | None =
     return settled
 
 
-def cheapest_total(instance: Instance, prices: Prices) -> Fraction:
-    """The least that all pairs together can pay."""
+def least_payments(instance: Instance, prices: Prices) -> dict[Pair, Fraction]:
+    """The least that each pair can pay."""
     width = len(instance.matrices)
     price_unit = common_denominator(price for row in prices for price in row.values())
     demand_unit = common_denominator(rate for matrix in instance.matrices for rate in matrix.demands.values())
@@ -57,7 +57,7 @@ def cheapest_total(instance: Instance, prices: Prices) -> Fraction:
         scaled = [int(row.get(link, 0) * price_unit) for row in prices]
         forward[link[0]].append((link[1], scaled))
         backward[link[1]].append((link[0], scaled))
-    total = 0
+    payments = {}
     for destination, sources in instance.traffic.items():
         graph: _Graph = forward
         floors: list[dict[str, int]] = []
@@ -77,8 +77,13 @@ def cheapest_total(instance: Instance, prices: Prices) -> Fraction:
             distances = _distances(graph, weights, source, destination) if source in graph else {}
             if destination not in distances:
                 raise NoPath((source, destination))
-            total += distances[destination] + sum(map(mul, weights, (floor[source] for floor in floors)))
-    return Fraction(total, price_unit * demand_unit)
+            least = distances[destination] + sum(map(mul, weights, (floor[source] for floor in floors)))
+            payments[source, destination] = Fraction(least, price_unit * demand_unit)
+    return payments
+
+
+def cheapest_total(instance: Instance, prices: Prices) -> Fraction:
+    return sum(least_payments(instance, prices).values(), ZERO)
 
 
 def capacity_worth(instance: Instance, prices: Prices) -> Fraction:

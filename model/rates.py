@@ -5,8 +5,8 @@ lower bounds on decimals that round one way, which stay short where loops make f
 """
 
 import heapq
-from collections.abc import Callable, Container, Iterator, Mapping
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, Context, Decimal, localcontext
 from fractions import Fraction
 from typing import TypeVar
 
@@ -16,6 +16,7 @@ from multitm.model.numbers import ONE, exact, excerpt, guard_size, show
 from multitm.model.routing import Routing, RoutingError, Splits
 
 Number = TypeVar("Number", Fraction, Decimal)
+Loads = Mapping[Link, Fraction] | Mapping[Link, Decimal]
 Sources = Mapping[str, list[Fraction]]
 
 
@@ -184,3 +185,21 @@ def rounded_loads(instance: Instance, routing: Routing, rounding: str) -> list[d
             return _loads(instance, routing, convert, None)
         except ArithmeticError:
             return [{link: convert(rate) for link, rate in load.items()} for load in link_loads(instance, routing)]
+
+
+def first_overload(
+    instance: Instance, routing: Routing, above: list[dict[Link, Decimal]]
+) -> tuple[int, Link, Fraction] | None:
+    """A matrix, a link past its capacity, and its load, given the loads rounded up.
+
+    Those settle most links, loads rounded down settle clear overloads, and only the rest is solved exactly.
+    """
+
+    def overloads(loads: Sequence[Loads]) -> list[tuple[int, Link, Fraction]]:
+        pairs = ((y, link, load) for y, row in enumerate(loads) for link, load in row.items())
+        return [(y, link, Fraction(load)) for y, link, load in pairs if load > instance.links[link]]
+
+    if not (doubtful := {link for _, link, _ in overloads(above)}):
+        return None
+    certain = overloads(rounded_loads(instance, routing, ROUND_FLOOR))
+    return next(iter(certain or overloads(link_loads(instance, routing, only=doubtful))), None)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Literal, get_args
 
-from multitm.model.errors import InputError
+from multitm.model.errors import InputError, require_choice
 from multitm.model.formula import Formula
 from multitm.model.instance import Instance, Link, Matrix
 from multitm.model.limits import enforce
@@ -35,8 +35,7 @@ class Layout:
     """Where each clause meets each chain: at its own number (paper), or at the next free position (compact)."""
 
     def __init__(self, formula: Formula, gadget: GadgetName) -> None:
-        if gadget not in GADGETS:
-            raise InputError(f"the gadget must be one of {', '.join(GADGETS)}")
+        require_choice("the gadget", gadget, GADGETS)
         self.formula = formula
         self.gadget = gadget
         self.occurrences: Counter[int] = Counter()

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
+from multitm.model.costs import network_cost
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE
+from multitm.model.rates import link_loads
 from multitm.model.routing import Routing
 
-__all__ = ["appendix_e", "figure_4_routing", "paper_examples"]
+__all__ = ["appendix_e", "paper_examples"]
 
 _FIGURE_3 = {"13": 450, "23": 450, "12": 190, "21": 190}
 
@@ -47,6 +51,14 @@ def figure_4_routing(direct: Fraction, detour: Fraction) -> Routing:
     return Routing("destination", {(None, "4"): splits})
 
 
+def figure_4_cost(instance: Instance, direct: Fraction, detour: Fraction) -> Fraction:
+    """The cost (9) of that routing, which must leave slack on every link."""
+    cost = network_cost(instance, link_loads(instance, figure_4_routing(direct, detour)), "mm1")
+    if cost is None:
+        raise InputError("this routing fills a link")
+    return cost
+
+
 def paper_examples() -> dict[str, Instance]:
     """The instances by name.
 
@@ -62,3 +74,16 @@ def paper_examples() -> dict[str, Instance]:
         "appendix-e": appendix_e(100),
         "irrational": _instance("irrational", irrational, "d", {"a": 5}, {"b": 1, "c": 1, "m": 1, "q": 2}),
     }
+
+
+@cache
+def cost_surfaces(steps: int = 50) -> dict[str, list[list[float]]]:
+    """A1, A2 and their mean for equation (28), on a grid with a row for each φ23 and a column for each φ14."""
+    both = paper_examples()["equation-28"]
+    instances = {
+        "A1": replace(both, matrices=both.matrices[:1]),
+        "A2": replace(both, matrices=both.matrices[1:]),
+        "A": both,
+    }
+    grid = [Fraction(step, steps) for step in range(steps + 1)]
+    return {name: [[float(figure_4_cost(i, x, y)) for x in grid] for y in grid] for name, i in instances.items()}

@@ -2,26 +2,27 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
-from fractions import Fraction
 
 from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
 from multitm.model.certificate import Bounds, Feasible
-from multitm.model.costs import Loads, network_cost
+from multitm.model.costs import network_cost
 from multitm.model.graph import reachable
-from multitm.model.instance import Instance, Link, Pair, arrow
+from multitm.model.instance import Instance, Pair, arrow
 from multitm.model.numbers import excerpt, show
 from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
-from multitm.model.rates import link_loads, rounded_loads
+from multitm.model.rates import Loads, first_overload, link_loads, rounded_loads
 from multitm.model.routing import Routing
 
 
 def check_feasible(instance: Instance, certificate: Feasible) -> str:
-    """Accept on loads rounded up, reject on loads rounded down, and solve exactly only what lies between."""
     routing = certificate.routing
     above = rounded_loads(instance, routing, ROUND_CEILING)
-    if doubtful := {link for _, link in _overloads(instance, above)}:
-        _reject_overload(instance, rounded_loads(instance, routing, ROUND_FLOOR))
-        _reject_overload(instance, link_loads(instance, routing, only=doubtful))
+    if overload := first_overload(instance, routing, above):
+        y, link, load = overload
+        raise Rejection(
+            f"matrix {excerpt(instance.matrices[y].name)}: link {arrow(link)} carries {show(load)}, "
+            f"which exceeds its capacity of {show(instance.links[link])} by {show(load - instance.links[link])}"
+        )
     reason = f"the {routing.kind} routing delivers every demand within the capacities, in every matrix"
     if bounds := certificate.bounds:
         _check_upper(instance, routing, bounds, above)
@@ -34,19 +35,6 @@ def check_feasible(instance: Instance, certificate: Feasible) -> str:
         if bounds.lower > 0:
             reason += f" (gap {show(bounds.upper / bounds.lower - 1)})"
     return reason
-
-
-def _overloads(instance: Instance, loads: Sequence[Loads]) -> list[tuple[int, Link]]:
-    return [(y, link) for y, row in enumerate(loads) for link, load in row.items() if load > instance.links[link]]
-
-
-def _reject_overload(instance: Instance, loads: Sequence[Loads]) -> None:
-    for y, link in _overloads(instance, loads):
-        load, capacity = Fraction(loads[y][link]), instance.links[link]
-        raise Rejection(
-            f"matrix {excerpt(instance.matrices[y].name)}: link {arrow(link)} carries {show(load)}, "
-            f"which exceeds its capacity of {show(capacity)} by {show(load - capacity)}"
-        )
 
 
 def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Sequence[Loads]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 
 from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
-from multitm.model.graph import find_cycle, reverse
+from multitm.model.graph import between, find_cycle, reverse
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, show
 from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Lemma
@@ -27,7 +27,7 @@ class LemmaChecker:
         shares = self.streams[stream].shares
         return [
             head
-            for head in (() if node == stream[1] else self.instance.successors[node])
+            for head in self.instance.successors[node]
             if (node, head) not in self._filled
             or all(stream in fillers or not shares[y] for y, fillers in self._filled[node, head])
         ]
@@ -134,12 +134,9 @@ class LemmaChecker:
     def _cheapest(self, stream: Pair, lengths: Mapping[Link, Fraction], closed: Container[Link]) -> Fraction | None:
         """Supply times distance, summed over the sources, by Bellman and Ford, since lengths may be negative."""
         supply = self.streams[stream].supply
-        graph: dict[str, list[str]] = {}
-        stack = list(supply)
-        while stack:
-            if (node := stack.pop()) not in graph:
-                graph[node] = [head for head in self.open_heads(stream, node) if (node, head) not in closed]
-                stack += graph[node]
+        graph = between(supply, stream[1], lambda k: [h for h in self.open_heads(stream, k) if (k, h) not in closed])
+        if any(source not in graph for source in supply):
+            return None
         tails = reverse(graph)
         unit = common_denominator(lengths.values())
         scaled = {link: int(length * unit) for link, length in lengths.items()}
@@ -153,6 +150,4 @@ class LemmaChecker:
                 if tail not in distances or through < distances[tail]:
                     distances[tail] = through
                     queue.append((tail, through, hops + 1))
-        if any(source not in distances for source in supply):
-            return None
         return sum((rate * distances[source] for source, rate in supply.items()), ZERO) / unit

@@ -1,0 +1,82 @@
+"""General solvers on the same problems. Each is a generator, so that it can run under a deadline."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from common import timed
+from networks import decide, tight_network
+from scipy import sparse
+
+from multitm.formats import export
+from multitm.model import to_arrays
+from multitm.model.costs import PWL_PIECES
+
+
+def both_engines(seed, kind):
+    from multitm.checkers.z3_engine import decide_with_z3
+
+    instance = tight_network(seed, (3, 6))
+    ours = decide(instance, kind)
+    yield {"auto": ours.verdict, "certified": ours.certified}
+    yield {"z3": decide_with_z3(instance, kind, 3).verdict}
+
+
+def cadical(formula):
+    from pysat.solvers import Cadical195
+
+    with Cadical195(bootstrap_with=formula.to_clauses()) as solver:
+        yield timed(solver.solve)
+
+
+def scip(instance):
+    from pyscipopt import Model
+
+    with tempfile.TemporaryDirectory() as folder:
+        export(instance, Path(folder, "instance.lp"), "lp")
+        model = Model()
+        model.hideOutput()
+        model.readProblem(f"{folder}/instance.lp")
+    _, seconds = timed(model.optimize)
+    yield model.getStatus() == "optimal", seconds
+
+
+def _arc_model(instance):
+    """Over ratio variables: conservation rows, their right-hand side, utilization rows, and each one's weight."""
+    capacities, demands, weights = to_arrays(instance)
+    tails, heads = capacities.nonzero()
+    sources, destinations = demands.any(axis=0).nonzero()
+    nodes = sparse.eye_array(len(capacities), format="csr")
+    conservation = sparse.kron(sparse.eye_array(len(sources)), (nodes[tails] - nodes[heads]).T, format="csr")
+    supply = (nodes[sources] - nodes[destinations]).toarray().ravel()
+    use = sparse.kron(demands[:, sources, destinations], sparse.diags_array(1 / capacities[tails, heads]), format="csr")
+    return conservation, supply, use, np.repeat(weights, len(tails))
+
+
+def highs_arc_lp(instance):
+    """The pwl optimum by HiGHS's simplex method, and the solver's seconds."""
+    from scipy.optimize import linprog
+
+    conservation, supply, use, weights = _arc_model(instance)
+    pieces = sparse.kron(sparse.eye_array(len(weights)), -np.ones((1, 6)))
+    rows = sparse.block_array([[conservation, None], [use, pieces]], format="csc")
+    costs = np.concatenate([np.zeros(use.shape[1]), np.outer(weights, [slope for slope, _ in PWL_PIECES]).ravel()])
+    widths = np.diff([*(1 - 0.25 ** np.arange(6)), 1])
+    upper = np.concatenate([np.full(use.shape[1], np.inf), np.tile(widths, len(weights))])
+    bounds, right = np.column_stack([np.zeros(len(upper)), upper]), np.concatenate([supply, np.zeros(len(weights))])
+    result, seconds = timed(linprog, costs, A_eq=rows, b_eq=right, bounds=bounds, method="highs-ds")
+    yield result.fun, seconds
+
+
+def clarabel(instance):
+    """The mm1 optimum by CVXPY with Clarabel, and the seconds of `solve`."""
+    import cvxpy
+
+    conservation, supply, use, weights = _arc_model(instance)
+    ratios, utilization = cvxpy.Variable(use.shape[1], nonneg=True), cvxpy.Variable(len(weights))
+    cost = weights @ (cvxpy.inv_pos(1 - utilization) - 1)
+    problem = cvxpy.Problem(cvxpy.Minimize(cost), [conservation @ ratios == supply, utilization == use @ ratios])
+    started = time.perf_counter()
+    problem.solve(solver="CLARABEL")
+    yield float(problem.value), time.perf_counter() - started

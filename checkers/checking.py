@@ -1,0 +1,38 @@
+"""`check`: the engines, under a deadline that always holds."""
+
+from typing import Literal, get_args
+
+from multitm.checkers.decide import verdicts
+from multitm.checkers.verdict import Verdict
+from multitm.checkers.worker import Worker, WorkerDied
+from multitm.model.errors import require_choice
+from multitm.model.instance import Instance
+from multitm.model.routing import ROUTING_KINDS, RoutingKind
+
+Engine = Literal["auto", "z3"]
+ENGINES: tuple[Engine, ...] = get_args(Engine)
+
+
+def check(
+    instance: Instance, routing: RoutingKind = "destination", *, engine: Engine = "auto", timeout: float | None = None
+) -> Verdict:
+    """Decide whether one routing of this kind can serve every matrix. Flow routing is an LP under either engine.
+
+    >>> from multitm.model import Matrix
+    >>> thin = Instance(("a", "b"), {("a", "b"): 1}, (Matrix("peak", {("a", "b"): 2}),))
+    >>> result = check(thin)
+    >>> result.verdict, result.certified
+    ('infeasible', True)
+    """
+    require_choice("the routing", routing, ROUTING_KINDS)
+    require_choice("the engine", engine, ENGINES)
+    network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
+    best = Verdict("unknown", "no engine gave an answer")
+    with Worker() as worker:
+        try:
+            for verdict in worker.stream(timeout, verdicts, network, routing, engine):
+                best = verdict
+        except (TimeoutError, WorkerDied) as stop:
+            if best.verdict == "unknown":
+                return Verdict("unknown", str(stop) or f"the time limit of {timeout:g} s ran out")
+    return best

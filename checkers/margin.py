@@ -1,0 +1,190 @@
+"""The one linear program of the checkers: by what margin can some rows hold, given others?
+
+Maximize m ≤ ceiling over x ≥ 0, subject to the hard rows, and to a·x + m ≤ b for each soft row. A negative optimum
+means that the rows cannot all hold, and the duals say why.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import highspy
+
+from multitm.model.formulation import Constraint, Formulation, Term
+from multitm.model.numbers import ONE, ZERO
+
+MARGIN = -1  # its column
+
+
+class Row:
+    """Σ terms[column]·x[column] ≤ bound, or = bound."""
+
+    __slots__ = ("bound", "equal", "terms")
+
+    def __init__(self, terms: Mapping[int, Fraction], bound: Fraction = ZERO, equal: bool = False) -> None:
+        self.terms, self.bound, self.equal = terms, bound, equal
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Only non-zero values and duals are listed."""
+
+    margin: Fraction
+    values: Mapping[int, Fraction]
+    duals: Mapping[Row, Fraction]
+
+
+@lru_cache(maxsize=1 << 14)
+def _simple(value: float) -> Fraction:
+    """The fraction that a solver's float most likely stands for."""
+    return Fraction(value).limit_denominator(10**7)
+
+
+def _float(value: Fraction) -> float:
+    numerator, denominator = value.as_integer_ratio()
+    return numerator / denominator if abs(numerator) < 10**14 * denominator else 1e14 if numerator > 0 else -1e14
+
+
+class MarginProgram:
+    def __init__(self, hard: Sequence[Row], soft: Sequence[Row], ceiling: Fraction = ZERO) -> None:
+        self._given = [*hard, *soft]
+        self._rows = [*hard, *(Row({**row.terms, MARGIN: ONE}, row.bound) for row in soft), Row({MARGIN: ONE}, ceiling)]
+        self._columns = list(dict.fromkeys([MARGIN, *(column for row in self._rows for column in row.terms)]))
+        self._highs = self._solve_in_floats()
+
+    def _solve_in_floats(self) -> highspy.Highs:
+        index = {column: number for number, column in enumerate(self._columns)}
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = len(index), len(self._rows)
+        lp.col_cost_ = [-1.0] + [0.0] * (len(index) - 1)
+        lp.col_lower_ = [-highspy.kHighsInf] + [0.0] * (len(index) - 1)
+        lp.col_upper_ = [highspy.kHighsInf] * len(index)
+        lp.row_upper_ = bounds = [_float(row.bound) for row in self._rows]
+        lp.row_lower_ = [b if row.equal else -highspy.kHighsInf for b, row in zip(bounds, self._rows, strict=True)]
+        starts = [0]
+        for row in self._rows:
+            starts.append(starts[-1] + len(row.terms))
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_ = starts
+        lp.a_matrix_.index_ = [index[column] for row in self._rows for column in row.terms]
+        lp.a_matrix_.value_ = [_float(value) for row in self._rows for value in row.terms.values()]
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "on" if len(index) > 500 else "off")
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs.passModel(lp)
+        highs.run()
+        return highs
+
+    def estimate(self) -> Optimum | None:
+        """HiGHS's optimum in nearby simple fractions, if it found one."""
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = self._highs.getSolution()
+        values = {column: _simple(x) for column, x in zip(self._columns, solution.col_value, strict=True) if x}
+        return self._optimum(values, {number: _simple(-y) for number, y in enumerate(solution.row_dual) if y})
+
+    def optima(self) -> Iterator[Optimum]:
+        """Ever more exact and more costly answers. The caller stops at the first that its own check accepts."""
+        if estimate := self.estimate():
+            yield estimate
+            if vertex := self._exact_vertex():
+                yield vertex
+        if optimum := self._exact_optimum():
+            yield optimum
+
+    def _optimum(self, values: dict[int, Fraction], duals: dict[int, Fraction]) -> Optimum:
+        margin = values.pop(MARGIN, ZERO)
+        rows = {self._given[number]: dual for number, dual in duals.items() if number < len(self._given)}
+        return Optimum(
+            margin,
+            {column: value for column, value in values.items() if value > 0},
+            {row: dual for row, dual in rows.items() if dual > 0 or (dual and row.equal)},
+        )
+
+    def _exact_vertex(self) -> Optimum | None:
+        """Solve HiGHS's final basis in fractions."""
+        basis, is_basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        columns: dict[int, dict[int, Fraction]] = {
+            column: {} for column, status in zip(self._columns, basis.col_status, strict=True) if status == is_basic
+        }
+        equations = []
+        for number, (row, status) in enumerate(zip(self._rows, basis.row_status, strict=True)):
+            if status != is_basic:
+                terms = {column: value for column, value in row.terms.items() if column in columns and value}
+                equations.append((terms, row.bound))
+                for column, value in terms.items():
+                    columns[column][number] = value
+        values = solve_equations(equations)
+        duals = solve_equations([(terms, Fraction(column == MARGIN)) for column, terms in columns.items()])
+        return None if values is None or duals is None else self._optimum(values, duals)
+
+    def _exact_optimum(self) -> Optimum | None:
+        """The last resort, for what floats cannot see: Z3 finds a primal and a dual solution of equal value."""
+        from multitm.checkers.z3_engine import solve
+
+        def signed(name: str, free: bool, coefficient: Fraction) -> list[Term]:
+            both: list[Term] = [(coefficient, (f"p{name}",)), (-coefficient, (f"n{name}",))]
+            return both if free else both[:1]
+
+        constraints = []
+        transposed: dict[int, list[Term]] = {column: [] for column in self._columns}
+        gap = signed(f"x{MARGIN}", True, -ONE)
+        for number, row in enumerate(self._rows):
+            terms = [term for column, value in row.terms.items() for term in signed(f"x{column}", column < 0, value)]
+            constraints.append(Constraint(terms, "=" if row.equal else "<=", row.bound))
+            gap += signed(f"y{number}", row.equal, row.bound)
+            for column, value in row.terms.items():
+                transposed[column] += signed(f"y{number}", row.equal, -value)
+        for column, terms in transposed.items():
+            constraints.append(Constraint(terms, "=", -ONE) if column == MARGIN else Constraint(terms, "<=", ZERO))
+        constraints.append(Constraint(gap, "<=", ZERO))
+        names = dict.fromkeys(name for constraint in constraints for _, (name,) in constraint.terms)
+        status, found, _ = solve(Formulation(list(names), constraints))
+        if status != "sat":
+            return None
+        return self._optimum(
+            {column: found[f"px{column}"] - found.get(f"nx{column}", 0) for column in self._columns},
+            {number: found[f"py{number}"] - found.get(f"ny{number}", 0) for number in range(len(self._rows))},
+        )
+
+
+def solve_equations(equations: list[tuple[dict[int, Fraction], Fraction]]) -> dict[int, Fraction] | None:
+    """Sparse Gaussian elimination, shortest equation first. None if the system is singular."""
+    rows = {number: dict(terms) for number, (terms, _) in enumerate(equations)}
+    constants = [constant for _, constant in equations]
+    holders: dict[int, set[int]] = {}
+    for number, terms in rows.items():
+        for unknown in terms:
+            holders.setdefault(unknown, set()).add(number)
+    heap = sorted((len(terms), number) for number, terms in rows.items())
+    pivots = []
+    while heap:
+        size, number = heapq.heappop(heap)
+        if number not in rows or size != len(rows[number]):
+            continue
+        if not (terms := rows.pop(number)):
+            return None
+        for unknown in terms:
+            holders[unknown].discard(number)
+        pivot = min(terms, key=lambda unknown: len(holders[unknown]))
+        lead = terms.pop(pivot)
+        pivots.append((pivot, lead, terms, constants[number]))
+        for other in holders.pop(pivot):
+            factor = rows[other].pop(pivot) / lead
+            constants[other] -= factor * constants[number]
+            for unknown, value in terms.items():
+                if rest := rows[other].get(unknown, 0) - factor * value:
+                    rows[other][unknown] = rest
+                    holders[unknown].add(other)
+                else:
+                    del rows[other][unknown]
+                    holders[unknown].discard(other)
+            heapq.heappush(heap, (len(rows[other]), other))
+    solution: dict[int, Fraction] = {}
+    for pivot, lead, terms, constant in reversed(pivots):
+        solution[pivot] = (constant - sum(value * solution.get(unknown, 0) for unknown, value in terms.items())) / lead
+    return solution

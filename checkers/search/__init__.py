@@ -1,0 +1,1 @@
+"""Destination routing: a SAT solver chooses facts about the splits, and small LPs refute them."""

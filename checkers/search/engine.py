@@ -1,0 +1,176 @@
+"""The search loop.
+
+The SAT solver picks truth values. If the LP refutes them, the reason becomes a lemma. If not, and the LP's streams
+agree at every fork, they are a routing. Where they differ, a new atom leaves no room for that difference.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+
+from multitm.checkers.margin import MarginProgram, Optimum, Row
+from multitm.checkers.search.probing import probe
+from multitm.checkers.search.theory import Theory
+from multitm.checkers.verdict import Verdict, certify
+from multitm.model.certificate import Feasible, Infeasible, Lengths
+from multitm.model.graph import find_cycle
+from multitm.model.instance import Instance, Link
+from multitm.model.numbers import ONE, ZERO
+from multitm.model.proof import Exceeds, Lemma, Proof
+from multitm.model.ratios import splits_of
+from multitm.model.repair import completed, without_cycles
+from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
+
+_FINEST = Fraction(1, 10**6)  # difference of splits that is still branched on
+Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least and greatest split, and their weight
+
+
+class Search:
+    def __init__(self, instance: Instance, kind: RoutingKind) -> None:
+        self.instance, self.kind = instance, kind
+        self.theory = Theory(instance, kind == "loop-free")
+        self.relaxation = self.theory.relaxation
+        self.balance, self.capacity = self.relaxation.balance_rows(), list(self.relaxation.capacity)
+        self.thresholds = 0
+        self.stuck = False
+        probe(self.theory)
+
+    def run(self, most_thresholds: int) -> Iterator[Verdict]:
+        """Go on until a verdict, or until that many thresholds exist. A "no" comes first without its proof."""
+        if self.relaxation.cut_off:
+            yield self._refuted(self.relaxation.lengths({}))
+            return
+        while not self.stuck and self.thresholds < most_thresholds:
+            model = self.theory.sat.solve()
+            if model is None:
+                yield Verdict(
+                    "infeasible", "CaDiCaL refutes the verified lemmas, but its proof was not checked in time"
+                )
+                yield self._refuted(self._evidence())
+                return
+            if verdict := self._examine(model):
+                yield verdict
+                return
+
+    def _evidence(self) -> Lengths | Proof:
+        for lemma in self.theory.lemmas:
+            if lemma.evidence and not lemma.clause:  # not even flow routing is possible
+                return self.relaxation.lengths(lemma.evidence.prices)
+        return self.theory.proof()
+
+    def _refuted(self, evidence: Lengths | Proof) -> Verdict:
+        if not (verdict := certify(self.instance, Infeasible(self.kind, evidence))):
+            raise AssertionError("the verifier rejects the search's proof")
+        return verdict
+
+    def _examine(self, model: list[int]) -> Verdict | None:
+        """Find a routing, or else add a lemma or an atom."""
+        weak, strict = self.theory.assumptions(model)
+        for optimum in MarginProgram(self.balance, [*self.capacity, *weak], ONE).optima():
+            if optimum.margin < 0:
+                if self.theory.learn(optimum, weak):
+                    return None
+                continue
+            if verdict := self._as_routing(optimum):
+                return verdict
+            floors = []
+            if strict:
+                for opened in MarginProgram([*self.balance, *self.capacity, *weak], list(strict), ONE).optima():
+                    if opened.margin > 0:
+                        floors = [Row(row.terms, -opened.margin / 8) for row in strict]
+                        optimum = opened
+                        break
+                    if self.theory.learn(opened, weak | strict):
+                        return None
+            centre = MarginProgram([*self.balance, *weak, *floors], self.capacity, ONE).estimate() or optimum
+            if verdict := self._as_routing(centre) or self._with_fixed_forks(centre):
+                return verdict
+            if self._forbid_cycles(centre) or self._branch(centre):
+                return None
+        self.stuck = True
+        return None
+
+    def _splits(self, optimum: Optimum) -> dict[Commodity, Splits]:
+        """Each destination's streams added up. Where they agree at the forks, these splits give just their rates."""
+        flows: dict[str, dict[Link, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+        graphs: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        forked = {destination for destination, _ in self.theory.forks}
+        for key, rates in self.relaxation.flows(optimum).items():
+            for link, rate in (rates if key[1] in forked else without_cycles(rates)).items():
+                flows[key[1]][link] += rate
+            for node, heads in self.relaxation.graphs[key].items():
+                graphs[key[1]][node] = self.theory.forks.get((key[1], node), heads)
+        return {
+            (None, destination): completed(splits_of(flows[destination]), sources, destination, graphs[destination])
+            for destination, sources in self.instance.traffic.items()
+        }
+
+    def _as_routing(self, optimum: Optimum) -> Verdict | None:
+        return certify(self.instance, Feasible(Routing(self.kind, self._splits(optimum))))
+
+    def _ranges(self, optimum: Optimum) -> Ranges:
+        """The splits of the streams that pass each fork."""
+        ranges: Ranges = {}
+        for (destination, node), heads in self.theory.forks.items():
+            passing = []
+            for key in self.theory.visitors[destination, node]:
+                columns = self.relaxation.columns[key]
+                rates = [optimum.values.get(columns.get((node, head), -1), ZERO) for head in heads]
+                if total := sum(rates, ZERO):
+                    passing.append((total, [rate / total for rate in rates]))
+            for index, head in enumerate(heads if passing else ()):
+                low, high = min((s[index], t) for t, s in passing), max((s[index], t) for t, s in passing)
+                ranges[destination, (node, head)] = low[0], high[0], min(low[1], high[1])
+        return ranges
+
+    def _with_fixed_forks(self, optimum: Optimum) -> Verdict | None:
+        """Guess simple splits at the forks, and let an LP route everything else. Tight instances need simple ones."""
+        guesses: dict[str, dict[Link, Fraction]] = defaultdict(dict)
+        for (destination, link), (low, high, _) in self._ranges(optimum).items():
+            guesses[destination][link] = simplest_between(low, high)
+        rows = [
+            self.theory.row(Exceeds(destination, (node, head), row.get(head, ZERO)), False, key)
+            for destination, guess in guesses.items()
+            for node, row in splits_of(guess).items()
+            for head in self.theory.forks[destination, node]
+            for key in self.theory.visitors[destination, node]
+        ]
+        fixed = MarginProgram([*self.balance, *rows], self.capacity).estimate() if rows else None
+        return self._as_routing(fixed) if fixed and fixed.margin >= 0 else None
+
+    def _forbid_cycles(self, optimum: Optimum) -> bool:
+        learnt = False
+        for (_, destination), splits in self._splits(optimum).items() if self.kind == "loop-free" else ():
+            if cycle := find_cycle(splits):
+                links = zip(cycle, [*cycle[1:], cycle[0]], strict=True)
+                learnt |= self.theory.add(Lemma([-self.theory.number(Exceeds(destination, e, ZERO)) for e in links]))
+        return learnt
+
+    def _branch(self, optimum: Optimum) -> bool:
+        """Add atoms that no model can satisfy with this optimum. Whether there were any."""
+        atoms = len(self.theory.atoms)
+        ranges = {place: span for place, span in self._ranges(optimum).items() if span[1] - span[0] > _FINEST}
+        for (destination, (node, _)), (low, _, _) in ranges.items():
+            if not low:
+                self.theory.link_streams(destination, node)
+        if ranges and len(self.theory.atoms) == atoms:
+            (destination, link), (low, high, _) = max(ranges.items(), key=_disagreement)
+            self.theory.number(Exceeds(destination, link, simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)))
+            self.thresholds += 1
+        return len(self.theory.atoms) > atoms
+
+
+def _disagreement(item: tuple[object, tuple[Fraction, Fraction, Fraction]]) -> Fraction:
+    low, high, weight = item[1]
+    return (high - low) * weight
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction of least denominator from `low` to `high`, by continued fractions."""
+    before, last = (0, 1), (1, 0)
+    while (whole := math.ceil(low)) > high:
+        whole -= 1
+        before, last = last, (whole * last[0] + before[0], whole * last[1] + before[1])
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    return Fraction(whole * last[0] + before[0], whole * last[1] + before[1])

@@ -1,0 +1,154 @@
+"""Atoms, the LP rows that they stand for, and the lemmas learnt about them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import permutations
+
+from multitm.checkers.margin import Optimum, Row
+from multitm.checkers.relaxation import Relaxation
+from multitm.checkers.search.sat import ProvingSolver
+from multitm.checkers.verifier.lemmas import LemmaChecker
+from multitm.checkers.verifier.rejection import Rejection
+from multitm.model.instance import Instance, Link, Pair
+from multitm.model.numbers import ONE, ZERO
+from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Lemma, Proof, Step
+
+Assumptions = dict[Row, tuple[Atom, bool, Pair]]  # a row says, of this stream, that the atom is true or false
+
+
+class Theory:
+    def __init__(self, instance: Instance, loop_free: bool) -> None:
+        self.atoms: list[Atom] = []
+        self.lemmas: list[Lemma] = []
+        self.sat = ProvingSolver()
+        self._checker = LemmaChecker(instance, loop_free, self.atoms)
+        self.relaxation = Relaxation(self._checker)
+        self._numbers: dict[Atom, int] = {}
+        self._thresholds: dict[tuple[str, Link], list[Exceeds]] = defaultdict(list)
+        self._known: set[frozenset[int]] = set()
+        self.linked: set[tuple[str, str]] = set()
+        self.visitors: dict[tuple[str, str], list[Pair]] = defaultdict(list)  # of a destination's node
+        for key, graph in self.relaxation.graphs.items():
+            for node in graph:
+                self.visitors[key[1], node].append(key)
+        # The choices that streams must make alike: destination and node → the next hops.
+        self.forks: dict[tuple[str, str], list[str]] = {}
+        for (destination, node), keys in self.visitors.items():
+            if len(keys) > 1:
+                heads = dict.fromkeys(head for key in keys for head in self.relaxation.graphs[key][node])
+                if len(heads) > 1:
+                    self.forks[destination, node] = list(heads)
+
+    def number(self, atom: Atom) -> int:
+        """The atom's number. A new threshold is put in order with the others of its link."""
+        if atom not in self._numbers:
+            self.atoms.append(atom)
+            self._numbers[atom] = len(self.atoms)
+            if isinstance(atom, Exceeds):
+                others = self._thresholds[atom.destination, atom.link]
+                below = max((other for other in others if other < atom), default=None)
+                above = min((other for other in others if other > atom), default=None)
+                others.append(atom)
+                for high, low in ((atom, below), (above, atom)):
+                    if high and low:
+                        self.add(Lemma([-self._numbers[high], self._numbers[low]]))
+        return self._numbers[atom]
+
+    def add(self, lemma: Lemma) -> bool:
+        """Whether the lemma is new."""
+        if frozenset(lemma.clause) in self._known:
+            return False
+        self._known.add(frozenset(lemma.clause))
+        self.lemmas.append(lemma)
+        self.sat.add(lemma.clause)
+        return True
+
+    def link_streams(self, destination: str, node: str) -> None:
+        """Say that at this fork a link in use carries every stream that comes by, and an unused one none."""
+        if (destination, node) in self.linked:
+            return
+        self.linked.add((destination, node))
+        links = [(node, head) for head in self.forks[destination, node]]
+        used = {link: self.number(Exceeds(destination, link, ZERO)) for link in links}
+        for key in self.visitors[destination, node]:
+            carries = {link: self.number(Carries(key, link)) for link in links}
+            for link in links:
+                self.add(Lemma([-carries[link], used[link]]))
+                if link not in self.relaxation.columns[key]:
+                    self.add(Lemma([-carries[link]], Evidence([key], {}, {(-carries[link], key): ONE})))
+            for link, sibling in permutations(links, 2):
+                self.add(Lemma([-used[link], -carries[sibling], carries[link]]))
+
+    def row(self, atom: Atom, truth: bool, key: Pair) -> Row:
+        """The a·x ≤ 0 that follows for the stream; for a true `Carries` it is meant strictly."""
+        columns, sign = self.relaxation.columns[key], ONE if truth else -ONE
+        if isinstance(atom, Carries):
+            return Row({columns[atom.link]: -sign} if atom.link in columns else {})
+        tail, head = atom.link
+        terms = ((other, sign * (atom.threshold - (other == head))) for other in self.relaxation.graphs[key][tail])
+        return Row({columns[tail, other]: value for other, value in terms if value})
+
+    def assumptions(self, model: Iterable[int]) -> tuple[Assumptions, Assumptions]:
+        """The rows of a SAT model: those that hold weakly, and those that hold strictly."""
+        weak: Assumptions = {}
+        strict: Assumptions = {}
+        bounds: dict[tuple[str, Link, bool], Exceeds] = {}
+        for literal in model:
+            atom, truth = self.atoms[abs(literal) - 1], literal > 0
+            if isinstance(atom, Carries):
+                (strict if truth else weak)[self.row(atom, truth, atom.stream)] = atom, truth, atom.stream
+            else:
+                place = atom.destination, atom.link, truth
+                bounds[place] = (max if truth else min)(atom, bounds.get(place, atom))
+        for (destination, link, truth), atom in bounds.items():
+            for key in self.visitors[destination, link[0]]:
+                row = self.row(atom, truth, key)
+                if any(value > 0 for value in row.terms.values()):
+                    weak[row] = atom, truth, key
+        return weak, strict
+
+    def learn(self, optimum: Optimum, assumptions: Assumptions) -> bool:
+        """Turn the duals of a refuted LP into a lemma. Whether it is new, and the verifier accepts it."""
+        relaxation = self.relaxation
+        keys = dict.fromkeys(relaxation.stretches[c][0] for row in optimum.duals if row.equal for c in row.terms)
+        multipliers = {}
+        for row, dual in optimum.duals.items():
+            if row in assumptions:
+                atom, truth, key = assumptions[row]
+                keys[key] = None
+                multipliers[-self.number(atom) if truth else self.number(atom), key] = dual / relaxation.supply[key]
+        clause = list(dict.fromkeys(literal for literal, _ in multipliers))
+        lemma = Lemma(clause, Evidence(list(keys), relaxation.prices(optimum), multipliers))
+        try:
+            self._checker.check(lemma)
+        except Rejection:
+            return False
+        for atom in [self.atoms[abs(literal) - 1] for literal in clause]:
+            if isinstance(atom, Carries):
+                self.link_streams(atom.stream[1], atom.link[0])
+        return self.add(lemma)
+
+    def proof(self) -> Proof:
+        """The refutation, cut down to the lemmas and atoms that it uses."""
+        positions, steps = self.sat.refutation()
+        lemmas = [self.lemmas[position] for position in positions]
+        clauses = [*(lemma.clause for lemma in lemmas), *(step.clause for step in steps)]
+        used = sorted({abs(literal) for clause in clauses for literal in clause})
+        renamed = {sign * old: sign * new for new, old in enumerate(used, 1) for sign in (1, -1)}
+        return Proof(
+            [self.atoms[number - 1] for number in used],
+            self.relaxation.saturations,
+            [_rename(lemma, renamed) for lemma in lemmas],
+            [Step([renamed[literal] for literal in clause], hints) for clause, hints in steps],
+        )
+
+
+def _rename(lemma: Lemma, renamed: Mapping[int, int]) -> Lemma:
+    clause = [renamed[literal] for literal in lemma.clause]
+    if not (evidence := lemma.evidence):
+        return Lemma(clause)
+    multipliers: dict[tuple[int, Pair], Fraction] = {
+        (renamed[literal], key): factor for (literal, key), factor in evidence.multipliers.items()
+    }
+    return Lemma(clause, Evidence(evidence.streams, evidence.prices, multipliers))

@@ -1,0 +1,59 @@
+"""The reference engine: Z3 on the plain formulation."""
+
+from fractions import Fraction
+
+import z3
+
+from multitm.checkers.verdict import Verdict, certify
+from multitm.formats.smtlib import assertions
+from multitm.model.certificate import Feasible
+from multitm.model.formulation import Formulation, formulate
+from multitm.model.instance import Instance
+from multitm.model.numbers import parse_number
+from multitm.model.ratios import splits_of
+from multitm.model.routing import Routing, RoutingKind
+
+
+def solve(formulation: Formulation, seconds: float | None = None) -> tuple[str, dict[str, Fraction], set[str]]:
+    """Z3's status; with "sat", each variable's value, and the variables for which that is only an approximation."""
+    solver = z3.Solver(ctx=z3.Context())
+    solver.set(ctrl_c=False, **({} if seconds is None else {"timeout": round(seconds * 1000)}))
+    solver.from_string("".join(assertions(formulation)))
+    status = str(solver.check())
+    values, irrational = {}, set()
+    if status == "sat":
+        model = solver.model()
+        for variable in formulation.variables:
+            value = model.eval(z3.Real(variable, solver.ctx), model_completion=True)
+            if z3.is_algebraic_value(value):
+                irrational.add(variable)
+                value = value.approx(40)
+            values[variable] = parse_number(value.as_string())
+    return status, values, irrational
+
+
+def decide_with_z3(instance: Instance, kind: RoutingKind, seconds: float | None = None) -> Verdict:
+    formulation = formulate(instance, kind)
+    status, values, irrational = solve(formulation, seconds)
+    if status == "unsat":
+        return Verdict("infeasible", f"Z3 finds that no {kind} routing exists")
+    if status != "sat":
+        return Verdict("unknown", "Z3 gave up")
+    # Near an irrational solution there may be rational ones. Rounding is only a guess, which the verifier judges.
+    for digits in (1, 3, 9, 30):
+        guess = {**values, **{name: values[name].limit_denominator(10**digits) for name in irrational}}
+        splits = {
+            commodity: splits_of({link: guess[name] for link, name in controls.items()})
+            for commodity, controls in formulation.controls.items()
+        }
+        if verdict := certify(instance, Feasible(Routing(kind, splits))):
+            return verdict
+    if not irrational:
+        raise AssertionError("the verifier rejects Z3's rational model")
+    witness = {
+        (destination, *link): f"{float(values[name]):.15g}{'...' if name in irrational else ''}"
+        for (_, destination), controls in formulation.controls.items()
+        for link, name in controls.items()
+        if values[name]
+    }
+    return Verdict("feasible", "feasible over the reals: Z3 found only a routing with irrational splits", None, witness)

@@ -1,0 +1,39 @@
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from multitm.commands.console import Exit, note, say, say_json, say_table
+from multitm.commands.options import add_json
+from multitm.formats import write_instance
+from multitm.studies.claims import paper_claims
+from multitm.studies.examples import cost_surfaces, paper_examples
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--save", metavar="FOLDER", help="also write the instances, and Figures 5 and 6 as SVG and PNG")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> Exit:
+    if options.save:
+        _save(Path(options.save))
+    claims = paper_claims()
+    if options.json:
+        say_json({"results": [asdict(claim) for claim in claims]})
+    else:
+        rows = [[claim.source, claim.statement, "yes" if claim.holds else "NO", claim.computed] for claim in claims]
+        say_table(["source", "claim", "holds", "computed"], rows)
+        say(f"{sum(claim.holds for claim in claims)} of {len(claims)} claims hold")
+    return Exit.DONE if all(claim.holds for claim in claims) else Exit.NO
+
+
+def _save(folder: Path) -> None:
+    from multitm.report.plots import plot_cost_surfaces
+
+    folder.mkdir(parents=True, exist_ok=True)
+    examples = paper_examples()
+    for name, instance in examples.items():
+        write_instance(instance, folder / f"{name}.json")
+    for ending in ("svg", "png"):
+        plot_cost_surfaces(cost_surfaces(), folder / f"figures-5-6.{ending}")
+    note(f"wrote {len(examples)} instances and the cost surfaces to {folder}")

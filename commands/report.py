@@ -1,0 +1,22 @@
+import argparse
+
+from multitm.commands.console import Exit, note
+from multitm.commands.options import add_instance, add_output
+from multitm.formats import read_certificate, read_instance
+from multitm.report import write_report
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("certificate", metavar="C.json", nargs="?", help="a certificate to verify and show")
+    add_output(parser, "page.html|map.svg|map.png")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    instance = read_instance(options.instance)
+    certificate = read_certificate(options.certificate) if options.certificate else None
+    result = write_report(instance, certificate, options.output)
+    if result is not None and not result.verified:
+        note(f"rejected: {result.reason}")
+        return Exit.NO
+    return Exit.DONE

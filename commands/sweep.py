@@ -1,0 +1,45 @@
+import argparse
+from dataclasses import asdict
+
+from multitm.commands import options as shared
+from multitm.commands.console import Exit, figure, note, progress_bar, say_json, say_table
+from multitm.formats import read_instance
+from multitm.report.plots import image_format, plot_sweep
+from multitm.studies.generators import random_network, with_traffic
+from multitm.studies.sweep import CURVES, sweep
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="I.json", nargs="?", help="(default: 50 nodes, 156 links and 3 matrices from --seed)")
+    shared.add_cost(parser, "pwl")
+    add("--points", metavar="N", type=shared.positive_integer, default=20, help="demand scales (default: 20)")
+    shared.add_seed(parser)
+    shared.add_timeout(parser, "seconds for each point")
+    add("-o", "--output", metavar="FILE", type=shared.writable, help="save the plot, as .svg or .png")
+    shared.add_json(parser)
+    shared.add_campaign(parser)
+
+
+def run(options: argparse.Namespace) -> Exit:
+    if options.output:
+        image_format(options.output)
+    seed = options.seed
+    instance = (
+        read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
+    )
+    names = "cost", "points", "seed", "timeout", "jobs", "scheduler", "results"
+    with progress_bar("point") as progress:
+        points = sweep(instance, progress=progress, **{name: getattr(options, name) for name in names})
+    if options.output:
+        curves = {curve: [point.costs[curve] for point in points] for curve in CURVES}
+        plot_sweep([point.load for point in points], curves, options.cost, options.output)
+    if options.json:
+        say_json({"results": [asdict(point) for point in points]})
+    else:
+        rows = [[f"{p.load:.1%}", f"{p.scale:g}", *(figure(p.costs[curve], ".6g") for curve in CURVES)] for p in points]
+        say_table(["load", "scale", *CURVES], rows)
+    for point in points:
+        if point.error:
+            note(f"load {point.load:.1%}: {point.error}")
+    return Exit.UNKNOWN if any(point.error for point in points) else Exit.DONE

@@ -1,0 +1,1 @@
+"""Topologies and traffic in their fields' formats. `multitm.formats.import_network` is the way in."""

@@ -1,0 +1,80 @@
+"""GML. networkx's reader refuses most of the Topology Zoo's files, for parallel links and repeated labels."""
+
+import html
+import re
+from typing import Any, NamedTuple
+
+from multitm.formats.files import located
+from multitm.formats.networks.listing import Listing
+from multitm.model.errors import InputError
+from multitm.model.limits import enforce
+from multitm.model.numbers import excerpt
+
+_TOKEN = re.compile(r'"[^"]*"|[\[\]]|#.*|[^\s\[\]"]+|"|\n')
+
+
+class _Entry(NamedTuple):
+    key: str
+    value: "str | list[_Entry]"
+    line: int
+
+
+def _parse(text: str) -> list[_Entry]:
+    stack: list[list[_Entry]] = [[]]
+    key, line = None, 1
+    for token in _TOKEN.findall(text):
+        line += token.count("\n")
+        if token[0] in "#\n":
+            continue
+        if key is None and token == "]" and len(stack) > 1:
+            stack.pop()
+        elif token in ("]", '"') or (key is None and not token[0].isalpha() and token[0] != "_"):
+            raise InputError(f"line {line}: not valid GML: {excerpt(token)} is out of place")
+        elif key is None:
+            key = token
+        elif token == "[":
+            inner: list[_Entry] = []
+            stack[-1].append(_Entry(key, inner, line))
+            stack.append(inner)
+            key = None
+            enforce("depth", len(stack) - 1, f"line {line}: the GML is nested too deeply")
+        else:
+            stack[-1].append(_Entry(key, _unquoted(token), line))
+            key = None
+    if key is not None or len(stack) > 1:
+        raise InputError(f"line {line}: the GML ends inside an entry, so it may be cut short")
+    return stack[0]
+
+
+def _unquoted(token: str) -> str:
+    return re.sub(r"&#?\w{1,10};", lambda found: html.unescape(found[0]), token.strip('"'))
+
+
+def _attributes(entries: str | list[_Entry]) -> dict[str, Any]:
+    """The plain values, with those of a node's `graphics`, which hold its coordinates."""
+    found: dict[str, Any] = {}
+    for key, value, _ in [] if isinstance(entries, str) else entries:
+        if isinstance(value, str):
+            found[key] = value
+        elif key == "graphics":
+            found = _attributes(value) | found
+    return found
+
+
+def read_gml(text: str) -> Listing:
+    graphs = [value for key, value, _ in _parse(text) if key == "graph" and not isinstance(value, str)]
+    if len(graphs) != 1:
+        raise InputError(f"the GML holds {len(graphs)} graphs, and should hold one")
+    about = _attributes(graphs[0])
+    listing = Listing("GML", about.get("name") or about.get("label", ""))
+    for key, value, line in graphs[0]:
+        found, place = _attributes(value), f"line {line}"
+        for wanted in {"node": ["id"], "edge": ["source", "target"]}.get(key, []):
+            if wanted not in found:
+                raise InputError(f"{place}: the {key} has no {wanted}")
+        if key == "node":
+            with located(place):
+                listing.add_attributed_node(found["id"], found)
+        elif key == "edge":
+            listing.add_attributed_edge(found["source"], found["target"], found, about.get("directed") == "1", place)
+    return listing

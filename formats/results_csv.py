@@ -1,0 +1,41 @@
+"""Splits and link loads as CSV, for people and spreadsheets."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+
+from multitm.formats.files import PathLike, write_text
+from multitm.model.instance import Instance, Link
+from multitm.model.numbers import format_number
+from multitm.model.routing import Routing
+
+
+def _text(name: str) -> str:
+    """A spreadsheet would run a name that begins like a formula, unless an apostrophe leads it."""
+    return "'" + name if name.lstrip()[:1] in ("=", "+", "-", "@") or name[:1] in ("\t", "\r", "\n") else name
+
+
+def _write(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([header, *rows])
+    write_text(path, [buffer.getvalue()])
+
+
+def write_splits(routing: Routing, path: PathLike) -> None:
+    rows = (
+        [*(_text(name) for name in (*commodity, node, head) if name is not None), f"{float(fraction):.15g}"]
+        for commodity, splits in routing.splits.items()
+        for node, row in splits.items()
+        for head, fraction in row.items()
+    )
+    _write(path, ["source", "destination", "node", "next_hop", "fraction"][routing.kind != "flow" :], rows)
+
+
+def write_loads(instance: Instance, utilizations: Sequence[Mapping[Link, float]], path: PathLike) -> None:
+    rows = (
+        [*map(_text, (matrix.name, *link)), format_number(capacity), f"{use * capacity:.12g}", f"{use:.12g}"]
+        for matrix, row in zip(instance.matrices, utilizations, strict=False)
+        for link, capacity in instance.links.items()
+        for use in [row.get(link, 0.0)]
+    )
+    _write(path, ["matrix", "from", "to", "capacity", "load", "utilization"], rows)

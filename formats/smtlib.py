@@ -1,0 +1,41 @@
+"""SMT-LIB 2.6."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from multitm.model.formulation import Formulation, Term
+from multitm.model.numbers import format_number
+
+
+def real(number: Fraction) -> str:
+    if number < 0:
+        return f"(- {real(-number)})"
+    numerator, denominator = (format_number(Fraction(part)) for part in number.as_integer_ratio())
+    return f"{numerator}.0" if number.denominator == 1 else f"(/ {numerator}.0 {denominator}.0)"
+
+
+def _term(term: Term) -> str:
+    coefficient, variables = term
+    factors = variables if coefficient == 1 else (real(coefficient), *variables)
+    return factors[0] if len(factors) == 1 else f"(* {' '.join(factors)})"
+
+
+def total(terms: list[Term]) -> str:
+    return f"(+ {' '.join(map(_term, terms))})" if len(terms) > 1 else _term(terms[0]) if terms else "0.0"
+
+
+def assertions(formulation: Formulation) -> Iterator[str]:
+    for variable in formulation.variables:
+        yield f"(declare-fun {variable} () Real)\n(assert (>= {variable} 0.0))\n"
+    for terms, sense, constant in formulation.constraints:
+        yield f"(assert ({sense} {total(terms)} {real(constant)}))\n"
+
+
+def benchmark(formulation: Formulation, logic: str, description: list[str], status: str, terms: str) -> Iterator[str]:
+    """A whole file, with the header that the SMT-LIB collection asks for. The description is printable ASCII."""
+    source = "\n".join(description).replace("\\", "/").replace("|", "!")  # a quoted symbol can hold neither
+    licence = terms.replace('"', '""')
+    yield f"(set-info :smt-lib-version 2.6)\n(set-logic {logic})\n(set-info :source |\n{source}\n|)\n"
+    yield f'(set-info :license "{licence}")\n(set-info :category "crafted")\n(set-info :status {status})\n'
+    yield from assertions(formulation)
+    yield "(check-sat)\n(exit)\n"

@@ -1,0 +1,53 @@
+"""The five costs of Theorem V.2, which equation (29) puts in order."""
+
+from dataclasses import replace
+from operator import mul
+from typing import NamedTuple
+
+from multitm.model.costs import CostName
+from multitm.model.instance import Instance, Matrix
+from multitm.model.numbers import ZERO
+from multitm.solvers.optimizing import optimize
+
+
+class Chain(NamedTuple):
+    """In rising order. None stands for no feasible routing found."""
+
+    mean: float | None  # the optimum for the mean matrix
+    lower: float | None  # LOWER: each matrix with a routing of its own
+    flow: float | None
+    destination: float | None  # the best found, so at least the optimum
+    upper: float | None  # UPPER: the optimum for the element-wise maximum
+
+
+def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0) -> Chain:
+    """Compute the five. Under `mlu`, LOWER is the worst of the matrices' optima, not their mean."""
+    mean, lower, upper = single_matrix_costs(instance, cost)
+    flow, destination = optimize(instance, cost=cost), optimize(instance, "destination", cost=cost, seed=seed)
+    return Chain(mean, lower, flow.cost, destination.cost, upper)
+
+
+def single_matrix_costs(instance: Instance, cost: CostName) -> tuple[float | None, float | None, float | None]:
+    """The mean matrix's optimum, LOWER and UPPER."""
+
+    def alone(matrix: Matrix) -> float | None:
+        return optimize(replace(instance, matrices=(matrix,)), cost=cost).cost
+
+    weights = [matrix.weight for matrix in instance.matrices]
+    rates = {(source, end): row for end, sources in instance.traffic.items() for source, row in sources.items()}
+    mean = Matrix("mean", {pair: sum(map(mul, weights, row), ZERO) for pair, row in rates.items()})
+    singles = [value for value in map(alone, instance.matrices) if value is not None]
+    lower = None
+    if len(singles) == len(weights):
+        lower = max(singles, default=0.0) if cost == "mlu" else sum(map(mul, map(float, weights), singles))
+    return alone(mean), lower, alone(Matrix("maximum", {pair: max(row) for pair, row in rates.items()}))
+
+
+def hardest_utilization(instance: Instance) -> float:
+    """The highest utilization that some matrix forces even when it is routed alone. An estimate in floats."""
+    from multitm.solvers.budget import Budget
+    from multitm.solvers.flow.default import optimum
+    from multitm.solvers.network import Network
+
+    network = Network.of(instance)
+    return max(optimum(network.with_one_matrix(demands), "mlu", 1e-6, Budget()).cost for demands in network.demands.T)

@@ -1,0 +1,104 @@
+"""The default method: descend on the splits themselves, from several starts, under an ever less smoothed cost."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.solvers.budget import Budget
+from multitm.solvers.destination.moves import improve_all
+from multitm.solvers.destination.problem import Candidate, Problem
+from multitm.solvers.flow.incumbent import Incumbent
+from multitm.solvers.jit import Floats
+from multitm.solvers.smoothing import SmoothCost
+from multitm.solvers.splits import rounded_splits
+
+_FIRST, _AGAIN, _POLISH = (3, 1, 0.3, 0.1), (10, 5, 3, 2, 1, 0.5, 0.3, 0.1), (0.1, 0.03, 0.01)  # widths of the ramps
+_STEPS, _PASSES = 20, 3  # multiplier updates at one width, and passes before each
+_ROUNDINGS = ((1e-2, 2), (1e-3, 3), (1e-3, 4), (1e-3, 6), (1e-4, 6), (1e-4, 9), (1e-6, 9))  # least split, decimals
+_SINGLES, _RANDOM_MIXES, _RESTARTS = 4, 3, 6
+
+
+class Descent:
+    def __init__(self, problem: Problem, flow: Incumbent, loop_free: bool, goal: float, budget: Budget) -> None:
+        """`flow` is the flow optimum. A routing that fits and costs no more than `goal` ends the search."""
+        self.problem, self.flow, self.loop_free, self.goal, self.budget = problem, flow, loop_free, goal, budget
+        self.best = self.best_start = problem.judge(problem.merged(flow, loop_free))
+
+    @property
+    def done(self) -> bool:
+        return self.budget.spent or (not self.best.overload and self.best.cost <= self.goal)
+
+    def run(self, seed: int) -> Candidate:
+        starts = [self.best]
+        self._descend(self.best.splits, _FIRST)
+        for splits in self._mixes(seed):
+            starts.append(self.problem.judge(splits))
+            self._offer(starts[-1])
+        self.best_start = min(starts)
+        for start in sorted(starts[1:]):
+            self._descend(start.splits, _FIRST)
+        if self.best.overload and self.problem.name != "mlu":
+            relieved = Descent(Problem(self.problem.network, "mlu"), self.flow, self.loop_free, 0.999, self.budget)
+            self._descend(relieved.run(seed).splits, _POLISH)
+        for _ in range(_RESTARTS):  # smoothing again lets it out of a shallow minimum
+            before = self.best
+            self._descend(before.splits, _AGAIN)
+            if self.best.overload == before.overload and self.best.cost >= before.cost * (1 - 2e-5):
+                break
+        self._descend(self.best.splits, _POLISH)
+        return self.best
+
+    def _mixes(self, seed: int) -> Iterator[Floats]:
+        """Optima for the mean matrix, the maximum (so that Theorem V.2's upper bound holds), and other mixes."""
+        weights, rng = self.problem.network.weights, np.random.default_rng(seed)
+        corners = np.eye(len(weights) + 1)
+        heaviest = np.argsort(-self.problem.network.demands.sum(axis=0))[:_SINGLES]
+        mixes = [
+            np.append(weights, 0),
+            corners[-1],
+            *corners[heaviest],
+            *rng.dirichlet(np.ones(len(corners)), _RANDOM_MIXES),
+        ]
+        for number, mix in enumerate(mixes):
+            if not self.done:
+                yield self.problem.merged(self.problem.solve_mix(mix, 1e-7 if number < 2 else 1e-3, self.budget))
+
+    def _offer(self, candidate: Candidate) -> None:
+        self.best = min(self.best, candidate)
+        self.budget.report(f"destination {self.problem.name}", self.best.cost, self.flow.bound)
+
+    def _descend(self, start: Floats, widths: Sequence[float]) -> None:
+        problem, splits = self.problem, start.copy()
+        self._offer(problem.judge(splits))
+        cost = SmoothCost(problem.network, problem.name, problem.use(splits), widths[0])
+        loads, excess = cost.loads, 0.0
+        if problem.name == "mm1" and loads.use.max() < 1:
+            loads.level[0] = max(loads.level[0], loads.use.max())
+        for width in widths:
+            cost.set_width(width)
+            for step in range(_STEPS):
+                if self.done or not np.isfinite(loads.use).all():
+                    return
+                for _ in range(_PASSES):
+                    trifle = 0.1 * excess / splits.size
+                    graph = problem.network.graph
+                    excess = improve_all(graph, splits, problem.supplies, problem.usable, loads, self.loop_free, trifle)
+                loads.use[:] = problem.use(splits)  # afresh, so that round-off cannot build up
+                self._offer(problem.judge(splits, loads.use))
+                if problem.name == "mm1" and step % 4 < 3:  # a knee that moves too soon makes the cost stiff
+                    cost.refresh()
+                else:
+                    cost.sharpen()
+
+
+def pruned(problem: Problem, best: Candidate, allowed: float) -> tuple[Floats, int]:
+    """The splits without dust, and the fewest decimals at which they still fit and cost no more than `allowed`."""
+    graph = problem.network.graph
+    for dust, digits in _ROUNDINGS:
+        splits = np.where(best.splits < dust, 0, best.splits)
+        splits = rounded_splits(graph, csr_array(splits), 10**digits).toarray() / 10**digits
+        rounded = problem.judge(splits)
+        if not rounded.overload and rounded.cost <= allowed:
+            return splits, digits
+    return best.splits, 12

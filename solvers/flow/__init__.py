@@ -1,0 +1,1 @@
+"""Optimal flow routing, which is a convex problem."""

@@ -1,0 +1,87 @@
+"""The default method: shifts between paths under a smooth cost, and for `pwl` and `mlu` an LP to finish.
+
+The shifts find nearly all of the optimum's paths, which leaves the LP small and a few rounds from done.
+"""
+
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from multitm.model.costs import CostName
+from multitm.solvers.budget import Budget
+from multitm.solvers.flow.incumbent import ROUNDOFF, Incumbent
+from multitm.solvers.flow.master import Master
+from multitm.solvers.flow.paths import balance, extrapolate, merge, shortest, utilization
+from multitm.solvers.network import Network
+from multitm.solvers.smoothing import SmoothCost
+
+_WIDTHS = {"mm1": 0.0, "pwl": 0.3, "mlu": 3.0}
+_BLOCKS, _PASSES = 8, 5  # blocks between two searches, and passes in a block
+_LP_GAP = 1e-3  # from which the LP is quicker than more shifts
+_PATIENCE = 40  # rounds
+
+
+class _Descent:
+    def __init__(self, best: Incumbent) -> None:
+        network = self.network = best.network
+        self.best, self.links = best, len(network.capacities)
+        self.paths = shortest(network, np.outer(1 / network.capacities, network.weights))[1]
+        use = utilization(network, self.paths.ratios(self.links))
+        self.cost = SmoothCost(network, best.name, use, _WIDTHS[best.name])
+        self.reach = 2.0
+        self._offer()
+
+    def _offer(self) -> None:
+        self.best.offer(self.cost.loads.use, partial(self.paths.ratios, self.links))
+
+    def round(self) -> None:
+        """One search for new paths, then many passes over the known ones."""
+        loads, demands, name = self.cost.loads, self.network.demands, self.best.name
+        costs, found = self.best.search(loads.price)
+        if self.best.done:
+            return
+        excess = overpaid = float((loads.price * loads.use).sum(axis=1) @ self.network.capacities - costs.sum())
+        paths = self.paths = merge(self.paths, found)
+        split = np.flatnonzero(np.diff(paths.first_path) > 1)
+        earlier = paths.shares.copy()
+        for _ in range(_BLOCKS):
+            before, pairs = paths.shares.copy(), split
+            trifle = 0.1 * max(overpaid, 0.0) / max(1, len(split))
+            for number in range(_PASSES):
+                total, pairs = balance(paths, demands, loads, pairs, trifle)
+                overpaid = overpaid if number else total
+                if name == "mlu":
+                    self.cost.refresh()
+            if name != "mm1":
+                self.cost.sharpen()
+            elif overpaid < 0.02 * excess:
+                break
+            else:
+                step = extrapolate(paths, earlier, demands, loads, split, self.reach)
+                self.reach, earlier = float(np.clip(self.reach * 2 * max(step, 0.25), 1, 1000)), before
+        if name == "mm1":
+            self.cost.sharpen()
+        self._offer()
+
+
+def solve(best: Incumbent) -> None:
+    descent = _Descent(best)
+    for rounds in count(1):
+        descent.round()
+        if best.done or best.stalled(10 * _PATIENCE):
+            return
+        if rounds == _PATIENCE and best.name != "mlu" and not best.fits:
+            worst = optimum(best.network, "mlu", ROUNDOFF, best.budget)
+            best.adopt(worst)
+            if not best.fits:
+                return
+        near = rounds >= 8 and best.cost < best.bound * (1 + _LP_GAP) and (best.fits or best.name == "mlu")
+        if best.name != "mm1" and (near or rounds % (2 * _PATIENCE) == 0) and Master(best, descent.paths).run():
+            return
+
+
+def optimum(network: Network, name: CostName, gap: float, budget: Budget, settle: bool = False) -> Incumbent:
+    best = Incumbent(network, name, gap, budget, settle)
+    solve(best)
+    return best

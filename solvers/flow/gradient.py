@@ -1,0 +1,77 @@
+"""The gradient algorithm Γ of Appendix C, for `mm1`. Every iterate is loop-free (Theorem IX.1)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.model.limits import enforce
+from multitm.solvers.flow.default import optimum
+from multitm.solvers.flow.incumbent import Incumbent
+from multitm.solvers.flow.marginals import Marginals, fixed_point
+from multitm.solvers.jit import Floats
+from multitm.solvers.splits import splits_from_flows
+
+TIE = 1 + 1e-12  # marginal costs this close count as equal, so that round-off never picks the best link
+Step = Callable[[Marginals, float], Floats]
+
+
+def step(state: Marginals, eta: float) -> Floats:
+    """Equations (66) to (72), for all pairs at once."""
+    network, splits, tails, heads = state.network, state.splits, state.tails, state.heads
+    by_link, by_node = state.sides()
+    traffic = state.visits[:, tails] * (network.demands @ network.weights)[:, None] ** 2  # the divisor of (69), (72)
+    improper = (splits > 0) & (by_node[:, tails] <= by_node[:, heads] * TIE)
+    lasting = improper & (splits * traffic >= eta * (by_link - by_node[:, tails]))  # (72)
+    tagged = fixed_point(
+        lambda tags: np.sign((lasting + (splits > 0) * tags[:, heads]) @ state.leaving), np.zeros_like(by_node)
+    )
+    offers = np.where((splits > 0) | ((state.usable() > 0) & (tagged[:, heads] == 0)), by_link, np.inf)
+
+    new = splits.copy()
+    pairs = np.arange(len(splits))
+    for first, end in zip(network.graph.first_out[:-1], network.graph.first_out[1:], strict=True):
+        if end - first > 1:
+            here = np.s_[:, first:end]
+            least = offers[here].min(axis=1, keepdims=True)
+            chosen = (offers[here] <= least * TIE).argmax(axis=1)
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                cuts = np.fmin(splits[here], eta * (offers[here] - least) / traffic[here])  # (67) to (69)
+            cuts[pairs, chosen] = 0
+            new[here] -= cuts
+            new[pairs, first + chosen] += cuts.sum(axis=1)  # (70)
+    return new
+
+
+def start(best: Incumbent) -> Marginals:
+    """Shortest paths if they leave slack on every link, or else the routing that leaves the most."""
+    network = best.network
+    shape = len(network.sources), len(network.capacities)
+    enforce("count", shape[0] * shape[1], f"this method would need {shape[0] * shape[1]:,} splits")
+
+    def routed(flows: Floats) -> Marginals:
+        splits = splits_from_flows(network.graph, flows, network.destinations, 1 / network.capacities, True)
+        return Marginals(network, splits)
+
+    state = routed(np.zeros(shape))
+    return state if state.use.max() < 0.9 else routed(optimum(network, "mlu", 1e-3, best.budget).ratios().toarray())
+
+
+def solve(best: Incumbent, gamma: Step = step) -> None:
+    """The η of Theorem IX.2 is far too small to use. Ours grows while the cost falls, and halves when it would not."""
+    state = start(best)
+    eta = 0.01 * float(np.median(best.network.capacities)) ** 2
+    best.counts["iterations"] = failures = 0
+    while state.cost < np.inf and failures < 100:
+        if not failures:
+            best.offer(state.use, partial(csr_array, state.ratios))
+            best.search(state.prices)
+        if best.done or best.stalled(1000) or state.violation() < 1e-14:
+            return
+        trial = Marginals(best.network, gamma(state, eta))
+        best.counts["iterations"] += 1
+        if trial.cost <= state.cost * (1 + 1e-15):
+            state, eta, failures = trial, min(eta * 1.2, 1e30), 0
+        else:
+            eta, failures = eta / 2, failures + 1

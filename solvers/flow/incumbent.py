@@ -1,0 +1,63 @@
+"""The best routing and the best bound so far."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.model.costs import CostName
+from multitm.solvers.budget import Budget
+from multitm.solvers.flow.paths import Paths, shortest, utilization
+from multitm.solvers.jit import Floats
+from multitm.solvers.network import Network
+
+ROUNDOFF = 1e-9  # an overload that may be no more than the error of floats
+
+
+class Incumbent:
+    def __init__(self, network: Network, name: CostName, gap: float, budget: Budget, settle: bool = False) -> None:
+        """With `settle`, it is enough to know on which side of 1 the worst utilization is."""
+        self.network, self.name, self.gap, self.budget, self.settle = network, name, gap, budget, settle
+        self.cost, self.peak, self.bound = np.inf, np.inf, 0.0
+        self.prices = np.zeros((len(network.capacities), len(network.weights)))
+        self.overloaded = False  # some prices have shown that no routing fits
+        self.counts: dict[str, int] = {}  # of a method's steps, for the user
+        self.ratios: Callable[[], csr_array] = csr_array  # until a routing is offered
+        self._gaps: list[float] = []
+
+    @property
+    def fits(self) -> bool:
+        return self.peak <= 1 + ROUNDOFF and self.cost < np.inf
+
+    @property
+    def done(self) -> bool:
+        if self.name != "mlu":
+            return self.budget.spent or self.overloaded or (self.fits and self.cost <= self.bound * (1 + self.gap))
+        settled = self.settle and (self.cost < 1 - 1e-6 or self.bound > 1 + 1e-6)
+        undecided = self.bound <= 1 < self.cost and self.cost > self.bound * (1 + 1e-11)
+        return self.budget.spent or settled or (self.cost <= self.bound * (1 + self.gap) and not undecided)
+
+    def stalled(self, searches: int) -> bool:
+        """Whether the last so many searches have narrowed the gap by less than a tenth."""
+        return len(self._gaps) > searches and not self._gaps[-1] < 0.9 * self._gaps[-1 - searches]
+
+    def adopt(self, other: "Incumbent") -> None:
+        """Take the routing of a search under another cost, and what it knows of overload."""
+        self.offer(utilization(self.network, other.ratios()), other.ratios)
+        self.overloaded |= other.overloaded
+
+    def offer(self, use: Floats, ratios: Callable[[], csr_array]) -> None:
+        """Keep a routing if it is better. Its ratios are worked out only if they are wanted in the end."""
+        cost, peak = self.network.cost(self.name, use), float(use.max())
+        if (max(peak, 1 + ROUNDOFF), cost) < (max(self.peak, 1 + ROUNDOFF), self.cost):
+            self.cost, self.peak, self.ratios = cost, peak, ratios
+
+    def search(self, prices: Floats) -> tuple[Floats, Paths]:
+        """The shortest paths under the prices, and their costs, whose sum is also a bound."""
+        costs, paths = shortest(self.network, prices)
+        if (bound := self.network.bound(self.name, prices, costs.sum())) > self.bound:
+            self.bound, self.prices = bound, prices.copy()
+        self.overloaded |= self.network.bound("mlu", prices, costs.sum()) > 1 + ROUNDOFF
+        self._gaps.append(self.cost - self.bound)
+        self.budget.report(f"flow {self.name}", self.cost, self.bound)
+        return costs, paths

@@ -1,0 +1,20 @@
+"""The paper's LP over ratio variables (Section IV): one for each pair and link. It is the reference, and slow."""
+
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.solvers.flow.incumbent import Incumbent
+from multitm.solvers.flow.paths import utilization
+from multitm.solvers.highs import ArcProgram
+
+
+def solve(best: Incumbent) -> None:
+    network = best.network
+    supplies = np.zeros((len(network.sources), network.nodes))
+    supplies[np.arange(len(supplies)), network.sources] = 1
+    if solution := ArcProgram(network, best.name, network.destinations, network.demands).route(supplies, best.budget):
+        ratios = csr_array(solution[0])
+        best.offer(utilization(network, ratios), partial(csr_array, ratios))
+        best.search(solution[1])

@@ -1,0 +1,84 @@
+"""The LPs over link utilizations."""
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array, diags_array, eye_array, kron, vstack
+
+from multitm.model.costs import CostName
+from multitm.model.limits import enforce
+from multitm.solvers.budget import Budget
+from multitm.solvers.jit import Floats, Integers
+from multitm.solvers.network import PWL_BENDS, PWL_SLOPES, Network
+
+
+class CostProgram:
+    """A HiGHS model whose first rows are the utilizations, by link and then matrix, and whose objective is their cost.
+
+    The caller adds columns that put traffic on those rows.
+    """
+
+    def __init__(self, network: Network, cost: CostName, fixed_use: Floats) -> None:
+        self.network = network
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
+        self.highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self.size = fixed_use.size
+        self.add_rows(np.full(self.size, -np.inf), -fixed_use.ravel())
+        if cost == "mlu":
+            self.add_columns(csc_array(-np.ones((self.size, 1))), np.array([np.inf]), np.array([float(self.size)]))
+        else:
+            widths = np.diff([0, *PWL_BENDS, 1])
+            slopes = np.outer(np.tile(network.weights, len(fixed_use)), PWL_SLOPES).ravel()
+            self.add_columns(kron(eye_array(self.size), -np.ones((1, 6))), np.tile(widths, self.size), slopes)
+        self.first_column = int(self.highs.getNumCol())
+
+    def add_rows(self, lower: Floats, upper: Floats) -> None:
+        self.highs.addRows(
+            len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.zeros(0, np.int32), np.zeros(0)
+        )
+
+    def add_columns(self, entries: csc_array, upper: Floats, costs: Floats | None = None) -> None:
+        entries, zeros = csc_array(entries), np.zeros(len(upper))
+        starts, rows = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+        self.highs.addCols(
+            len(upper), zeros if costs is None else costs, zeros, upper, len(rows), starts, rows, entries.data
+        )
+
+    def solve(self, budget: Budget) -> tuple[Floats, Floats] | None:
+        """The caller's columns and the link prices at the optimum, if it is reached."""
+        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
+        try:
+            self.highs.run()
+        finally:
+            self.highs.cbSimplexInterrupt.clear()
+        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = self.highs.getSolution()
+        duals = np.maximum(0, -np.array(solution.row_dual[: self.size])).reshape(len(self.network.capacities), -1)
+        return np.maximum(0, solution.col_value[self.first_column :]), duals / self.network.capacities[:, None]
+
+
+class ArcProgram(CostProgram):
+    """One variable for each commodity and link. A unit of commodity c adds rates[c, y] to the load in matrix y."""
+
+    def __init__(self, network: Network, cost: CostName, destinations: Integers, rates: Floats) -> None:
+        links, (tails, heads, *_) = len(network.capacities), network.graph
+        enforce("count", len(rates) * links, f"this LP would have {len(rates) * links:,} variables")
+        super().__init__(network, cost, np.zeros((links, rates.shape[1])))
+        self.destinations = destinations
+        self.balances = np.arange(self.size, self.size + len(rates) * network.nodes, dtype=np.int32)
+        self.add_rows(np.zeros(len(self.balances)), np.zeros(len(self.balances)))
+        nodes, per_unit = eye_array(network.nodes, format="csc"), diags_array(1 / network.capacities)
+        use = kron(per_unit, rates.T, format="csc")[:, np.arange(links * len(rates)).reshape(links, -1).T.ravel()]
+        conservation = kron(eye_array(len(rates)), nodes[:, tails] - nodes[:, heads], format="csc")
+        upper = np.where(tails == destinations[:, None], 0, np.inf).ravel()
+        self.add_columns(vstack([use, conservation], format="csc"), upper)
+
+    def route(self, supplies: Floats, budget: Budget) -> tuple[Floats, Floats] | None:
+        """The best rates (commodity × link) for these supplies (commodity × node), and the prices. Starts warm."""
+        net = supplies.copy()
+        net[np.arange(len(net)), self.destinations] = -supplies.sum(axis=1)
+        self.highs.changeRowsBounds(len(self.balances), self.balances, net.ravel(), net.ravel())
+        solution = self.solve(budget)
+        return solution and (solution[0].reshape(len(net), -1), solution[1])

@@ -1,0 +1,74 @@
+"""The experiment of Figure 8: every method's cost as the demands grow, up to infeasibility."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from multitm.checkers import verify
+from multitm.formats.files import PathLike
+from multitm.model import InputError, Instance
+from multitm.model.costs import CostName
+from multitm.solvers import optimize
+from multitm.solvers.chain import single_matrix_costs
+from multitm.studies.campaign import Item, Record, run_campaign
+
+__all__ = ["SweepPoint", "sweep"]
+
+_METHODS = {"SINGLE": "single", "SINGLE+MAX": "single+max", "MIX": "mix", "multitm": "auto"}
+CURVES = ("LOWER", "flow optimum", "multitm", "MIX", "SINGLE+MAX", "SINGLE", "UPPER")
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """At `load` 1 the best flow routing just fills a link. A cost is None where no feasible routing was found."""
+
+    load: float
+    scale: float
+    costs: dict[str, float | None] = field(default_factory=dict)
+    error: str | None = None
+
+
+def _measure(instance: Instance, scale: float, cost: CostName, seed: int) -> Iterator[Record]:
+    scaled = instance.scaled(scale)
+    _, lower, upper = single_matrix_costs(scaled, cost)
+    yield {"scale": scale, "LOWER": lower, "UPPER": upper}
+    for curve, method in {"flow optimum": "auto", **_METHODS}.items():
+        solution = optimize(scaled, "destination" if curve in _METHODS else "flow", cost=cost, method=method, seed=seed)
+        if solution.certificate and not (result := verify(scaled, solution.certificate)):
+            raise AssertionError(f"the certificate of {curve} is rejected: {result.reason}")
+        yield {curve: solution.cost}
+
+
+def sweep(
+    instance: Instance,
+    *,
+    cost: CostName = "pwl",
+    points: int = 20,
+    seed: int = 0,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    results: PathLike | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[SweepPoint]:
+    """Evenly spaced loads up to 99%, and one at 101%. The flow and destination routings are all verified."""
+    limit = optimize(instance, cost="mlu")
+    largest = limit.largest_scale or (limit.cost and 1 / limit.cost)
+    if not largest:
+        raise InputError(f"there is nothing to sweep: {limit.reason}")
+    identity = hashlib.sha256(
+        repr((instance.nodes, instance.links, instance.matrices, cost, seed)).encode()
+    ).hexdigest()
+    loads = [*(0.99 * step / points for step in range(1, points + 1)), 1.01]
+    plan = {f"{identity[:24]} {load:.6g}": (round(load, 6), float(f"{load * largest:.5g}")) for load in loads}
+    items = (Item(key, _measure, (instance, scale, cost, seed), timeout) for key, (_, scale) in plan.items())
+    found = []
+    for record in run_campaign(items, jobs=jobs, scheduler=scheduler, results=results):
+        if record.get("failure") == "bug":
+            raise RuntimeError(record["error"])
+        found.append(
+            SweepPoint(*plan[record["key"]], {curve: record.get(curve) for curve in CURVES}, record.get("error"))
+        )
+        if progress:
+            progress(len(found), len(plan))
+    return sorted(found, key=lambda point: point.load)
