@@ -2,23 +2,35 @@
 
 import sys
 from collections import Counter
+from itertools import product
 
 from common import row, table
-from peers import both_engines
+from peers import random_verdict
 
 from multitm.studies.campaign import Item, run_campaign
 
-if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 3000
-    kinds = ("flow", "destination", "loop-free")
-    items = (Item(f"{kind} {seed}", both_engines, (seed, kind), 20) for seed in range(count) for kind in kinds)
+SECONDS = {"auto": 30, "z3": 1.5}
+
+count = int(sys.argv[1]) if sys.argv[1:] else 2000
+kinds = ("flow", "destination", "loop-free")
+cases = product(range(count), kinds, SECONDS)
+records = {r["key"]: r for r in run_campaign(Item(str(c), random_verdict, c, SECONDS[c[2]]) for c in cases)}
+faults = [record for record in records.values() if record.get("failure") == "bug"]
+table(
+    f"{count} networks", "routing", "feasible", "infeasible", "certified", "open", "Z3 agrees", "Z3 open", "Z3 differs"
+)
+for kind in kinds:
     tally = Counter()
-    for record in run_campaign(items):
-        ours, theirs = record.get("auto", "unknown"), record.get("z3", "unknown")
-        tally[record["key"].split()[0], ours, record.get("certified", False), theirs] += 1
-        if not record.get("certified") or record.get("failure") == "bug" or theirs not in (ours, "unknown"):
-            print(record, file=sys.stderr)
-    table(f"{count} networks", "routing", "auto", "certified", "Z3", "networks")
-    for outcome, number in sorted(tally.items()):
-        row(*outcome, number)
-    sys.exit(any({ours, theirs} == {"feasible", "infeasible"} for _, ours, _, theirs in tally))
+    for seed in range(count):
+        ours, theirs = (records[str((seed, kind, engine))] for engine in SECONDS)
+        answers = [record.get("verdict", "unknown") for record in (ours, theirs)]
+        tally.update([answers[0], "certified" if ours.get("certified") else ""])
+        tally["Z3 open"] += answers[1] == "unknown"
+        if "unknown" not in answers:
+            tally["agrees" if answers[0] == answers[1] else "differs"] += 1
+            faults += [ours] * (answers[0] != answers[1])
+    row(
+        kind,
+        *(tally[key] for key in ("feasible", "infeasible", "certified", "unknown", "agrees", "Z3 open", "differs")),
+    )
+sys.exit(f"faults: {faults}" if faults else 0)

@@ -36,7 +36,7 @@ def timed(function, *arguments, **settings):
     return result, time.perf_counter() - started
 
 
-def command(*arguments) -> tuple[float, float]:
+def command(*arguments) -> tuple[float, int]:
     """The seconds and peak megabytes of a whole `multitm` command, which must succeed."""
     line = [sys.executable, "-P", "-m", "multitm.cli", *map(str, arguments)]
     # A small process starts it, since a child's peak memory begins at its parent's.
@@ -46,7 +46,7 @@ def command(*arguments) -> tuple[float, float]:
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
     seconds, megabytes = subprocess.check_output([sys.executable, "-c", script, *line]).split()
-    return float(seconds), float(megabytes)
+    return float(seconds), round(float(megabytes))
 
 
 def limited(seconds, generator, *arguments):

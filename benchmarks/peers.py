@@ -9,18 +9,16 @@ from common import timed
 from networks import decide, tight_network
 from scipy import sparse
 
+from multitm.checkers.z3_engine import decide_with_z3
 from multitm.formats import export
 from multitm.model import to_arrays
 from multitm.model.costs import PWL_PIECES
 
 
-def both_engines(seed, kind):
-    from multitm.checkers.z3_engine import decide_with_z3
-
-    instance = tight_network(seed, (3, 6))
-    ours = decide(instance, kind)
-    yield {"auto": ours.verdict, "certified": ours.certified}
-    yield {"z3": decide_with_z3(instance, kind, 3).verdict}
+def random_verdict(seed, kind, engine):
+    instance = tight_network(seed)
+    found = decide_with_z3(instance, kind) if engine == "z3" else decide(instance, kind)
+    yield {"verdict": found.verdict, "certified": found.certified}
 
 
 def cadical(formula):

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from multitm.checkers.meshes import decide_mesh, is_mesh
+from multitm.checkers.meshes import decide_by_optimizing, is_mesh
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
 from multitm.model.instance import Instance
 from multitm.model.routing import RoutingKind
 
-# The search's budget of thresholds, then Z3's of seconds. Neither is sure to finish, so they take turns.
-_TURNS = ((100, 5.0), (1500, None))
+_SHORT_SEARCH, _LONG_SEARCH = 40, 1000  # branchings
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -17,35 +16,38 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
     if pair := instance.unreachable_pair():
         yield from filter(None, [certify(instance, Infeasible(kind, Unreachable(pair)))])
     elif engine == "z3" and kind != "flow":
-        from multitm.checkers.z3_engine import decide_with_z3
-
-        yield decide_with_z3(instance, kind)
-    elif is_mesh(instance) and (verdict := decide_mesh(instance, kind)):
+        yield _reference(instance, kind)
+    elif (mesh := is_mesh(instance)) and (verdict := decide_by_optimizing(instance, kind)):
         yield verdict
     elif kind == "flow":
         from multitm.checkers.flow import decide_flow
 
         yield decide_flow(instance) or Verdict("unknown", "the exact LP solver gave up")
     else:
-        yield from _search(instance, kind)
+        yield from _search(instance, kind, descended=mesh)
 
 
-def _search(instance: Instance, kind: RoutingKind) -> Iterator[Verdict]:
+def _search(instance: Instance, kind: RoutingKind, descended: bool) -> Iterator[Verdict]:
+    """A short search, the optimizer if it has not had its turn, a long search, and in the end Z3."""
     from multitm.checkers.search.engine import Search
 
-    verdict = None
     search = Search(instance, kind)
     try:
-        for thresholds, seconds in _TURNS:
-            for found in search.run(thresholds):
-                yield found
-                if found.certified:
-                    return
-            if verdict is None or verdict.verdict == "unknown":
-                from multitm.checkers.z3_engine import decide_with_z3
-
-                yield (verdict := decide_with_z3(instance, kind, seconds))
+        for branchings in (_SHORT_SEARCH, _LONG_SEARCH):
+            for verdict in search.run(branchings):
+                yield verdict
                 if verdict.certified:
                     return
+            if not descended and (found := decide_by_optimizing(instance, kind)):
+                yield found
+                return
+            descended = True
     finally:
         search.theory.sat.close()
+    yield _reference(instance, kind)
+
+
+def _reference(instance: Instance, kind: RoutingKind) -> Verdict:
+    from multitm.checkers.z3_engine import decide_with_z3
+
+    return decide_with_z3(instance, kind)

@@ -30,7 +30,7 @@ def is_mesh(instance: Instance) -> bool:
     return 3 * usable > len(instance.links) and usable * len(checker.streams) > _SMALL_LP
 
 
-def decide_mesh(instance: Instance, kind: RoutingKind) -> Verdict | None:
+def decide_by_optimizing(instance: Instance, kind: RoutingKind) -> Verdict | None:
     """Lower the worst utilization until it is clearly on one side of 1. None if that settles nothing."""
     from scipy.sparse import csr_array
 

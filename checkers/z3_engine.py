@@ -14,10 +14,10 @@ from multitm.model.ratios import splits_of
 from multitm.model.routing import Routing, RoutingKind
 
 
-def solve(formulation: Formulation, seconds: float | None = None) -> tuple[str, dict[str, Fraction], set[str]]:
+def solve(formulation: Formulation) -> tuple[str, dict[str, Fraction], set[str]]:
     """Z3's status; with "sat", each variable's value, and the variables for which that is only an approximation."""
     solver = z3.Solver(ctx=z3.Context())
-    solver.set(ctrl_c=False, **({} if seconds is None else {"timeout": round(seconds * 1000)}))
+    solver.set(ctrl_c=False)
     solver.from_string("".join(assertions(formulation)))
     status = str(solver.check())
     values, irrational = {}, set()
@@ -32,9 +32,9 @@ def solve(formulation: Formulation, seconds: float | None = None) -> tuple[str, 
     return status, values, irrational
 
 
-def decide_with_z3(instance: Instance, kind: RoutingKind, seconds: float | None = None) -> Verdict:
+def decide_with_z3(instance: Instance, kind: RoutingKind) -> Verdict:
     formulation = formulate(instance, kind)
-    status, values, irrational = solve(formulation, seconds)
+    status, values, irrational = solve(formulation)
     if status == "unsat":
         return Verdict("infeasible", f"Z3 finds that no {kind} routing exists")
     if status != "sat":

@@ -116,9 +116,9 @@ def name(value: Any) -> str:
 
 
 def integer(value: Any) -> int:
-    if type(value) is not int or abs(value) >= 2**63:
+    if type(value) not in (int, Fraction) or value.denominator != 1 or abs(value) >= 2**63:
         raise InputError(f"expected a whole number, not {excerpt(value)}")
-    return value
+    return int(value)
 
 
 def one_of(choices: tuple[T, ...]) -> Callable[[Any], T]:

@@ -88,7 +88,8 @@ def decode(data: bytes, fallback: str | None = None) -> str:
         if fallback is None or encoding != "utf-8":
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line}: the text is not {encoding.upper()}; save the file as UTF-8") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode(fallback, errors="replace")
+        legacy = {0xDC00 + byte: bytes([byte]).decode(fallback, errors="replace") for byte in range(128, 256)}
+        text = data.decode(errors="surrogateescape").translate(legacy)  # what is UTF-8 in it stays so
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

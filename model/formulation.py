@@ -101,6 +101,8 @@ class _Builder:
                 total = self.variable(f"t{y}", destination, node)
                 arrivals = [(-ONE, (rates[tail, node],)) for tail in tails[node]]
                 self.require([(ONE, (total,)), *arrivals], "=", supply.get(node, ZERO))
+                if len(heads) > 1:  # implied, but it lets a solver reason linearly
+                    self.require([(ONE, (total,)), *((-ONE, (rates[node, head],)) for head in heads)], "=", ZERO)
                 for head in heads:
                     product = (total, splits[node, head]) if len(heads) > 1 else (total,)
                     self.require([(ONE, (rates[node, head],)), (-ONE, product)], "=", ZERO)

@@ -40,7 +40,10 @@ class Run:
     def flow(self, method: str) -> Solution:
         best = Incumbent(self.network, self.name, 0.99 * self.gap, self.budget)  # the rest is for rounding
         _FLOW_SOLVERS[method](best)
-        if best.fits and (solution := self._feasible(best, best.ratios(), 9 if self.gap > 1e-8 else 14)):
+        solution = self._feasible(best, best.ratios(), 9) if best.fits else None
+        if solution and best.cost <= best.bound * (1 + self.gap) and (solution.gap or 0) > self.gap:
+            solution = self._feasible(best, best.ratios(), 14)  # near capacity, nine decimals were too few
+        if solution:
             return solution
         worst = self._least_loaded(best)
         if best.fits and worst.cost < 1:  # the optimum fills a link, and rounding overfills it: lean a little away

@@ -78,7 +78,7 @@ def _local_minimum(instance: Instance) -> Iterator[Claim]:
         "(28)",
         "the global minimum is at (1, 1)",
         f"({best[0]}, {best[1]}), cost {float(cost(*best)):.4f}",
-        best == (1, 1),
+        set(best) == {1},
     )
     x = min(fine, key=lambda direct: cost(direct, ZERO))
     local = cost(*best) < cost(x, ZERO) < cost(x, Fraction(1, 10**6)) and abs(x - Fraction(1, 2)) < Fraction(1, 50)

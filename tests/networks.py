@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from multitm.checkers.decide import verdicts
-from multitm.model import Instance, Matrix
+from multitm.model import Instance, Matrix, Routing
 
 
 def decide(instance, kind="destination", engine="auto"):
@@ -81,3 +81,23 @@ def disguised(instance, seed, unit=Fraction(10**9, 7)):
         for m in instance.matrices[::-1]
     ]
     return Instance(tuple(sorted(names.values())), shuffled(links), tuple(matrices))
+
+
+def random_routing(seed, kind):
+    """A complete network of ample capacity, and splits with loops that deliver everything."""
+    rng = random.Random(seed)
+    names = tuple("abcdef"[: rng.randint(2, 6)])
+    pairs = list(permutations(names, 2))
+    matrices = [
+        Matrix(f"R{y}", {p: Fraction(rng.randint(0, 9), 7) for p in rng.sample(pairs, len(names))}) for y in range(3)
+    ]
+    tables = {}
+    for source, destination in pairs:
+        order = [destination, *rng.sample([n for n in names if n != destination], len(names) - 1)]
+        splits = tables[source if kind == "flow" else None, destination] = {}
+        for rank, node in enumerate(order[1:], 1):
+            parts = {
+                head: rng.randint(1, 9) for head in (rng.choice(order[:rank]), *rng.sample(names, 2)) if head != node
+            }
+            splits[node] = {head: Fraction(part, sum(parts.values())) for head, part in parts.items()}
+    return Instance(names, dict.fromkeys(pairs, 10**9), tuple(matrices)), Routing(kind, tables)

@@ -23,6 +23,7 @@ from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
 
 _FINEST = Fraction(1, 10**6)  # difference of splits that is still branched on
+_NEAR_END = Fraction(1, 16)
 Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least and greatest split, and their weight
 
 
@@ -32,16 +33,16 @@ class Search:
         self.theory = Theory(instance, kind == "loop-free")
         self.relaxation = self.theory.relaxation
         self.balance, self.capacity = self.relaxation.balance_rows(), list(self.relaxation.capacity)
-        self.thresholds = 0
+        self.branchings = self.guesses = 0
         self.stuck = False
         probe(self.theory)
 
-    def run(self, most_thresholds: int) -> Iterator[Verdict]:
-        """Go on until a verdict, or until that many thresholds exist. A "no" comes first without its proof."""
+    def run(self, most_branchings: int) -> Iterator[Verdict]:
+        """Go on until a verdict, or until it has branched that often. A "no" comes first without its proof."""
         if self.relaxation.cut_off:
             yield self._refuted(self.relaxation.lengths({}))
             return
-        while not self.stuck and self.thresholds < most_thresholds:
+        while not self.stuck and self.branchings < most_branchings:
             model = self.theory.sat.solve()
             if model is None:
                 yield Verdict(
@@ -74,22 +75,28 @@ class Search:
                 continue
             if verdict := self._as_routing(optimum):
                 return verdict
-            floors = []
             if strict:
                 for opened in MarginProgram([*self.balance, *self.capacity, *weak], list(strict), ONE).optima():
                     if opened.margin > 0:
-                        floors = [Row(row.terms, -opened.margin / 8) for row in strict]
-                        optimum = opened
                         break
                     if self.theory.learn(opened, weak | strict):
                         return None
-            centre = MarginProgram([*self.balance, *weak, *floors], self.capacity, ONE).estimate() or optimum
-            if verdict := self._as_routing(centre) or self._with_fixed_forks(centre):
+            centre = self._centre(list(weak), list(strict)) or optimum
+            if verdict := self._as_routing(centre) or self._with_fixed_forks(self._ranges(centre)):
                 return verdict
             if self._forbid_cycles(centre) or self._branch(centre):
                 return None
         self.stuck = True
         return None
+
+    def _centre(self, weak: list[Row], strict: list[Row]) -> Optimum | None:
+        """A point with room on every link that can have any, so that splits near its own are likely to fit."""
+        hard, soft = [*self.balance, *weak], [*self.capacity, *strict]
+        while (centre := MarginProgram(hard, soft, ONE).estimate()) and centre.margin <= 0:
+            if not (full := [row for row in soft if row in centre.duals]):
+                break
+            hard, soft = hard + full, [row for row in soft if row not in centre.duals]
+        return centre
 
     def _splits(self, optimum: Optimum) -> dict[Commodity, Splits]:
         """Each destination's streams added up. Where they agree at the forks, these splits give just their rates."""
@@ -124,11 +131,13 @@ class Search:
                 ranges[destination, (node, head)] = low[0], high[0], min(low[1], high[1])
         return ranges
 
-    def _with_fixed_forks(self, optimum: Optimum) -> Verdict | None:
+    def _with_fixed_forks(self, ranges: Ranges) -> Verdict | None:
         """Guess simple splits at the forks, and let an LP route everything else. Tight instances need simple ones."""
+        self.guesses += 1
+        leeway = (self.guesses % 3) * max((high - low for low, high, _ in ranges.values()), default=ZERO) * 4
         guesses: dict[str, dict[Link, Fraction]] = defaultdict(dict)
-        for (destination, link), (low, high, _) in self._ranges(optimum).items():
-            guesses[destination][link] = simplest_between(low, high)
+        for (destination, link), (low, high, _) in ranges.items():
+            guesses[destination][link] = simplest_between(max(ZERO, low - leeway), high + leeway)
         rows = [
             self.theory.row(Exceeds(destination, (node, head), row.get(head, ZERO)), False, key)
             for destination, guess in guesses.items()
@@ -150,20 +159,18 @@ class Search:
     def _branch(self, optimum: Optimum) -> bool:
         """Add atoms that no model can satisfy with this optimum. Whether there were any."""
         atoms = len(self.theory.atoms)
-        ranges = {place: span for place, span in self._ranges(optimum).items() if span[1] - span[0] > _FINEST}
-        for (destination, (node, _)), (low, _, _) in ranges.items():
-            if not low:
-                self.theory.link_streams(destination, node)
-        if ranges and len(self.theory.atoms) == atoms:
-            (destination, link), (low, high, _) = max(ranges.items(), key=_disagreement)
+        widest: dict[str, tuple[Fraction, Link, Fraction, Fraction]] = {}
+        for (destination, link), (low, high, weight) in self._ranges(optimum).items():
+            if high - low > _FINEST:
+                candidate = (high - low) * weight, link, low, high
+                widest[destination] = max(candidate, widest.get(destination, candidate))
+        for destination, (_, link, low, high) in widest.items():
+            # Thresholds that close in on 0 or 1 would never get there; "used or not" does.
+            if (low == 0 and high < _NEAR_END) or (high == 1 and low > 1 - _NEAR_END):
+                self.theory.link_streams(destination, link[0])
             self.theory.number(Exceeds(destination, link, simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)))
-            self.thresholds += 1
+        self.branchings += 1
         return len(self.theory.atoms) > atoms
-
-
-def _disagreement(item: tuple[object, tuple[Fraction, Fraction, Fraction]]) -> Fraction:
-    low, high, weight = item[1]
-    return (high - low) * weight
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:

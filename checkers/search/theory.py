@@ -1,7 +1,7 @@
 """Atoms, the LP rows that they stand for, and the lemmas learnt about them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import permutations
 
@@ -89,12 +89,12 @@ class Theory:
         terms = ((other, sign * (atom.threshold - (other == head))) for other in self.relaxation.graphs[key][tail])
         return Row({columns[tail, other]: value for other, value in terms if value})
 
-    def assumptions(self, model: Iterable[int]) -> tuple[Assumptions, Assumptions]:
+    def assumptions(self, model: list[int]) -> tuple[Assumptions, Assumptions]:
         """The rows of a SAT model: those that hold weakly, and those that hold strictly."""
         weak: Assumptions = {}
         strict: Assumptions = {}
         bounds: dict[tuple[str, Link, bool], Exceeds] = {}
-        for literal in model:
+        for literal in [*model, *range(len(model) + 1, len(self.atoms) + 1)]:  # an atom in no clause has no value yet
             atom, truth = self.atoms[abs(literal) - 1], literal > 0
             if isinstance(atom, Carries):
                 (strict if truth else weak)[self.row(atom, truth, atom.stream)] = atom, truth, atom.stream

@@ -3,6 +3,7 @@
 import difflib
 import re
 import statistics
+import unicodedata
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -197,6 +198,12 @@ class _Assembly:
 def _doubts(instance: Instance) -> Iterator[str]:
     if not instance.links:
         yield "the topology has no links; a file of measured traffic belongs after --demands"
+    spellings: dict[str, str] = {}
+    for node in instance.nodes:
+        other = spellings.setdefault(unicodedata.normalize("NFKC", node).casefold().strip(". "), node)
+        if other != node:
+            yield f"{excerpt(other)} and {excerpt(node)} are read as two nodes, and may be meant as one"
+            break
     outlets: dict[str, Fraction] = defaultdict(Fraction)
     for (tail, _), capacity in instance.links.items():
         outlets[tail] += capacity

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 
@@ -50,6 +51,9 @@ def parse_listing(text: str, read_csv: Callable[[str], Listing]) -> Listing:
     start = text.lstrip()[:20_000]
     if not start or "\0" in text:
         raise InputError("the file is empty" if not start else "this is binary data, in no format that multitm reads")
+    if start[0] == "{" and "format" in js.parse(text):
+        return _own_instance(text)
+    text = unicodedata.normalize("NFC", text)  # macOS writes an accent apart from its letter
     if start[0] == "<":
         if re.match(r"<(!doctype\s+)?html", start, re.IGNORECASE):
             raise InputError("this looks like HTML (a download page, perhaps), not a network")
@@ -58,8 +62,7 @@ def parse_listing(text: str, read_csv: Callable[[str], Listing]) -> Listing:
             raise InputError(f"the XML is a <{root.tag}>, and neither GraphML nor an SNDlib network")
         return read_graphml(root) if root.tag == "graphml" else read_sndlib_xml(root)
     if start[0] == "{":
-        document = js.parse(text)
-        return _own_instance(text) if "format" in document else read_node_link(document)
+        return read_node_link(js.parse(text))
     if start.startswith("?SNDlib") or re.search(r"^[ \t]*(NODES|DEMANDS)\s*\(\s*$", start, re.MULTILINE):
         return read_sndlib_native(text)
     if re.search(r"^[ \t]*(NODES|DEMANDS)[ \t]+\d+[ \t]*$", start, re.MULTILINE):

@@ -60,9 +60,11 @@ def read_table(text: str) -> tuple[list[Row], str]:
         if delimiter == "," and 2 * filled[","] < len(_split(sample, ",")):
             delimiter = " "
     rows = _split(text, delimiter)
-    while rows and sum(map(bool, rows[0].cells)) < 2:
+    while rows and sum(map(bool, rows[0].cells)) < 2 and (len(rows[0].cells) < 2 or not is_number(rows[0].cells[-1])):
         del rows[0]
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    if margin and all(map(is_number, filter(None, rows[0].cells))):  # in a bare matrix that column has a meaning
+        margin = 0
     return [Row(row.place, row.cells[margin:]) for row in rows], delimiter
 
 

@@ -113,7 +113,13 @@ def read_demand_table(text: str, decimal: DecimalMark | None, nodes: Collection[
 def _labelled_matrix(rows: list[Row], nodes: Collection[str]) -> list[tuple[str, str, str, str, str]] | None:
     """Destinations along the top, and sources down the side or else in the same order."""
     top, body = rows[0].cells, rows[1:]
+    side = next((j for j in range(len(top) + 1) if body and all(row.at(j) in nodes for row in body)), 0)
+    if side and rows[0].at(side) not in nodes and not any(is_number(row.at(side)) for row in body):
+        moved = [Row(r.place, [r.at(side), *map(r.at, range(side)), *r.cells[side + 1 :]]) for r in rows]
+        top, body = moved[0].cells, moved[1:]
     sources = [row.cells[0] for row in body]
+    by_case = {source.casefold(): source for source in sources}
+    top = [name if name in nodes else by_case.get(name.casefold(), name) for name in top]
     if len(top) == len(set(top)) == len(body) and all(name in nodes for name in top):
         if set(sources) == set(top):  # R writes no corner cell
             top = ["", *top]
@@ -124,6 +130,10 @@ def _labelled_matrix(rows: list[Row], nodes: Collection[str]) -> list[tuple[str,
         return None
     if not top[0] and _named_layout(rows[:1]):  # rows after an unnamed index column
         return None
+    if all(map(is_number, filter(None, top))) and (
+        known < len(top[1:]) or len(set(top)) < len(top)
+    ):  # no labels after all
+        return None
     for row in body:
         if len(row.cells) > len(top):
             raise InputError(f"{row.place}: there are more numbers than destinations along the top")
@@ -131,9 +141,10 @@ def _labelled_matrix(rows: list[Row], nodes: Collection[str]) -> list[tuple[str,
 
 
 def _is_bare_matrix(rows: list[Row], nodes: Collection[str], size: int) -> bool:
-    if not rows or not all(is_number(cell) or cell in _EMPTY for row in rows for cell in row.cells):
-        return False
-    width = max(len(row.cells) for row in rows)
+    numeric = [is_number(cell) or cell in _EMPTY for row in rows for cell in row.cells]
+    width = max((len(row.cells) for row in rows), default=0)
+    if not rows or not all(numeric):
+        return size == len(rows) == width > 3 and numeric.count(False) < size - 1  # then reading names the bad cell
     as_rows = width == 3 and all(row.at(0) in nodes and row.at(1) in nodes for row in rows)
     if as_rows and size == len(rows) == 3:
         raise InputError("this could be a 3 × 3 matrix or three demands; add a header such as source,target,demand")

@@ -1,5 +1,6 @@
 """The gradient algorithm Γ of Appendix C, for `mm1`. Every iterate is loop-free (Theorem IX.1)."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -59,10 +60,13 @@ def start(best: Incumbent) -> Marginals:
 
 
 def solve(best: Incumbent, gamma: Step = step) -> None:
-    """The η of Theorem IX.2 is far too small to use. Ours grows while the cost falls, and halves when it would not."""
+    """The η of Theorem IX.2 is far too small to use. Ours doubles at each step, and a step is taken back, with η cut,
+    if its cost is above all of the last twenty. Long steps among short ones converge much faster than a steady η.
+    """
     state = start(best)
     eta = 0.01 * float(np.median(best.network.capacities)) ** 2
     best.counts["iterations"] = failures = 0
+    recent = deque([state.cost], maxlen=20)
     while state.cost < np.inf and failures < 100:
         if not failures:
             best.offer(state.use, partial(csr_array, state.ratios))
@@ -71,7 +75,8 @@ def solve(best: Incumbent, gamma: Step = step) -> None:
             return
         trial = Marginals(best.network, gamma(state, eta))
         best.counts["iterations"] += 1
-        if trial.cost <= state.cost * (1 + 1e-15):
-            state, eta, failures = trial, min(eta * 1.2, 1e30), 0
+        if trial.cost <= max(recent) * (1 + 1e-15):
+            state, eta, failures = trial, min(eta * 2, 1e30), 0
+            recent.append(state.cost)
         else:
-            eta, failures = eta / 2, failures + 1
+            eta, failures = eta / 16, failures + 1

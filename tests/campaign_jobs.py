@@ -1,0 +1,23 @@
+"""Work for the campaign tests, importable by worker processes."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+from multitm.model import InputError
+
+
+def job(kind, marker=None):
+    yield {"started": True}
+    if kind == "hang":
+        time.sleep(600)
+    if kind == "crash":
+        os.kill(os.getpid(), signal.SIGKILL)
+    if kind == "bad":
+        raise InputError("no good")
+    if kind == "kill the worker once" and not Path(marker).exists():
+        Path(marker).touch()
+        os.kill(os.getppid(), signal.SIGKILL)
+        time.sleep(600)
+    yield {"process": os.getpid()}

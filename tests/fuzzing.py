@@ -1,0 +1,77 @@
+"""Coverage-guided fuzzing of the readers and the verifier, outside CI. It needs `pip install atheris`.
+
+Usage: python tests/fuzzing.py TARGET SCRATCH_FOLDER -max_total_time=300
+Only an InputError may come out. Keep each finding as tests/data/findings/TARGET/NAME, which test_findings.py replays.
+"""
+
+import shutil
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"
+SEEDS = {
+    "cnf": [DATA.parents[1] / "examples"],
+    "instance": [DATA / "v1"],
+    "certificate": [DATA / "v1" / "accepted", DATA / "v1" / "rejected"],
+    "topology": [DATA / "networks"],
+    "demands": [DATA / "networks"],
+}
+
+
+@cache
+def frozen_instances():
+    from multitm.formats import read_instance
+
+    return {path.stem: read_instance(path) for path in (DATA / "v1").glob("*.json")}
+
+
+def exercise(target, path):
+    from multitm import formats
+    from multitm.checkers import verify
+    from multitm.model import InputError
+    from multitm.model.certificate import settles
+
+    with suppress(InputError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if target == "cnf":
+            with suppress(InputError):
+                formats.read_model(path)
+            formats.read_cnf(path)
+        elif target == "instance":
+            instance = formats.read_instance(path)
+            formats.write_instance(instance, path)
+            assert formats.read_instance(path).links == instance.links
+        elif target == "certificate":
+            certificate = formats.read_certificate(path)
+            accepted = {name for name, instance in frozen_instances().items() if verify(instance, certificate)}
+            if settles(certificate, "destination"):  # of these instances, only equation 20 has such a routing
+                assert all((name == "equation-20") == (certificate.claim == "feasible") for name in accepted)
+        else:
+            formats.import_network(*([path] if target == "topology" else [DATA / "networks" / "square.gml", [path]]))
+
+
+def main(target, corpus, *flags):
+    import atheris
+
+    with atheris.instrument_imports(include=["multitm"]):
+        import multitm.checkers
+        import multitm.formats  # noqa: F401
+    Path(corpus).mkdir(exist_ok=True)
+    for seed in (path for folder in SEEDS[target] for path in folder.iterdir() if path.is_file()):
+        shutil.copy(seed, corpus)
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(data):
+            Path(folder, "input").write_bytes(data)
+            exercise(target, Path(folder, "input"))
+
+        atheris.Setup([sys.argv[0], corpus, f"-artifact_prefix={corpus}/finding-", "-timeout=10", *flags], run)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

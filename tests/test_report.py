@@ -1,0 +1,101 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from networks import decide
+
+from multitm.model import Formula, Instance, Matrix
+from multitm.reduction import reduce
+from multitm.report import write_report
+from multitm.solvers import optimize
+from multitm.studies.examples import paper_examples
+from multitm.studies.generators import random_formula, random_network
+
+EXAMPLES = paper_examples()
+HOSTILE = "</script><img src=x>", '$\\bad{$ "><b>', "<!-- \x1b"
+PROBE = """<script>
+const links = () => [...document.querySelectorAll(".link")].map(link => link.getAttribute("color")).join();
+const visible = () => [...document.querySelectorAll("section:not([hidden])")].map(section => section.innerText).join();
+const choose = (id, index) => { const box = document.getElementById(id); box.selectedIndex = index; box.onchange(); };
+const seen = [];
+for (const [id, index] of [["matrix", 0], ["matrix", 1], ["destination", 1]]) {
+  choose(id, index);
+  seen.push([links(), visible()]);
+}
+document.body.textContent = JSON.stringify({seen, injected: document.querySelectorAll("img, figure b, td b").length});
+</script>"""
+
+
+def hostile():
+    a, b, c = HOSTILE
+    matrices = Matrix(a, {(a, c): 500}), Matrix(b, {(b, c): 500})
+    return Instance(HOSTILE, {(a, c): 450, (b, c): 450, (a, b): 190, (b, a): 190}, matrices, "".join(HOSTILE))
+
+
+def page(tmp_path, instance, certificate):
+    write_report(instance, certificate, tmp_path / "page.html")
+    return (tmp_path / "page.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("routing", ["destination", "flow"])
+def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path, routing):
+    if not (browser := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    text = page(tmp_path, hostile(), optimize(hostile(), routing).certificate)
+    assert not re.search(r"https?:|url\(|href=", text)
+    (tmp_path / "probe.html").write_text(text.replace("</body>", PROBE + "</body>"), "utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    dump = subprocess.run(
+        [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120
+    )
+    found = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dump.stdout, re.DOTALL)[1]))
+    first, second, splits = found["seen"]
+    assert found["injected"] == 0
+    assert first[0] != second[0]
+    assert f"Busiest links under {HOSTILE[0]}" in first[1] and f"Busiest links under {HOSTILE[1]}" in second[1]
+    assert "Splits towards <!-- \\x1b" in splits[1] and "Splits towards" not in second[1]
+
+
+def test_static_figures_keep_names_as_text(tmp_path):
+    certificate = decide(hostile()).certificate
+    write_report(hostile(), certificate, tmp_path / "map.svg")
+    assert set(HOSTILE[:2]) <= set(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())
+    write_report(reduce(Formula(1, ((1,),))), None, tmp_path / "lobes.png")
+    assert (tmp_path / "lobes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_formula_shows_its_lobes_and_assignment(tmp_path):
+    instance = reduce(Formula(2, ((1, 2), (-1,))))
+    text = page(tmp_path, instance, decide(instance).certificate)
+    assert all(words in text for words in ("x1 = false", "x2 = true", "x1 ∨ x2", "Verified feasible"))
+    assert text.count("<circle") == len(instance.nodes)
+
+
+@pytest.mark.parametrize("name", ["equation-18", "equation-19"])
+def test_a_refusal_shows_what_it_blames(tmp_path, name):
+    text = page(tmp_path, EXAMPLES[name], decide(EXAMPLES[name]).certificate)
+    assert re.search(
+        "Verified infeasible.*Links that the proof blames.*Demands that the proof blames.*1 → 3", text, re.DOTALL
+    )
+
+
+def test_a_false_certificate_is_shown_as_rejected(tmp_path):
+    text = page(tmp_path, EXAMPLES["equation-19"], optimize(EXAMPLES["equation-20"], "destination").certificate)
+    assert "Certificate rejected" in text and "Verified" not in text and "above the optimum" not in text
+
+
+def test_large_and_empty_instances(tmp_path):
+    large = reduce(random_formula(150, answer="planted"), gadget="compact")
+    for instance in (large, replace(large, reduction=None), random_network(400)):
+        text = page(tmp_path, instance, None)
+        assert 10 < text.count("<circle") <= 120 and "Showing" in text
+    for instance in (Instance((), {}), Instance(("a",), {}), reduce(Formula(0, ())), reduce(Formula(0, ((),)))):
+        assert "Verified" in page(tmp_path, instance, decide(instance).certificate)
