@@ -1,6 +1,7 @@
 """The `multitm` command: finds the sub-command, and turns whatever happens into an exit code."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
@@ -57,6 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, by default that of the process, and return its exit code."""
     if arguments is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill, too, cleans up
+        gc.set_threshold(1_000_000)  # large instances are millions of small objects, hardly any in cycles
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)

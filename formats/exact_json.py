@@ -136,7 +136,7 @@ def link_table(value: Any) -> dict[Link, Fraction]:
 
     def add(entry: Any) -> None:
         tail, head, number = row(entry, "from", "to", "number")
-        link = name(tail), name(head)
+        link = (tail, head) if type(tail) is type(head) is str else (name(tail), name(head))
         if link in table:
             raise InputError(f"{arrow(link)} is listed twice")
         table[link] = exact(number)
@@ -145,22 +145,29 @@ def link_table(value: Any) -> dict[Link, Fraction]:
     return table
 
 
+@lru_cache(maxsize=1024)
+def _dump_ratio(numerator: int, denominator: int) -> str:
+    text = format_number(Fraction(numerator, denominator))
+    return f'"{text}"' if "/" in text else text
+
+
 def dump(value: Any) -> str:
     """One line of JSON. A Fraction becomes a number if it is a decimal, else "p/q"."""
     if type(value) is str:
         return encode_basestring(value)
+    if type(value) is int:
+        return str(value)
     if isinstance(value, Fraction):
-        text = format_number(value)
-        return f'"{text}"' if "/" in text else text
+        return _dump_ratio(*value.as_integer_ratio())
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{dump(key)}: {dump(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(dump, value)) + "]"
-    return str(value) if type(value) is int else json.dumps(value)
+    return json.dumps(value)
 
 
 def dump_link(link: Link, number: Fraction) -> str:
-    return f"[{encode_basestring(link[0])}, {encode_basestring(link[1])}, {dump(number)}]"
+    return f"[{encode_basestring(link[0])}, {encode_basestring(link[1])}, {_dump_ratio(*number.as_integer_ratio())}]"
 
 
 def dump_lines(lines: Iterable[str]) -> Iterator[str]:

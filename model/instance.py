@@ -1,5 +1,6 @@
 """A network and the traffic matrices that one routing must serve."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -58,12 +59,13 @@ class Instance:
     reduction: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        known: set[str] = set()
-        for node in self.nodes:
-            if not isinstance(node, str) or node in known:
-                raise InputError(f"node {excerpt(node)} is " + ("listed twice" if node in known else "not a string"))
-            known.add(node)
-        links = {link: exact(capacity) for link, capacity in self.links.items()}
+        known = set(self.nodes)
+        if len(known) < len(self.nodes):
+            raise InputError(f"node {excerpt(Counter(self.nodes).most_common(1)[0][0])} is listed twice")
+        for node in known if set(map(type, self.nodes)) - {str} else ():
+            if not isinstance(node, str):
+                raise InputError(f"node {excerpt(node)} is not a string")
+        links = dict(zip(self.links, map(exact, self.links.values()), strict=True))
         for link, capacity in links.items():
             _require_known(link, known, "link")
             if link[0] == link[1]:

@@ -8,6 +8,7 @@ import heapq
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, Context, Decimal, localcontext
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeVar
 
 from multitm.model.graph import find_cycle, reachable, reverse, topological_order
@@ -177,14 +178,21 @@ def directed(rounding: str) -> Context:
 def rounded_loads(instance: Instance, routing: Routing, rounding: str) -> list[dict[Link, Decimal]]:
     """Bounds on the link rates: from above with decimal.ROUND_CEILING, from below with ROUND_FLOOR."""
     with localcontext(directed(rounding)) as context:
+        divide = lru_cache(maxsize=1024)(context.divide)
 
         def convert(value: Fraction) -> Decimal:
-            return context.divide(*value.as_integer_ratio())
+            return divide(*value.as_integer_ratio())
 
         try:
             return _loads(instance, routing, convert, None)
         except ArithmeticError:
             return [{link: convert(rate) for link, rate in load.items()} for load in link_loads(instance, routing)]
+
+
+def _exceeds(load: Fraction | Decimal, capacity: Fraction) -> bool:
+    """The same as `>`, which is slow between a Decimal and a Fraction."""
+    (a, b), (c, d) = load.as_integer_ratio(), capacity.as_integer_ratio()
+    return a * d > c * b
 
 
 def first_overload(
@@ -197,7 +205,7 @@ def first_overload(
 
     def overloads(loads: Sequence[Loads]) -> list[tuple[int, Link, Fraction]]:
         pairs = ((y, link, load) for y, row in enumerate(loads) for link, load in row.items())
-        return [(y, link, Fraction(load)) for y, link, load in pairs if load > instance.links[link]]
+        return [(y, link, Fraction(load)) for y, link, load in pairs if _exceeds(load, instance.links[link])]
 
     if not (doubtful := {link for _, link, _ in overloads(above)}):
         return None

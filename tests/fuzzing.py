@@ -4,6 +4,9 @@ Usage: python tests/fuzzing.py TARGET SCRATCH_FOLDER -max_total_time=300
 Only an InputError may come out. Keep each finding as tests/data/findings/TARGET/NAME, which test_findings.py replays.
 """
 
+import copy
+import json
+import random
 import shutil
 import sys
 import tempfile
@@ -54,6 +57,20 @@ def exercise(target, path):
             formats.import_network(*([path] if target == "topology" else [DATA / "networks" / "square.gml", [path]]))
 
 
+def mutate_json(data, seed):
+    """Swap one value for another part of the file, or an awkward one. Changing bytes mostly just breaks the JSON."""
+    rng, document = random.Random(seed), [json.loads(data)]
+    places, queue = [], [document]
+    for part in queue:
+        for key in part if isinstance(part, dict) else range(len(part)):
+            places.append((part, key))
+            queue += [part[key]] * isinstance(part[key], dict | list)
+    (part, key), (other, other_key) = rng.choices(places, k=2)
+    awkward = [0, 1, -1, 2, 0.5, 10**400, "1e-400", "1/3", "", "\ud800", None, True, [], {}, [[]], float("nan")]
+    part[key] = copy.deepcopy(other[other_key]) if rng.random() < 0.5 else rng.choice(awkward)
+    return json.dumps(document[0]).encode()
+
+
 def main(target, corpus, *flags):
     import atheris
 
@@ -69,7 +86,17 @@ def main(target, corpus, *flags):
             Path(folder, "input").write_bytes(data)
             exercise(target, Path(folder, "input"))
 
-        atheris.Setup([sys.argv[0], corpus, f"-artifact_prefix={corpus}/finding-", "-timeout=10", *flags], run)
+        def mutate(data, size, seed):
+            with suppress(ValueError, RecursionError):
+                if seed % 4:
+                    return mutate_json(data, seed)[:size]
+            return atheris.Mutate(data, size)
+
+        atheris.Setup(
+            [sys.argv[0], corpus, f"-artifact_prefix={corpus}/finding-", "-timeout=10", *flags],
+            run,
+            custom_mutator=mutate,
+        )
         atheris.Fuzz()
 
 

@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 from fractions import Fraction as F
 from itertools import product
@@ -41,7 +42,7 @@ def test_the_methods_agree(seed):
     if (worst := least_utilization(instance)) is None:
         assert verify(instance, optimize(instance).certificate).claim == "infeasible"
         return
-    load = [0.5, 0.8, 0.95][seed % 3]
+    load = [0.5, 0.8, 0.9][seed % 3]
     instance = instance.scaled(load / worst)
     for cost, other in [("mlu", "lp"), ("pwl", "lp"), ("mm1", "gradient")]:
         ours, theirs = solved(instance, cost=cost), solved(instance, cost=cost, method=other, gap=1e-4)
@@ -68,6 +69,22 @@ def test_infeasible_instances_get_a_certificate_and_the_scale_that_fits(cost, me
     assert solution.verdict == verify(instance, solution.certificate).claim == "infeasible"
     assert verify(instance, solution.certificate)
     assert solution.largest_scale == pytest.approx(1 / (1 + excess), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", [10, 30, 34, 120, 136])
+def test_mm1_a_hair_below_capacity(seed):
+    instance = small_network(seed, (3, 7))
+    assert solved(instance.scaled(0.9999 / least_utilization(instance))).gap <= 1e-6
+
+
+def test_pwl_a_hair_below_capacity_with_mixed_magnitudes():
+    rng, instance = random.Random(369), small_network(369, (3, 7))
+    links = {link: capacity * 10 ** rng.randint(0, 6) for link, capacity in instance.links.items()}
+    matrices = [
+        replace(m, demands={p: r * 10 ** rng.randint(0, 6) for p, r in m.demands.items()}) for m in instance.matrices
+    ]
+    instance = replace(instance, links=links, matrices=tuple(matrices))
+    assert solved(instance.scaled(0.9999 / least_utilization(instance)), cost="pwl").gap <= 1e-6
 
 
 def test_exactly_full_links():

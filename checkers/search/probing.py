@@ -43,7 +43,7 @@ def probe(theory: Theory) -> None:
 
 
 def _probe_alone(theory: Theory, key: Pair, atoms: list[Carries], capacity: list[Row]) -> Assumptions:
-    """Learn which links the stream can never use, and return the assumptions that put it at rest."""
+    """Learn which links the stream can never use or must use, and return the assumptions that put it at rest."""
     hard = [*theory.relaxation.balance[key], *capacity]
     rest: Assumptions = {}
     for atom in atoms:
@@ -55,4 +55,6 @@ def _probe_alone(theory: Theory, key: Pair, atoms: list[Carries], capacity: list
         optimum = MarginProgram(hard, [*rest, closed]).estimate()
         if optimum and optimum.margin == ZERO:
             rest[closed] = atom, False, key
+        elif optimum:
+            theory.learn(optimum, rest | {closed: (atom, False, key)})
     return rest

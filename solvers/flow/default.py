@@ -77,7 +77,10 @@ def solve(best: Incumbent) -> None:
             if not best.fits:
                 return
         near = rounds >= 8 and best.cost < best.bound * (1 + _LP_GAP) and (best.fits or best.name == "mlu")
-        if best.name != "mm1" and (near or rounds % (2 * _PATIENCE) == 0) and Master(best, descent.paths).run():
+        if best.name == "mm1" or not (near or rounds % (2 * _PATIENCE) == 0):
+            continue
+        # Close to capacity no mix of the descent's paths may fit, and the LP needs a start that does.
+        if Master(best, descent.paths).run() or (best.fits and Master(best, descent.paths, from_best=True).run()):
             return
 
 

@@ -18,13 +18,14 @@ _PRIMAL_SIMPLEX = 4
 
 
 class Master:
-    def __init__(self, best: Incumbent, paths: Paths) -> None:
+    def __init__(self, best: Incumbent, paths: Paths, from_best: bool = False) -> None:
+        """The keys are each pair's busiest path or, `from_best`, its whole routing in the best one so far."""
         network = self.network = best.network
         self.best = best
         owners = np.repeat(np.arange(len(network.sources)), np.diff(paths.first_path))
         keys = np.lexsort((-paths.shares, owners))[paths.first_path[:-1]]
         incidence = paths.incidence(len(network.capacities))
-        self.keys = incidence[keys]
+        self.keys = best.ratios() if from_best else incidence[keys]
         self.owners = np.zeros(0, np.int64)
         self.detours = csr_array((0, len(network.capacities)))  # a column's path less its key path
         self.rows = np.full(len(keys), -1)
@@ -32,7 +33,7 @@ class Master:
         self.level = best.cost if best.name == "mlu" else 1.0
         self.sizes = np.maximum(network.demands.max(axis=1) / np.median(network.capacities) / self.level, 1e-12)
         self.program = CostProgram(network, best.name, utilization(network, self.keys) / self.level)
-        others = np.setdiff1d(np.flatnonzero(paths.shares > 0), keys)
+        others = np.setdiff1d(np.flatnonzero(paths.shares > 0), [] if from_best else keys)
         self._add(owners[others], incidence[others])
 
     def _add(self, owners: Integers, paths: csr_array) -> None:

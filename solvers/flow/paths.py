@@ -121,12 +121,18 @@ def extrapolate(paths: Paths, earlier: Floats, demands: Floats, loads: Loads, pa
     width = demands.shape[1]
     moves, change = np.zeros(len(shares)), np.zeros(loads.use.shape)
     for pair in pairs:
-        furthest = reach
-        for path in range(first_path[pair], first_path[pair + 1]):
-            if shares[path] < earlier[path]:
-                furthest = min(furthest, shares[path] / (earlier[path] - shares[path]))
-        for path in range(first_path[pair], first_path[pair + 1] if furthest > 0 else 0):
-            moves[path] = furthest * (shares[path] - earlier[path])
+        first, end = first_path[pair], first_path[pair + 1]
+        furthest, largest, total = reach, first, 0.0
+        for path in range(first, end):
+            moves[path] = shares[path] - earlier[path]
+            total += moves[path]
+            largest = path if shares[path] > shares[largest] else largest
+        moves[largest] -= total  # or round-off in the sum would grow with every call
+        for path in range(first, end):
+            if moves[path] < 0:
+                furthest = min(furthest, shares[path] / -moves[path])
+        for path in range(first, end):
+            moves[path] *= furthest
             for at in range(first_link[path], first_link[path + 1] if moves[path] else 0):
                 for y in range(width):
                     change[links[at], y] += moves[path] * demands[pair, y]
