@@ -51,6 +51,9 @@ def _run(arguments: Sequence[str]) -> int:
     if "run" not in options:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
+    from multitm.commands.options import protect_inputs
+
+    protect_inputs(options)
     return int(options.run(options))
 
 

@@ -8,7 +8,7 @@ from multitm.model.certificate import Infeasible, Unreachable
 from multitm.model.instance import Instance
 from multitm.model.routing import RoutingKind
 
-_SHORT_SEARCH, _LONG_SEARCH = 40, 1000  # branchings
+_SHORT_SEARCH, _LONG_SEARCH = 120, 1000  # branchings
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -38,7 +38,7 @@ def _search(instance: Instance, kind: RoutingKind, descended: bool) -> Iterator[
                 yield verdict
                 if verdict.certified:
                     return
-            if not descended and (found := decide_by_optimizing(instance, kind)):
+            if not (descended or search.stuck) and (found := decide_by_optimizing(instance, kind)):
                 yield found
                 return
             descended = True

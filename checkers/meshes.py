@@ -44,14 +44,14 @@ def decide_by_optimizing(instance: Instance, kind: RoutingKind) -> Verdict | Non
 
     try:
         network = Network.of(instance)
-    except InputError:  # beyond floats
+        problem = None if kind == "flow" else Problem(network, "mlu")
+    except InputError:  # beyond floats, or too large
         return None
     certifier = Certifier(instance, network)
     flow = optimum(network, "mlu", 1e-10, Budget(), settle=True)
     if flow.bound > 1 and (overload := certifier.overload(flow.prices)):
         return certify(instance, Infeasible(kind, overload[0]))
-    if kind != "flow":
-        problem = Problem(network, "mlu")
+    if problem:
         best = Descent(problem, flow, kind == "loop-free", 1 - 1e-6, Budget()).run(seed=0)
         splits, digits = pruned(problem, best, 1.0)
         rounded = certifier.routing(kind, csr_array(splits), digits)

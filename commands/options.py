@@ -102,3 +102,17 @@ def writable(path: str) -> str:
         cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
         raise argparse.ArgumentTypeError(f"{path} cannot be written: {cause}")
     return path
+
+
+def protect_inputs(options: argparse.Namespace) -> None:
+    """Refuse to write over a file that the same command reads."""
+
+    def files(*names: str) -> list[str]:
+        values = [getattr(options, name, None) for name in names]
+        paths = [path for value in values if value for path in (value if isinstance(value, list) else [value])]
+        return [path for path in paths if path != "-" and os.path.isfile(path)]
+
+    for output in files("output", "splits", "loads"):
+        for source in files("instance", "certificate", "formula", "model", "topology", "demands"):
+            if os.path.samefile(output, source):
+                raise InputError(f"{output}: it is an input of this command, so it is not overwritten")

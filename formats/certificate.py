@@ -6,7 +6,7 @@ from itertools import starmap
 from typing import Any
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import PathLike, decode, label, located, read_bytes, write_text
+from multitm.formats.files import PathLike, read_text, write_text
 from multitm.formats.proof import proof_pieces, read_proof
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.costs import COST_NAMES
@@ -20,9 +20,7 @@ _prices = js.each(js.link_table)
 
 
 def read_certificate(path: PathLike) -> Certificate:
-    data = read_bytes(path)
-    with located(label(path)):
-        return parse_certificate(decode(data))
+    return read_text(path, parse_certificate)
 
 
 def parse_certificate(text: str) -> Certificate:

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from multitm.formats.files import PathLike, decode, label, located, read_bytes, write_text
+from multitm.formats.files import PathLike, label, read_text, write_text
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.formula import Formula
 from multitm.model.limits import enforce
@@ -21,9 +21,7 @@ Clause = tuple[int, ...]
 
 def read_cnf(path: PathLike, *, ignore_header: bool = False) -> Formula:
     """Read a formula. With `ignore_header`, the clauses count as they stand, whatever the header declares."""
-    data = read_bytes(path)
-    with located(label(path)):
-        formula, repair = parse_cnf(decode(data, fallback="latin-1"), ignore_header)
+    formula, repair = read_text(path, lambda text: parse_cnf(text, ignore_header), fallback="latin-1")
     if repair:
         warnings.warn(f"{label(path)}: {repair}", InputWarning, stacklevel=2)
     return formula

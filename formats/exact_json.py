@@ -155,9 +155,9 @@ def dump(value: Any) -> str:
     """One line of JSON. A Fraction becomes a number if it is a decimal, else "p/q"."""
     if type(value) is str:
         return encode_basestring(value)
-    if type(value) is int:
+    if type(value) is int and value.bit_length() < 64:
         return str(value)
-    if isinstance(value, Fraction):
+    if type(value) in (int, Fraction):
         return _dump_ratio(*value.as_integer_ratio())
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{dump(key)}: {dump(item)}" for key, item in value.items()) + "}"

@@ -11,11 +11,12 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from multitm.model.errors import InputError
 from multitm.model.limits import enforce, limit
 
+T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 
 _CHUNK = 1 << 22
@@ -91,6 +92,13 @@ def decode(data: bytes, fallback: str | None = None) -> str:
         legacy = {0xDC00 + byte: bytes([byte]).decode(fallback, errors="replace") for byte in range(128, 256)}
         text = data.decode(errors="surrogateescape").translate(legacy)  # what is UTF-8 in it stays so
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: PathLike, parse: Callable[[str], T], fallback: str | None = None) -> T:
+    """Read, decode and parse a file, with its name in front of any error."""
+    data = read_bytes(path)
+    with located(label(path)):
+        return parse(decode(data, fallback))
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """The multitm-instance file."""
 
+import json
 from collections.abc import Iterator
 from itertools import starmap
 from typing import Any
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import PathLike, decode, label, located, read_bytes, write_text
+from multitm.formats.files import PathLike, located, read_text, write_text
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact, excerpt
@@ -14,9 +15,7 @@ FORMAT = "multitm-instance"
 
 
 def read_instance(path: PathLike) -> Instance:
-    data = read_bytes(path)
-    with located(label(path)):
-        return parse_instance(decode(data))
+    return read_text(path, parse_instance)
 
 
 def parse_instance(text: str) -> Instance:
@@ -70,7 +69,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 def _pieces(instance: Instance) -> Iterator[str]:
     yield f'{{"format": "{FORMAT}", "version": {js.VERSION}, "name": {js.dump(instance.name)},\n "nodes": '
-    yield js.dump(instance.nodes)
+    yield json.dumps(instance.nodes, ensure_ascii=False)
     yield ',\n "links": '
     yield from js.dump_lines(starmap(js.dump_link, instance.links.items()))
     yield ',\n "matrices": ['

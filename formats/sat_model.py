@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from multitm.formats.files import PathLike, decode, label, located, read_bytes
+from multitm.formats.files import PathLike, read_text
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
@@ -13,9 +13,7 @@ _LITERAL = re.compile(r"[+-]?\d{1,30}", re.ASCII)
 
 def read_model(path: PathLike) -> list[int]:
     """The literals that the solver made true."""
-    data = read_bytes(path)
-    with located(label(path)):
-        return parse_model(decode(data, fallback="latin-1"))
+    return read_text(path, parse_model, fallback="latin-1")
 
 
 def parse_model(text: str) -> list[int]:

@@ -12,7 +12,6 @@ CostName = Literal["mm1", "pwl", "mlu"]
 COST_NAMES: tuple[CostName, ...] = get_args(CostName)
 
 PWL_PIECES = tuple((2 ** (4 * i - 2), -(2 ** (4 * i - 2)) + 5 * 2 ** (2 * i - 2) - 1) for i in range(1, 7))  # k_i, b_i
-PWL_CORNERS = (*(1 - Fraction(1, 4**i) for i in range(6)), Fraction(1))
 
 
 def link_cost(cost: CostName, utilization: Fraction) -> Fraction | None:
@@ -20,7 +19,8 @@ def link_cost(cost: CostName, utilization: Fraction) -> Fraction | None:
     if cost == "mm1":
         return utilization / (1 - utilization) if utilization < 1 else None
     if cost == "pwl":
-        return Fraction(max(slope * utilization + offset for slope, offset in PWL_PIECES))
+        used, whole = utilization.as_integer_ratio()
+        return Fraction(max(slope * used + offset * whole for slope, offset in PWL_PIECES), whole)
     return utilization
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from multitm.model.errors import InputError
@@ -31,7 +32,9 @@ class Matrix:
         weight = exact(self.weight)
         if weight <= 0:
             raise InputError(f"matrix {excerpt(self.name)}: the weight is {show(weight)}, and must be positive")
-        demands = {pair: rate for pair, given in self.demands.items() if (rate := exact(given))}
+        demands = _exact_table(self.demands)
+        for pair in [pair for pair, rate in demands.items() if not rate]:
+            del demands[pair]
         for pair, rate in demands.items():
             if rate.numerator < 0 or pair[0] == pair[1]:
                 fault = f"is negative ({show(rate)})" if rate < 0 else "goes from a node to itself"
@@ -65,17 +68,15 @@ class Instance:
         for node in known if set(map(type, self.nodes)) - {str} else ():
             if not isinstance(node, str):
                 raise InputError(f"node {excerpt(node)} is not a string")
-        links = dict(zip(self.links, map(exact, self.links.values()), strict=True))
+        links = _exact_table(self.links)
+        _require_known(links, known, "link")
         for link, capacity in links.items():
-            _require_known(link, known, "link")
             if link[0] == link[1]:
                 raise InputError(f"link {arrow(link)} goes from a node to itself")
             if capacity.numerator <= 0:
                 raise InputError(f"link {arrow(link)}: the capacity is {show(capacity)}, and must be positive")
         for matrix in self.matrices:
-            place = f"matrix {excerpt(matrix.name)}: demand"
-            for pair in matrix.demands:
-                _require_known(pair, known, place)
+            _require_known(matrix.demands, known, f"matrix {excerpt(matrix.name)}: demand")
         total = sum(matrix.weight for matrix in self.matrices)
         matrices = self.matrices if total == 1 else (replace(m, weight=m.weight / total) for m in self.matrices)
         object.__setattr__(self, "nodes", tuple(self.nodes))
@@ -118,7 +119,13 @@ class Instance:
         return replace(self, matrices=tuple(matrices), reduction=None)
 
 
-def _require_known(ends: Link, known: set[str], place: str) -> None:
-    for node in ends:
-        if node not in known:
-            raise InputError(f"{place} {arrow(ends)}: {excerpt(node)} is not among the nodes")
+def _exact_table(table: Mapping[Link, Fraction]) -> dict[Link, Fraction]:
+    if set(map(type, table.values())) <= {Fraction}:  # copying is much quicker than building
+        return dict(table)
+    return {key: exact(value) for key, value in table.items()}
+
+
+def _require_known(table: Mapping[Link, Fraction], known: set[str], place: str) -> None:
+    if not known.issuperset(chain.from_iterable(table)):
+        ends, node = next((ends, node) for ends in table for node in ends if node not in known)
+        raise InputError(f"{place} {arrow(ends)}: {excerpt(node)} is not among the nodes")

@@ -1,6 +1,7 @@
 """Limits on the size of input, each adjustable through MULTITM_MAX_<NAME> in the environment."""
 
 import os
+import sys
 from typing import Literal
 
 from multitm.model.errors import InputError, LimitError
@@ -29,3 +30,17 @@ def enforce(name: LimitName, amount: int, what: str) -> None:
     """Refuse `amount` if it is past the limit; `what` begins the message, as in "the header declares 9 variables"."""
     if amount > limit(name):
         raise LimitError(f"{what}, past the limit of {limit(name):,} (set MULTITM_MAX_{name.upper()} to raise it)")
+
+
+def require_memory(needed: int, what: str) -> None:
+    """Refuse what needs more bytes than the machine has, or than the process may have."""
+    if sys.platform != "win32":
+        import resource
+
+        available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            available = min(available, cap)
+        if needed > available:
+            raise LimitError(
+                f"{what} needs about {needed / 1e9:.1f} GB of memory, and there is {available / 1e9:.1f} GB"
+            )

@@ -11,13 +11,14 @@ from fractions import Fraction
 from itertools import count
 from operator import mul
 
-from multitm.model.costs import PWL_CORNERS, CostName, link_cost
+from multitm.model.costs import CostName, link_cost
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, common_denominator, guard_size
 
 Prices = Sequence[Mapping[Link, Fraction]]  # for each matrix; a link left out is free
 _Graph = Mapping[str, list[tuple[str, list[int]]]]  # node → its neighbours, each with the link's price in every matrix
+_PWL_CORNERS = [(u, link_cost("pwl", u) or ZERO) for u in (*(1 - Fraction(1, 4**i) for i in range(6)), Fraction(1))]
 
 
 class NoPath(InputError):
@@ -99,7 +100,7 @@ def capacity_worth(instance: Instance, prices: Prices) -> Fraction:
 def _surplus(cost: CostName, slope: Fraction) -> Fraction:
     """At least the maximum of slope·u − D(u) over utilizations u from 0 to 1."""
     if cost == "pwl":
-        return max(slope * corner - (link_cost(cost, corner) or 0) for corner in PWL_CORNERS)
+        return max(slope * corner - height for corner, height in _PWL_CORNERS)
     root_below = Fraction(math.isqrt(math.floor(slope * 10**80)), 10**40)
     return slope - 2 * root_below + 1 if slope > 1 else ZERO  # (√slope − 1)²
 

@@ -8,18 +8,19 @@ most one chain is free for clause traffic. docs/reduction.md has the proof.
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal, get_args
 
 from multitm.model.errors import InputError, require_choice
 from multitm.model.formula import Formula
 from multitm.model.instance import Instance, Link, Matrix
-from multitm.model.limits import enforce
+from multitm.model.limits import enforce, require_memory
 from multitm.model.numbers import ONE
 
 GadgetName = Literal["compact", "paper"]
 GADGETS: tuple[GadgetName, ...] = get_args(GadgetName)
 HUB = "z"
+_BYTES_A_LINK = 500
 
 
 def lobe_node(literal: int, role: str) -> str:
@@ -67,9 +68,9 @@ class Layout:
 def _lobe(layout: Layout, variable: int) -> Iterator[Link]:
     g, h = lobe_node(variable, "g"), lobe_node(variable, "h")
     for literal in (variable, -variable):
-        chain = layout.chain(literal)
-        yield from pairwise([*chain, h])
-        yield from pairwise([chain[0], g, lobe_node(literal, "u"), h])
+        nodes = layout.chain(literal)
+        yield from pairwise([*nodes, h])
+        yield from pairwise([nodes[0], g, lobe_node(literal, "u"), h])
 
 
 def reduce(
@@ -84,6 +85,7 @@ def reduce(
     layout = Layout(formula, gadget)
     size = layout.size()[1]
     enforce("count", size, f"the {gadget} gadget of this formula would have {size:,} links")
+    require_memory(size * _BYTES_A_LINK, f"the {gadget} gadget of this formula, with {size:,} links,")
 
     links: list[Link] = []
     first: list[Link] = []
@@ -93,7 +95,7 @@ def reduce(
         h = lobe_node(variable, "h")
         first += [(lobe_node(variable, role), h) for role in ("v0", "u")]
         second += [(lobe_node(-variable, role), h) for role in ("v0", "u")]
-    nodes = list(dict.fromkeys(node for link in links for node in link))
+    nodes = list(dict.fromkeys(chain.from_iterable(links)))
     both = [clause_ends(number) for number in range(1, len(formula.clauses) + 1)]
     for number, places in enumerate(layout.positions, 1):
         nodes += both[number - 1]

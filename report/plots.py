@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
@@ -58,16 +58,15 @@ def plot_scene(scene: Scene, styles: Sequence[tuple[str, float]], title: str, wi
 def plot_cost_surfaces(surfaces: Mapping[str, Sequence[Sequence[float]]], path: PathLike) -> None:
     """Figures 5 and 6, from grids over the unit square."""
     figure = Figure(figsize=(4.2 * len(surfaces), 3.7), layout="constrained")
-    for number, (name, surface) in enumerate(surfaces.items(), 1):
+    for axes, (name, surface) in zip(figure.subplots(1, len(surfaces)), surfaces.items(), strict=True):
         costs = np.array(surface)
-        grid, axes = np.linspace(0, 1, len(costs)), figure.add_subplot(1, len(surfaces), number)
+        grid = np.linspace(0, 1, len(costs))
         levels = np.unique(np.quantile(costs, np.linspace(0, 1, 15) ** 2))  # close together near the minima
-        figure.colorbar(
-            axes.contourf(grid, grid, costs, levels, norm=matplotlib.colors.BoundaryNorm(levels, 256)), format="%.3f"
-        )
+        bands = axes.contourf(grid, grid, costs, levels, norm=BoundaryNorm(levels, 256))
+        figure.colorbar(bands, ax=axes, format="%.3f")
         around = np.lib.stride_tricks.sliding_window_view(np.pad(costs, 1, constant_values=np.inf), (3, 3))
         rows, columns = np.nonzero((around <= costs[..., None, None]).sum(axis=(2, 3)) == 1)
-        axes.plot(grid[columns], grid[rows], "r*", markersize=14, clip_on=False)
+        axes.plot(grid[columns], grid[rows], "r*", markersize=14, clip_on=False, in_layout=False)
         axes.set(title=name, xlabel=r"$\phi_{14}$", ylabel=r"$\phi_{23}$")
     figure.suptitle("Cost (9) under equation (28), reconstructed; stars mark strict local minima")
     _save(figure, path)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from multitm.model.costs import CostName
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ZERO
+from multitm.model.routing import RoutingKind
 from multitm.solvers.optimizing import optimize
 
 
@@ -23,15 +24,21 @@ class Chain(NamedTuple):
 def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0) -> Chain:
     """Compute the five. Under `mlu`, LOWER is the worst of the matrices' optima, not their mean."""
     mean, lower, upper = single_matrix_costs(instance, cost)
-    flow, destination = optimize(instance, cost=cost), optimize(instance, "destination", cost=cost, seed=seed)
-    return Chain(mean, lower, flow.cost, destination.cost, upper)
+    return Chain(mean, lower, _best(instance, "flow", cost), _best(instance, "destination", cost, seed), upper)
+
+
+def _best(instance: Instance, routing: RoutingKind, cost: CostName, seed: int = 0) -> float | None:
+    solution = optimize(instance, routing, cost=cost, seed=seed)
+    if solution.interrupted:  # a search that was cut short would give a wrong figure
+        raise KeyboardInterrupt
+    return solution.cost
 
 
 def single_matrix_costs(instance: Instance, cost: CostName) -> tuple[float | None, float | None, float | None]:
     """The mean matrix's optimum, LOWER and UPPER."""
 
     def alone(matrix: Matrix) -> float | None:
-        return optimize(replace(instance, matrices=(matrix,)), cost=cost).cost
+        return _best(replace(instance, matrices=(matrix,)), "flow", cost)
 
     weights = [matrix.weight for matrix in instance.matrices]
     rates = {(source, end): row for end, sources in instance.traffic.items() for source, row in sources.items()}

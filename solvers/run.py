@@ -78,7 +78,7 @@ class Run:
         reason = f"no feasible {self.kind} routing was found, which does not show that there is none"
         if best and best.overload:
             reason += f"; the best one loads a link to {best.overload:.1%}"
-        return Solution("unknown", reason, lower_bound=flow.bound, counts=counts)
+        return Solution("unknown", reason, counts=counts)
 
     def _least_loaded(self, best: Incumbent) -> Incumbent:
         if self.name == "mlu" and best.done and best.cost < np.inf:

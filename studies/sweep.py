@@ -53,6 +53,8 @@ def sweep(
 ) -> list[SweepPoint]:
     """Evenly spaced loads up to 99%, and one at 101%. The flow and destination routings are all verified."""
     limit = optimize(instance, cost="mlu")
+    if limit.interrupted:
+        raise KeyboardInterrupt
     largest = limit.largest_scale or (limit.cost and 1 / limit.cost)
     if not largest:
         raise InputError(f"there is nothing to sweep: {limit.reason}")

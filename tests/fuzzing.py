@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the readers and the verifier, outside CI. It needs `pip install atheris`.
 
 Usage: python tests/fuzzing.py TARGET SCRATCH_FOLDER -max_total_time=300
-Only an InputError may come out. Keep each finding as tests/data/findings/TARGET/NAME, which test_findings.py replays.
+The targets are the keys of SEEDS. Only an InputError may come out. Keep each finding as a case in test_findings.py.
 """
 
 import copy
@@ -55,6 +55,8 @@ def exercise(target, path):
                 assert all((name == "equation-20") == (certificate.claim == "feasible") for name in accepted)
         else:
             formats.import_network(*([path] if target == "topology" else [DATA / "networks" / "square.gml", [path]]))
+        return "read"
+    return "refused"
 
 
 def mutate_json(data, seed):

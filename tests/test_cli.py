@@ -46,6 +46,7 @@ def test_from_a_formula_and_back(cli):
         ("optimize equation-28.json --routing destination --method MIX --samples 5 --chain", 0, "upper"),
         ("optimize equation-20.json --method mix", 2, "auto, lp, gradient, protocol"),
         ("check missing.json", 2, "missing.json: cannot be read"),
+        ("check equation-20.json -o ./equation-20.json", 2, "not overwritten"),
         ("check .", 2, "cannot be read"),
         ("check equation-19.json -o nowhere/c.json", 2, "folder does not exist"),
         ("check equation-19.json --timeout nan", 2, "not a number"),

@@ -141,6 +141,12 @@ def test_input_past_a_limit_is_refused_within_caps(arguments, content, limit):
     assert (process.returncode, errors.count("\n"), f"MULTITM_MAX_{limit}" in errors) == (2, 1, True)
 
 
+def test_a_gadget_that_would_not_fit_in_memory_is_not_begun():
+    Path("f.cnf").write_text("p cnf 2000 2000\n" + "1 0\n" * 2000)
+    process = start("reduce", "f.cnf", "--gadget", "paper", limits=[(resource.RLIMIT_AS, 2**30)])
+    assert ("needs about 4.0 GB of memory" in process.communicate()[1], process.returncode) == (True, 2)
+
+
 def test_limits_are_adjustable(monkeypatch):
     Path("f.cnf").write_text("p cnf 30000000 0\n")
     monkeypatch.setenv("MULTITM_MAX_COUNT", "30000000")

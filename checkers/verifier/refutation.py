@@ -14,21 +14,20 @@ def check_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
         raise Rejection(f"a proof about shared splits says nothing of {kind} routing")
     checker = LemmaChecker(instance, kind == "loop-free", proof.atoms)
     clauses: list[Sequence[int]] = []
-    part, number = "", 0
     try:
-        for number, saturation in enumerate(proof.saturations, 1):  # noqa: B007 (the handler reads it)
-            part = "saturation"
+        for number, saturation in enumerate(proof.saturations, 1):
+            place = f"saturation {number}"
             checker.add_saturation(saturation)
-        for number, lemma in enumerate(proof.lemmas, 1):  # noqa: B007
-            part = "lemma"
+        for number, lemma in enumerate(proof.lemmas, 1):
+            place = f"lemma {number}"
             checker.check(lemma)
             clauses.append(lemma.clause)
-        for number, step in enumerate(proof.steps, 1):  # noqa: B007
-            part = "step"
+        for number, step in enumerate(proof.steps, 1):
+            place = f"step {number}"
             _check_step(step, clauses)
             clauses.append(step.clause)
     except Rejection as rejection:
-        raise Rejection(f"{part} {number}: {rejection}") from None
+        raise Rejection(f"{place}: {rejection}") from None
     if all(clauses):
         raise Rejection("the proof never reaches the empty clause")
     return f"no {kind} routing exists, by a proof with lemmas: {len(proof.lemmas):,}, steps: {len(proof.steps):,}"

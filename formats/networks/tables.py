@@ -19,6 +19,7 @@ _RATE = re.compile(
     r"(demand|rate|traffic|volume|value|amount|load|flow|bandwidth|bw|)(value)?(in)?([kmgt]?(bps|bits?|bs))?"
 )
 _MATRIX = re.compile(r"matrix|tm|scenario|time|timestamp|hour|period|date")
+_AMBIGUOUS = "this could be a 3 × 3 matrix or a list of demands; add the header source,target,demand, or labels"
 _EMPTY = ("", "-", "–")
 
 
@@ -121,6 +122,8 @@ def _labelled_matrix(rows: list[Row], nodes: Collection[str]) -> list[tuple[str,
     by_case = {source.casefold(): source for source in sources}
     top = [name if name in nodes else by_case.get(name.casefold(), name) for name in top]
     if len(top) == len(set(top)) == len(body) and all(name in nodes for name in top):
+        if len(top) == 3 and all(len(row.cells) == 3 and row.at(0) in nodes and row.at(1) in nodes for row in rows):
+            raise InputError(_AMBIGUOUS)
         if set(sources) == set(top):  # R writes no corner cell
             top = ["", *top]
         elif all(len(row.cells) <= len(top) for row in body):
@@ -147,7 +150,7 @@ def _is_bare_matrix(rows: list[Row], nodes: Collection[str], size: int) -> bool:
         return size == len(rows) == width > 3 and numeric.count(False) < size - 1  # then reading names the bad cell
     as_rows = width == 3 and all(row.at(0) in nodes and row.at(1) in nodes for row in rows)
     if as_rows and size == len(rows) == 3:
-        raise InputError("this could be a 3 × 3 matrix or three demands; add a header such as source,target,demand")
+        raise InputError(_AMBIGUOUS)
     if not as_rows and (width != 3 or len(rows) == 3) and not len(rows) - 1 <= width <= len(rows):
         raise InputError(f"{len(rows)} rows of {width} numbers are neither a square matrix nor source,target,demand")
     return not as_rows and len(rows) - 1 <= width <= len(rows) and (width != 3 or len(rows) == size)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.costs import CostName
+from multitm.model.limits import enforce
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.moves import link_rates
 from multitm.solvers.flow.default import optimum
@@ -29,6 +30,8 @@ class Problem:
     def __init__(self, network: Network, name: CostName) -> None:
         self.network, self.name = network, name
         self.destinations, self.rows = np.unique(network.destinations, return_inverse=True)
+        size = len(self.destinations) * len(network.capacities)
+        enforce("count", size, f"optimizing by destination would need {size:,} splits")
         self.supplies = np.zeros((len(self.destinations), len(network.weights), network.nodes))
         self.supplies[self.rows, :, network.sources] = network.demands
         graph = network.graph

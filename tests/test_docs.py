@@ -1,0 +1,66 @@
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from multitm.checkers import verify
+from multitm.formats.certificate import parse_certificate
+from multitm.formats.instance import parse_instance
+from multitm.model.limits import DEFAULTS
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def text(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
+def test_shell_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = ["bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh"))]
+    result = subprocess.run(script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
+def test_python_examples_run(page):
+    assert doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8").failed == 0
+
+
+def test_the_sample_files_verify():
+    instance, certificate = blocks("formats.md", "json")
+    assert verify(parse_instance(instance), parse_certificate(certificate))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", text(page)):
+        assert (PAGES[page].parent / target).exists()
+        headings = re.findall(r"^#+ (.*)", text(Path(target).name), re.MULTILINE) if anchor else [""]
+        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+    assert page == "README.md" or f"docs/{page}" in text("README.md")
+
+
+def test_the_map_of_the_paper_names_real_code_and_tests():
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    rows = re.findall(r"`(\S+\.py)` \| `(test_\w+)`", text("paper.md"))
+    assert rows
+    for source, test in rows:
+        assert (ROOT / source).exists() and f"def {test}(" in tests
+
+
+def test_the_stated_limits_are_the_real_ones():
+    for name, value in DEFAULTS.items():
+        assert f"`MULTITM_MAX_{name.upper()}` | {value} |" in text("limits.md")
