@@ -1,8 +1,8 @@
 """Smooth stand-ins for the three costs, and the line search that both optimizers move traffic with.
 
 `mm1` continues as a parabola past a knee, so that overloaded starts have a cost too. Each corner of `pwl`, and the
-level of `mlu`, becomes a ramp in the marginal cost, shifted by a multiplier. Updating the multipliers (the augmented
-Lagrangian method) leads to the optimum of the true cost without making the ramps steep.
+level of `mlu`, becomes a ramp in the marginal cost. Multipliers shift the parabolas and ramps, and updating them (the
+augmented Lagrangian method) leads to the optimum of the true cost without making anything steep.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from multitm.solvers.jit import Floats, Integers, compiled, inlined
 from multitm.solvers.network import PWL_BENDS, PWL_SLOPES, Network
 
 _CORNER, _STEEPNESS, _HEIGHT = range(3)
+_KNEE = 0.95  # at the least
 
 
 class Loads(NamedTuple):
@@ -22,7 +23,7 @@ class Loads(NamedTuple):
     use: Floats  # utilization
     price: Floats  # marginal cost of a unit of traffic
     bend: Floats  # the price's derivative
-    multipliers: Floats  # a third axis for the ramps
+    multipliers: Floats  # a third axis for the ramps, or the one parabola
     ramps: Floats  # corner, steepness and height of each; none for mm1
     level: Floats  # one number: the knee of mm1, or else the marginal cost before any ramp
     weights: Floats
@@ -41,6 +42,7 @@ def _reprice(loads: Loads, link: int, y: int) -> None:
             slope += min(rise, ramps[k, _HEIGHT])
             bend += ramps[k, _STEEPNESS] if rise < ramps[k, _HEIGHT] else 0.0
     else:
+        use += loads.multipliers[link, y, 0]
         inverse = 1 / (1 - min(use, level))
         bend = 2 * inverse**3
         slope = inverse**2 + bend * max(0.0, use - level)
@@ -120,14 +122,17 @@ class SmoothCost:
     """Owns the loads, and moves their cost towards the true one."""
 
     def __init__(self, network: Network, name: CostName, use: Floats, width: float) -> None:
-        """`width` is that of a ramp, as a share of the room above its corner (`pwl`) or of the level (`mlu`)."""
+        """`width` is that of a ramp, as a share of the room above its corner (`pwl`) or of the level (`mlu`).
+
+        For `mm1` it is the room above the knee, as a multiple of the busiest link's.
+        """
         self.name = name
         ramps = {"mm1": np.zeros((0, 3)), "pwl": np.zeros((6, 3)), "mlu": np.zeros((1, 3))}[name]
         if name == "pwl":
             ramps[:, _CORNER], ramps[:, _HEIGHT] = [*PWL_BENDS, 1], [*np.diff(PWL_SLOPES), np.inf]
-        level = np.array([{"mm1": 0.9, "pwl": PWL_SLOPES[0], "mlu": 1e-3 / use.size}[name]])
+        level = np.array([{"mm1": _KNEE, "pwl": PWL_SLOPES[0], "mlu": 1e-3 / use.size}[name]])
         weights = np.ones_like(network.weights) if name == "mlu" else network.weights
-        multipliers = np.zeros((*use.shape, len(ramps)))
+        multipliers = np.zeros((*use.shape, max(1, len(ramps))))
         self.loads = Loads(
             use.copy(),
             np.empty(use.shape),
@@ -158,13 +163,21 @@ class SmoothCost:
         reprice(self.loads)
 
     def sharpen(self) -> None:
-        """Update the multipliers, or move the knee past the loads."""
-        use, ramps, level = self.loads.use, self.loads.ramps, self.loads.level
-        if self.name != "mm1":
-            rises = self.loads.multipliers + ramps[:, _STEEPNESS] * (use[..., None] - ramps[:, _CORNER])
-            self.loads.multipliers[:] = np.clip(rises, 0, ramps[:, _HEIGHT])
-            if self.name == "mlu":  # a fading cost of all traffic, so that short paths win where nothing else matters
-                level[0] = max(0.85 * level[0], 1e-10 / use.size)
-        elif use.max() > level[0]:
-            level[0] = min(1 - (1 - level[0]) / 2, 1 - 1e-12)
+        """Update the multipliers."""
+        use, price, _, multipliers, ramps, level, weights, inverse_capacities = self.loads
+        if self.name == "mm1":
+            # Shift each parabola so that it has its present slope where the true cost has. The knee follows the
+            # busiest link at a distance, which keeps that link from being too stiff for traffic to move.
+            slopes = np.minimum(price / weights / inverse_capacities[:, None], 1e24)
+            slack = slopes**-0.5
+            room, wanted = 1 - level[0], self.width * slack.min()
+            if not 0.8 * wanted < room < 1.2 * wanted:
+                room = min(1 - _KNEE, max(wanted, room / 2))
+            level[0] = 1 - room
+            multipliers[..., 0] = np.where(slack < room, slack - room + (slopes - room**-2) * room**3 / 2, 0)
+        else:
+            rises = multipliers + ramps[:, _STEEPNESS] * (use[..., None] - ramps[:, _CORNER])
+            multipliers[:] = np.clip(rises, 0, ramps[:, _HEIGHT])
+        if self.name == "mlu":  # a fading cost of all traffic, so that short paths win where nothing else matters
+            level[0] = max(0.85 * level[0], 1e-10 / use.size)
         self.refresh()

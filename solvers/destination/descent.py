@@ -73,11 +73,9 @@ class Descent:
         self._offer(problem.judge(splits))
         cost = SmoothCost(problem.network, problem.name, problem.use(splits), widths[0])
         loads, excess = cost.loads, 0.0
-        if problem.name == "mm1" and loads.use.max() < 1:
-            loads.level[0] = max(loads.level[0], loads.use.max())
         for width in widths:
             cost.set_width(width)
-            for step in range(_STEPS):
+            for _ in range(_STEPS):
                 if self.done or not np.isfinite(loads.use).all():
                     return
                 for _ in range(_PASSES):
@@ -86,10 +84,7 @@ class Descent:
                     excess = improve_all(graph, splits, problem.supplies, problem.usable, loads, self.loop_free, trifle)
                 loads.use[:] = problem.use(splits)  # afresh, so that round-off cannot build up
                 self._offer(problem.judge(splits, loads.use))
-                if problem.name == "mm1" and step % 4 < 3:  # a knee that moves too soon makes the cost stiff
-                    cost.refresh()
-                else:
-                    cost.sharpen()
+                cost.sharpen()
 
 
 def pruned(problem: Problem, best: Candidate, allowed: float) -> tuple[Floats, int]:

@@ -16,7 +16,7 @@ from multitm.solvers.flow.paths import balance, extrapolate, merge, shortest, ut
 from multitm.solvers.network import Network
 from multitm.solvers.smoothing import SmoothCost
 
-_WIDTHS = {"mm1": 0.0, "pwl": 0.3, "mlu": 3.0}
+_WIDTHS = {"mm1": 2.5, "pwl": 0.3, "mlu": 3.0}
 _BLOCKS, _PASSES = 8, 5  # blocks between two searches, and passes in a block
 _LP_GAP = 1e-3  # from which the LP is quicker than more shifts
 _PATIENCE = 40  # rounds
@@ -53,14 +53,11 @@ class _Descent:
                 overpaid = overpaid if number else total
                 if name == "mlu":
                     self.cost.refresh()
-            if name != "mm1":
-                self.cost.sharpen()
-            elif overpaid < 0.02 * excess:
-                break
-            else:
+            if name == "mm1":
+                if overpaid < 0.02 * excess and loads.use.max() < loads.level[0] and not loads.multipliers.any():
+                    break
                 step = extrapolate(paths, earlier, demands, loads, split, self.reach)
                 self.reach, earlier = float(np.clip(self.reach * 2 * max(step, 0.25), 1, 1000)), before
-        if name == "mm1":
             self.cost.sharpen()
         self._offer()
 
@@ -76,6 +73,8 @@ def solve(best: Incumbent) -> None:
             best.adopt(worst)
             if not best.fits:
                 return
+        if best.name == "mm1" and best.stalled(2 * _PATIENCE):  # the multipliers are not settling, so do without
+            descent.cost.set_width(0.5)
         near = rounds >= 8 and best.cost < best.bound * (1 + _LP_GAP) and (best.fits or best.name == "mlu")
         if best.name == "mm1" or not (near or rounds % (2 * _PATIENCE) == 0):
             continue
