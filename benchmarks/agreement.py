@@ -9,7 +9,7 @@ from peers import random_verdict
 
 from multitm.studies.campaign import Item, run_campaign
 
-SECONDS = {"auto": 30, "z3": 1.5}
+SECONDS = {"auto": 30, "z3": 1}
 
 count = int(sys.argv[1]) if sys.argv[1:] else 2000
 kinds = ("flow", "destination", "loop-free")

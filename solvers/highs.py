@@ -45,11 +45,17 @@ class CostProgram:
             len(upper), zeros if costs is None else costs, zeros, upper, len(rows), starts, rows, entries.data
         )
 
+    def use_primal_simplex(self) -> None:
+        self.highs.setOptionValue("simplex_strategy", 4)
+
     def solve(self, budget: Budget) -> tuple[Floats, Floats] | None:
         """The caller's columns and the link prices at the optimum, if it is reached."""
         self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
         try:
-            self.highs.run()
+            if self.highs.run() == highspy.HighsStatus.kError:  # the dual method can fail on pwl's steepest slopes
+                self.highs.clearSolver()
+                self.use_primal_simplex()
+                self.highs.run()
         finally:
             self.highs.cbSimplexInterrupt.clear()
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

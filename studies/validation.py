@@ -83,8 +83,8 @@ def _files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
 
 
 def balanced_formula(variables: int, seed: int) -> Formula:
-    """Random 3-SAT at the ratio where about half are satisfiable, which for few variables is above 4.26."""
-    return random_formula(variables, ratio=4.258 + 58.26 * variables ** (-5 / 3), seed=seed)
+    """Random 3-SAT with so many clauses that about half are satisfiable. The count fits SATLIB's uniform sets."""
+    return random_formula(variables, ratio=4.25 + 6 / variables, seed=seed)
 
 
 def validate(

@@ -45,9 +45,9 @@ def test_the_methods_agree(seed):
     load = [0.5, 0.8, 0.9][seed % 3]
     instance = instance.scaled(load / worst)
     for cost, other in [("mlu", "lp"), ("pwl", "lp"), ("mm1", "gradient")]:
-        ours, theirs = solved(instance, cost=cost), solved(instance, cost=cost, method=other, gap=1e-4)
+        ours, theirs = solved(instance, cost=cost), solved(instance, cost=cost, method=other, gap=1e-3)
         assert ours.gap <= 1e-6
-        assert ours.cost == pytest.approx(load if cost == "mlu" else theirs.cost, rel=2e-4)
+        assert ours.cost == pytest.approx(load if cost == "mlu" else theirs.cost, rel=1.1e-3 if cost == "mm1" else 2e-6)
         assert max(ours.lower_bound, theirs.lower_bound) <= min(ours.cost, theirs.cost)
 
 

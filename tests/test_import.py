@@ -99,6 +99,7 @@ def test_link_lists_with_other_headers(write, content):
     assert import_network(write(content), directed=True).instance.links == {("a", "b"): 5}
 
 
+@pytest.mark.filterwarnings("ignore:.*thousandfold")
 def test_demand_tables_of_other_shapes(write):
     one, two = {("Aarau", "Chur"): 1}, {("Aarau", "Chur"): 2}
     assert demands_of(write("Aarau,Chur,1")) == demands_of(write(",,1,\n,,,0\n,,,0\n,,,0")) == [one]

@@ -14,8 +14,6 @@ from multitm.solvers.flow.paths import Paths, utilization
 from multitm.solvers.highs import CostProgram
 from multitm.solvers.jit import Floats, Integers
 
-_PRIMAL_SIMPLEX = 4
-
 
 class Master:
     def __init__(self, best: Incumbent, paths: Paths, from_best: bool = False) -> None:
@@ -75,7 +73,7 @@ class Master:
         network, best = self.network, self.best
         while not best.done and (solution := self.program.solve(best.budget)):
             amounts, prices = solution
-            self.program.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # new columns keep it feasible
+            self.program.use_primal_simplex()  # new columns keep it feasible
             shares = amounts / self.sizes[self.owners]
             shares /= np.maximum(1, np.bincount(self.owners, shares, len(self.rows)))[self.owners]
             moves = csr_array((shares, (self.owners, np.arange(len(shares)))), shape=(len(self.rows), len(shares)))
