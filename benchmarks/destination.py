@@ -11,7 +11,7 @@ from multitm.solvers.destination.problem import Problem
 from multitm.solvers.network import Network
 from multitm.studies.generators import random_network, with_traffic
 
-MIX_SECONDS = 120
+MIX_SECONDS = 30
 
 
 def verified(instance, **settings):
