@@ -92,7 +92,7 @@ def test_on_a_dask_cluster(scheduler, tmp_path):
 
 def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
     Path("broken.cnf").write_text("<html>")
-    result = cli("validate", "broken.cnf", EXAMPLES, "--random", 20, "--variables", 8, "--json")
+    result = cli("validate", "broken.cnf", EXAMPLES, "--random", 20, "--json")
     rows = json.loads(result.out)["results"]
     assert (result.code, "HTML" in result.err) == (2, True)
     assert [(row["satisfiable"], row["verdict"], row["agree"]) for row in rows[:3]] == [
