@@ -34,10 +34,11 @@ def _search(instance: Instance, kind: RoutingKind, descended: bool) -> Iterator[
     search = Search(instance, kind)
     try:
         for branchings in (_SHORT_SEARCH, _LONG_SEARCH):
+            verdict = None
             for verdict in search.run(branchings):
                 yield verdict
-                if verdict.certified:
-                    return
+            if verdict:
+                return
             if not (descended or search.stuck) and (found := decide_by_optimizing(instance, kind)):
                 yield found
                 return

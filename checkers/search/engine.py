@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from multitm.checkers.margin import MarginProgram, Optimum, Row
 from multitm.checkers.search.probing import probe
+from multitm.checkers.search.sat import ProofLost
 from multitm.checkers.search.theory import Theory
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible, Lengths
@@ -48,7 +49,10 @@ class Search:
                 yield Verdict(
                     "infeasible", "CaDiCaL refutes the verified lemmas, but its proof was not checked in time"
                 )
-                yield self._refuted(self._evidence())
+                try:
+                    yield self._refuted(self._evidence())
+                except ProofLost as loss:
+                    yield Verdict("infeasible", f"CaDiCaL refutes the verified lemmas, but {loss}")
                 return
             if verdict := self._examine(model):
                 yield verdict
