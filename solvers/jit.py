@@ -1,6 +1,8 @@
 """Compilation of inner loops, with their types kept for mypy."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,6 +11,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from multitm.solvers.budget import Budget
+from multitm.solvers.jit_cache import SourceKeyedCache
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -22,14 +25,34 @@ class _Stopwatch(event.TimingListener):  # type: ignore[misc]
             Budget.compiling = self.duration
 
 
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once. The events of a caller's own Numba functions come here too."""
+
+    def __init__(self) -> None:
+        self.ours: list[object] = []
+
+    def on_start(self, happening: Any) -> None:
+        if happening.data["dispatcher"] in self.ours:
+            self.ours.clear()
+            with suppress(OSError):
+                if sys.stderr:  # or `print` would take standard output
+                    print("compiling the optimizer; later runs reuse it if it can be saved", file=sys.stderr)
+
+    def on_end(self, happening: object) -> None:
+        pass
+
+
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
 event.register("numba:compiler_lock", _Stopwatch())
 
 
 def compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # nowhere to keep the cache
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # nowhere to keep a cache, or no source to key it on
+        dispatcher._cache = SourceKeyedCache(function)
+    _announcer.ours.append(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
