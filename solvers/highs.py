@@ -2,13 +2,27 @@
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array, diags_array, eye_array, kron, vstack
+from scipy.sparse import csc_array, csr_array, diags_array, eye_array, kron, vstack
 
 from multitm.model.costs import CostName
+from multitm.model.errors import InputError
 from multitm.model.limits import enforce
 from multitm.solvers.budget import Budget
 from multitm.solvers.jit import Floats, Integers
 from multitm.solvers.network import PWL_BENDS, PWL_SLOPES, Network
+
+
+class ProgramRefused(InputError):
+    """HiGHS did not take part of an LP, so what it holds is another problem."""
+
+
+def _require(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:  # a mere warning is for coefficients too small to matter
+        raise ProgramRefused("capacities and demands span too many orders of magnitude for HiGHS; use the method auto")
+
+
+def _compressed(entries: csc_array | csr_array) -> tuple[object, ...]:
+    return entries.nnz, entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32), entries.data
 
 
 class CostProgram:
@@ -23,6 +37,7 @@ class CostProgram:
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         self.highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self.highs.setOptionValue("large_matrix_value", np.inf)  # a tiny link's column; every result is checked exactly
         self.size = fixed_use.size
         self.add_rows(np.full(self.size, -np.inf), -fixed_use.ravel())
         if cost == "mlu":
@@ -33,17 +48,14 @@ class CostProgram:
             self.add_columns(kron(eye_array(self.size), -np.ones((1, 6))), np.tile(widths, self.size), slopes)
         self.first_column = int(self.highs.getNumCol())
 
-    def add_rows(self, lower: Floats, upper: Floats) -> None:
-        self.highs.addRows(
-            len(lower), lower, upper, 0, np.zeros(len(lower), np.int32), np.zeros(0, np.int32), np.zeros(0)
-        )
+    def add_rows(self, lower: Floats, upper: Floats, entries: csr_array | None = None) -> None:
+        entries = csr_array((len(lower), 1)) if entries is None else entries
+        _require(self.highs.addRows(len(lower), lower, upper, *_compressed(entries)))
 
     def add_columns(self, entries: csc_array, upper: Floats, costs: Floats | None = None) -> None:
-        entries, zeros = csc_array(entries), np.zeros(len(upper))
-        starts, rows = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
-        self.highs.addCols(
-            len(upper), zeros if costs is None else costs, zeros, upper, len(rows), starts, rows, entries.data
-        )
+        zeros = np.zeros(len(upper))
+        costs = zeros if costs is None else costs
+        _require(self.highs.addCols(len(upper), costs, zeros, upper, *_compressed(csc_array(entries))))
 
     def use_primal_simplex(self) -> None:
         self.highs.setOptionValue("simplex_strategy", 4)
@@ -85,6 +97,6 @@ class ArcProgram(CostProgram):
         """The best rates (commodity × link) for these supplies (commodity × node), and the prices. Starts warm."""
         net = supplies.copy()
         net[np.arange(len(net)), self.destinations] = -supplies.sum(axis=1)
-        self.highs.changeRowsBounds(len(self.balances), self.balances, net.ravel(), net.ravel())
+        _require(self.highs.changeRowsBounds(len(self.balances), self.balances, net.ravel(), net.ravel()))
         solution = self.solve(budget)
         return solution and (solution[0].reshape(len(net), -1), solution[1])

@@ -90,7 +90,7 @@ class Run:
             lengths, least = overload
             reason = f"every routing loads some link to at least {show(least)} times its capacity"
             return Solution("infeasible", reason, Infeasible(self.kind, lengths), largest_scale=float(1 / least))
-        if abs(worst.cost - 1) < 1e-6:
+        if worst.bound > 1 - 1e-6 and worst.cost < 1 + 1e-6:  # the cost alone may be that of a hurried start
             reason = "the best routing fills a link to within round-off; `check --routing flow` decides that exactly"
             return Solution("unknown", reason + (", but a full link has no mm1 cost" if self.name == "mm1" else ""))
         return Solution("unknown", "the search ended before it found a feasible routing")

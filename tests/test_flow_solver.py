@@ -2,7 +2,9 @@ import random
 from dataclasses import replace
 from fractions import Fraction as F
 from itertools import product
+from unittest.mock import Mock
 
+import highspy
 import networkx
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from multitm.solvers.chain import single_matrix_costs
 from multitm.solvers.flow import gradient, protocol
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals
+from multitm.solvers.highs import ArcProgram
 from multitm.solvers.network import Network
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
@@ -91,6 +94,41 @@ def test_exactly_full_links():
     instance = reduce(Formula(2, ((1, 2), (-1,), (1, -2))))
     assert solved(instance, cost="mlu").cost == solved(instance, cost="pwl").max_utilization == 1
     assert optimize(instance, cost="mm1").verdict == "unknown"
+
+
+def with_a_thin_detour(capacity):
+    return Instance(
+        ("a", "b", "c"), {("a", "b"): 2, ("a", "c"): capacity, ("c", "b"): 2}, (Matrix("R", {("a", "b"): 1}),)
+    )
+
+
+@pytest.mark.parametrize(("routing", "method"), [("flow", "lp"), ("destination", "mean")])
+def test_the_lps_take_a_tiny_capacity(routing, method):
+    assert solved(with_a_thin_detour(F(1, 10**16)), routing=routing, cost="mlu", method=method).cost == 0.5
+
+
+def test_what_highs_refuses_is_never_solved_as_another_lp():
+    program = ArcProgram(Network.of(with_a_thin_detour(1)), "pwl", np.array([1]), np.ones((1, 1)))
+    for change in (
+        lambda: program.add_rows(np.array([-np.inf]), np.array([-1e30])),
+        lambda: program.add_columns(np.array([[np.inf]]), np.ones(1)),
+        lambda: program.route(np.array([[1e30, 0, 0]]), Budget()),
+    ):
+        with pytest.raises(InputError, match="too many orders of magnitude for HiGHS"):
+            change()
+
+
+def test_the_default_method_does_without_a_refused_lp(monkeypatch):
+    refuse = Mock(return_value=highspy.HighsStatus.kError)
+    monkeypatch.setattr(highspy.Highs, "addCols", refuse)
+    assert (solved(mesh(1, 20), cost="pwl").gap < 1e-3, refuse.called) == (True, True)
+
+
+def test_a_timeout_does_not_claim_that_the_best_routing_fills_a_link():
+    instance = mesh(1, 20)
+    instance = instance.scaled(1 / F(solved(instance.scaled(0.1), cost="mlu", timeout=1e-9).cost * 10))
+    assert solved(instance, cost="mlu").cost < 0.99  # only its shortest paths fill one
+    assert "ended before" in optimize(instance, cost="pwl", method="lp", timeout=1e-9).reason
 
 
 def test_degenerate_requests():

@@ -12,7 +12,8 @@ from multitm.model.costs import CostName
 from multitm.solvers.budget import Budget
 from multitm.solvers.flow.incumbent import ROUNDOFF, Incumbent
 from multitm.solvers.flow.master import Master
-from multitm.solvers.flow.paths import balance, extrapolate, merge, shortest, utilization
+from multitm.solvers.flow.paths import Paths, balance, extrapolate, merge, shortest, utilization
+from multitm.solvers.highs import ProgramRefused
 from multitm.solvers.network import Network
 from multitm.solvers.smoothing import SmoothCost
 
@@ -79,8 +80,15 @@ def solve(best: Incumbent) -> None:
         if best.name == "mm1" or not (near or rounds % (2 * _PATIENCE) == 0):
             continue
         # Close to capacity no mix of the descent's paths may fit, and the LP needs a start that does.
-        if Master(best, descent.paths).run() or (best.fits and Master(best, descent.paths, from_best=True).run()):
+        if _finished_by_lp(best, descent.paths) or (best.fits and _finished_by_lp(best, descent.paths, from_best=True)):
             return
+
+
+def _finished_by_lp(best: Incumbent, paths: Paths, from_best: bool = False) -> bool:
+    try:
+        return Master(best, paths, from_best).run()
+    except ProgramRefused:  # the shifts go on without it
+        return False
 
 
 def optimum(network: Network, name: CostName, gap: float, budget: Budget, settle: bool = False) -> Incumbent:

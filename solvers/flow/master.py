@@ -44,16 +44,7 @@ class Master:
             (np.ones(len(earlier)), (np.searchsorted(crowded, self.owners[earlier]), program.first_column + earlier)),
             shape=(len(crowded), program.highs.getNumCol()),
         )
-        lower, starts = np.full(len(crowded), -np.inf), entries.indptr[:-1].astype(np.int32)
-        program.highs.addRows(
-            len(crowded),
-            lower,
-            self.sizes[crowded],
-            entries.nnz,
-            starts,
-            entries.indices.astype(np.int32),
-            entries.data,
-        )
+        program.add_rows(np.full(len(crowded), -np.inf), self.sizes[crowded], entries)
 
         detours = paths - self.keys[owners]
         detours.eliminate_zeros()
