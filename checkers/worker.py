@@ -20,6 +20,7 @@ from multitm.model.errors import InputError
 T = TypeVar("T")
 
 _PR_SET_PDEATHSIG = 1
+_READY = b"the answers begin here\n"
 
 
 class WorkerDied(Exception):
@@ -31,6 +32,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._guardian: subprocess.Popen[bytes] | None = None
         self._closed = False
         self._lock = threading.RLock()  # another thread may close it in mid-job
 
@@ -51,12 +53,14 @@ class Worker:
             if self._process is None or self._process.poll() is not None:
                 self._kill()
                 self._process = _spawn()
+                self._guardian = None if _has_prctl() else _guard(self._process)
             return self._process
 
     def _kill(self) -> None:
         with self._lock:
-            process, self._process = self._process, None
-        if process:
+            processes = self._guardian, self._process
+            self._guardian = self._process = None
+        for process in filter(None, processes):
             process.kill()
             process.wait()
             for pipe in filter(None, (process.stdin, process.stdout)):
@@ -90,11 +94,29 @@ class Worker:
 
 def _spawn() -> subprocess.Popen[bytes]:
     # A fresh interpreter, since a fork would inherit locks of the solvers' threads. Its own session keeps Ctrl-C ours.
+    script = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve({os.getpid()})"
+    folders = [entry for entry in sys.path if entry and isinstance(entry, str)]  # `import`, too, skips a Path
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve({os.getpid()})"],
+        [sys.executable, "-P", "-c", script, *folders],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        start_new_session=True,
+    )
+
+
+def _has_prctl() -> bool:
+    return sys.platform == "linux" and hasattr(ctypes.CDLL(None), "prctl")
+
+
+def _guard(child: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
+    """A process that kills the child once our end closes its input. A thread could not: CaDiCaL keeps the GIL."""
+    script = f"import os; os.read(0, 1); os.kill({child.pid}, 9)"
+    return subprocess.Popen(
+        [sys.executable, "-I", "-S", "-c", script],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
 
@@ -103,6 +125,9 @@ def _exchange(
     requests: IO[bytes], answers: IO[bytes], job: object, messages: "queue.SimpleQueue[tuple[str, Any]]"
 ) -> None:
     try:
+        # Python's start-up may print, from a sitecustomize for example.
+        if not any(line.endswith(_READY) for line in answers):
+            raise EOFError
         pickle.dump(job, requests)
         requests.flush()
         while (message := pickle.load(answers))[0] == "item":
@@ -115,10 +140,11 @@ def _exchange(
 
 
 def _serve(parent: int) -> None:
-    if sys.platform == "linux":  # die with the parent, even when that is killed outright
+    if _has_prctl():  # die with the parent, even when that is killed outright
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != parent:
             return
+    os.open(os.devnull, os.O_WRONLY)  # stands in for standard error, if that is closed
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a solver's own printing must not get into the answers
     gc.set_threshold(200_000)  # millions of small objects, hardly any in cycles
@@ -129,6 +155,8 @@ def _serve(parent: int) -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:
+            answers.write(_READY)
+            answers.flush()
             function, arguments = pickle.load(sys.stdin.buffer)
             try:
                 for item in function(*arguments):

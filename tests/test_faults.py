@@ -7,13 +7,15 @@ import signal
 import subprocess
 import sys
 import time
-from itertools import combinations
+from importlib import import_module
+from itertools import combinations, filterfalse
 from pathlib import Path
 
 import psutil
 import pytest
 
 from multitm.checkers import verify
+from multitm.checkers.worker import Worker
 from multitm.formats import read_certificate, read_cnf, write_instance
 from multitm.model import Formula, InputError
 from multitm.reduction import reduce
@@ -28,13 +30,14 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def start(*arguments, limits=()):
+def start(*arguments, limits=(), command=COMMAND):
     def prepare():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell ignores it in background jobs
+        for ignored in (signal.SIGINT, signal.SIGHUP):  # in a shell's background jobs, and under nohup
+            signal.signal(ignored, signal.SIG_DFL)
         for kind, amount in limits:
             resource.setrlimit(kind, (amount, amount))
 
-    return subprocess.Popen([*COMMAND, *arguments], preexec_fn=prepare, **PIPES)
+    return subprocess.Popen([*command, *arguments], preexec_fn=prepare, **PIPES)
 
 
 def wait_for(condition):
@@ -73,6 +76,43 @@ def test_a_check_can_always_be_stopped_and_leaves_no_process(engine, stop, code)
     _, errors = process.communicate(timeout=60)
     assert (process.returncode, "Traceback" in errors) == (code, False)
     assert wait_for(lambda: is_gone(child))
+
+
+def customize_python(monkeypatch, code):
+    Path("sitecustomize.py").write_text(code)
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+
+
+@pytest.mark.parametrize(("prctl", "stop"), [(True, signal.SIGHUP), (False, signal.SIGHUP), (False, signal.SIGKILL)])
+def test_the_solver_ends_with_a_parent_that_cannot_clean_up(monkeypatch, prctl, stop):
+    if not prctl:
+        customize_python(monkeypatch, "import sys; sys.platform = 'freebsd14'")
+    busy = "from multitm.checkers.worker import Worker; next(Worker().stream(None, sum, range(10**15)))"  # in the GIL
+    process = start(command=[sys.executable, "-c", busy])
+    children = psutil.Process(process.pid).children
+    family = wait_for(lambda: any(child.cpu_times().user > 0.7 for child in children()) and children())
+    process.send_signal(stop)
+    try:
+        assert wait_for(lambda: all(map(is_gone, family)))
+    finally:
+        for child in filterfalse(is_gone, family):
+            child.kill()
+        process.communicate()
+
+
+def test_the_solver_sees_our_import_path_whatever_is_in_it(monkeypatch):
+    folder = Path("odd:name").absolute()
+    folder.mkdir()
+    (folder / "odd_job.py").write_text("def job(): yield 42")
+    monkeypatch.setattr(sys, "path", [*sys.path, Path("notebooks"), str(folder)])
+    with Worker() as worker:
+        assert list(worker.stream(60, import_module("odd_job").job)) == [42]
+
+
+def test_what_python_prints_as_it_starts_is_no_answer(monkeypatch):
+    customize_python(monkeypatch, "print('Welcome\\n' * 99999, end='to the cluster', flush=True)")
+    with Worker() as worker:
+        assert [list(worker.stream(60, range, count)) for count in (1, 2)] == [[0], [0, 1]]
 
 
 def test_a_killed_solver_is_no_verdict():
