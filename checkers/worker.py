@@ -33,7 +33,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._guardian: subprocess.Popen[bytes] | None = None
-        self._closed = False
+        self.closed = False
         self._lock = threading.RLock()  # another thread may close it in mid-job
 
     def __enter__(self) -> Self:
@@ -43,12 +43,12 @@ class Worker:
         self.close()
 
     def close(self) -> None:
-        self._closed = True
+        self.closed = True
         self._kill()
 
     def _running(self) -> subprocess.Popen[bytes]:
         with self._lock:
-            if self._closed:
+            if self.closed:
                 raise WorkerDied("the worker is closed")
             if self._process is None or self._process.poll() is not None:
                 self._kill()

@@ -5,11 +5,12 @@ so a timeout or a crash costs that item alone.
 """
 
 import json
+import logging
 import os
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -19,6 +20,7 @@ from multitm.formats.files import PathLike
 from multitm.model.errors import InputError
 
 Record = dict[str, Any]
+_GLANCE = 0.2  # seconds between two looks at what Dask does not announce
 
 
 @dataclass(frozen=True)
@@ -94,9 +96,32 @@ _thread = threading.local()
 
 
 def _perform_on_cluster(item: Item) -> Record:
-    if not hasattr(_thread, "worker"):
-        _thread.worker = Worker()
-    return _perform(item, _thread.worker)
+    """Dask cannot stop a running task. It only marks it as cancelled, when its client ends or is lost."""
+    from distributed import get_worker
+
+    host, finished = get_worker(), threading.Event()
+    task = host.state.tasks[host.get_current_task()]
+    worker = _thread.worker = getattr(_thread, "worker", None) or Worker()
+
+    def watch() -> None:
+        while not finished.wait(_GLANCE):
+            if task.state == "cancelled" or host.status.name in ("closing", "closed"):
+                worker.close()
+                return
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        return _perform(item, worker)
+    finally:
+        finished.set()
+        watcher.join()
+        if worker.closed:
+            del _thread.worker
+
+
+def _probe() -> None:
+    """Does nothing, but can be unpickled only where multitm is installed."""
 
 
 class DaskExecutor:
@@ -106,6 +131,38 @@ class DaskExecutor:
         self.address = address
 
     def run(self, items: Iterable[Item]) -> Generator[Record, None, None]:
+        keys: dict[Any, str] = {}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+        def collect() -> Record:
+            future = None
+            while future is None:
+                with suppress(queue.Empty):
+                    future = finished.get(timeout=_GLANCE)
+                self._require_scheduler(client)
+            key = keys.pop(future)
+            try:
+                return dict(future.result())
+            except Exception as error:  # whatever the cluster does to one item
+                self._require_scheduler(client)
+                return {"key": key, "failure": "killed", "error": f"{type(error).__name__}: {error}"}
+
+        with self._connected() as client:
+            with self._talking_to(client):
+                self._require_multitm(client)
+                window = max(64, 4 * sum(client.nthreads().values()))
+            for item in items:
+                with self._talking_to(client):
+                    future = client.submit(_perform_on_cluster, item, pure=False)
+                    future.add_done_callback(finished.put)
+                keys[future] = item.key
+                while len(keys) >= window or not finished.empty():
+                    yield collect()
+            while keys:
+                yield collect()
+
+    @contextmanager
+    def _connected(self) -> Iterator[Any]:
         try:
             import distributed
         except ImportError:
@@ -114,27 +171,41 @@ class DaskExecutor:
             client = distributed.Client(self.address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {self.address} ({error})") from None
-        keys: dict[Any, str] = {}
-        futures = distributed.as_completed(loop=client.loop)
-
-        def collect() -> Record:
-            future = next(futures)
-            key = keys.pop(future)
+        try:
+            yield client
+        finally:
+            log = logging.getLogger("distributed.client")
+            disabled, log.disabled = log.disabled, True  # closing in mid-reconnection logs tracebacks
             try:
-                return dict(future.result())
-            except Exception as error:  # whatever the cluster does to one item
-                return {"key": key, "failure": "killed", "error": f"{type(error).__name__}: {error}"}
+                client.close()
+            finally:
+                log.disabled = disabled
 
-        with client:
-            window = max(64, 4 * sum(client.nthreads().values()))
-            for item in items:
-                future = client.submit(_perform_on_cluster, item, pure=False)
-                keys[future] = item.key
-                futures.add(future)
-                while len(keys) >= window or futures.has_ready():
-                    yield collect()
-            while keys:
-                yield collect()
+    def _require_multitm(self, client: Any) -> None:
+        for place, run in (("the Dask scheduler", client.run_on_scheduler), ("a worker of the cluster", client.run)):
+            try:
+                run(_probe)
+            except Exception as error:  # Dask keeps only the text of a worker's error
+                if "multitm" in str(error):  # any other trouble, such as a worker that is leaving, may pass
+                    raise InputError(
+                        f"{place} at {self.address} cannot load multitm ({error}); "
+                        "the scheduler and every worker need this version of it installed"
+                    ) from None
+
+    def _require_scheduler(self, client: Any) -> None:
+        if client.status != "running" or not client.scheduler_comm or client.scheduler_comm.closed():
+            raise InputError(
+                f"the Dask scheduler at {self.address} was lost; with --results, a rerun resumes where this one ended"
+            ) from None
+
+    @contextmanager
+    def _talking_to(self, client: Any) -> Iterator[None]:
+        """Dask raises many kinds of error once the scheduler is gone, so we ask the connection instead."""
+        try:
+            yield
+        except Exception:
+            self._require_scheduler(client)
+            raise
 
 
 def _earlier_records(path: Path) -> dict[str, Record]:

@@ -1,16 +1,19 @@
 import json
 import os
+import signal
 import subprocess
 import sys
-import time
 from itertools import pairwise
 from pathlib import Path
+from subprocess import DEVNULL
 
 import distributed
+import psutil
 import pytest
 from campaign_jobs import job
+from processes import is_gone, pigeonhole, start, wait_for
 
-from multitm.formats import read_cnf
+from multitm.formats import read_cnf, write_cnf
 from multitm.model import InputError
 from multitm.studies.campaign import Item, run_campaign
 from multitm.studies.generators import random_network, with_traffic
@@ -26,42 +29,31 @@ def items():
 
 
 @pytest.fixture
-def scheduler(tmp_path):
-    """A real scheduler and two workers on loopback, in a folder that holds none of the input."""
-    home, dask = tmp_path / "cluster", [sys.executable, "-m", "dask"]
+def cluster(tmp_path):
+    """Starts a real scheduler and its workers on loopback, in a folder that holds none of the input."""
+    home, processes = tmp_path / "cluster", []
     home.mkdir()
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "address",
-    ]
-    settings = {
-        "cwd": home,
-        "env": os.environ | {"PYTHONPATH": str(Path(__file__).parent)},
-        "stderr": subprocess.DEVNULL,
-    }
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *local], **settings)]
-    processes += [
-        subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *local], **settings) for _ in range(2)
-    ]
-    try:
-        for _ in range(600):
-            if (home / "address").exists():
-                break
-            time.sleep(0.1)
-        assert (home / "address").exists()
+
+    def launch(role, *options, has_multitm):
+        hide = "" if has_multitm else "import sys; sys.modules['multitm'] = None; "
+        dask = [sys.executable, "-c", f"{hide}from dask.__main__ import main; main()", role, *options]
+        dask += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        env = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
+        processes.append(subprocess.Popen([*dask, "--scheduler-file", "address"], cwd=home, env=env, stderr=DEVNULL))
+
+    def start(workers, without_multitm=None):
+        launch("scheduler", "--port", "0", has_multitm=without_multitm != "scheduler")
+        for _ in range(workers):
+            launch("worker", "--nthreads", "1", "--no-nanny", has_multitm=without_multitm != "worker")
+        wait_for((home / "address").exists)
         with distributed.Client(scheduler_file=str(home / "address"), set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
-        yield address
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+            wait_for(lambda: len(client.nthreads()) == workers)
+            return client.scheduler.address, *(psutil.Process(process.pid) for process in processes)
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
 
 
 def test_a_failure_costs_only_its_item_and_a_rerun_resumes(tmp_path):
@@ -81,13 +73,50 @@ def test_another_kind_of_file_is_never_appended_to(tmp_path):
     assert (tmp_path / "notes").read_text() == "my notes\n"
 
 
-def test_on_a_dask_cluster(scheduler, tmp_path):
+def test_on_a_dask_cluster(cluster, tmp_path):
+    scheduler, *_ = cluster(workers=2)
     killer = Item("killer", job, ("kill the worker once", str(tmp_path / "killed")))
     records = run_campaign([*items(), killer], scheduler=scheduler)
     assert {record["key"]: record.get("failure") for record in records} == FAILURES | {"killer": None}
     assert (tmp_path / "killed").exists()
     results = validate([EXAMPLES], random=4, variables=8, scheduler=scheduler)
     assert [result.agree for result in results] == [True] * 6
+
+
+def start_endless_campaign(address, worker):
+    """The command, and the solver's process on the cluster."""
+    write_cnf(pigeonhole(), "hard.cnf")
+    command = start("validate", "hard.cnf", "--scheduler", address)
+    return command, wait_for(worker.children)[0]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
+def test_a_lost_scheduler_is_no_bug_and_no_verdict(cluster, monkeypatch, tmp_path, stop):
+    monkeypatch.chdir(tmp_path)
+    address, scheduler, worker = cluster(workers=1)
+    command, solver = start_endless_campaign(address, worker)
+    scheduler.send_signal(stop)
+    _, errors = command.communicate(timeout=60)
+    assert (command.returncode, "Traceback" in errors, f"{address} was lost" in errors) == (2, False, True), errors
+    assert wait_for(lambda: is_gone(solver))
+
+
+def test_an_interrupt_frees_the_cluster(cluster, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    address, _, worker = cluster(workers=1)
+    command, solver = start_endless_campaign(address, worker)
+    command.send_signal(signal.SIGINT)
+    _, errors = command.communicate(timeout=60)
+    assert (command.returncode, "Traceback" in errors) == (130, False)
+    assert wait_for(lambda: is_gone(solver))
+    assert [record.get("failure") for record in run_campaign(items()[:1], scheduler=address)] == [None]
+
+
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+def test_a_cluster_without_multitm_is_named(cluster, role):
+    address, *_ = cluster(workers=int(role == "worker"), without_multitm=role)
+    with pytest.raises(InputError, match=f"{role} .* cannot load multitm"):
+        list(run_campaign(items(), scheduler=address))
 
 
 def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):

@@ -6,23 +6,20 @@ import resource
 import signal
 import subprocess
 import sys
-import time
 from importlib import import_module
-from itertools import combinations, filterfalse
+from itertools import filterfalse
 from pathlib import Path
 
 import psutil
 import pytest
+from processes import is_gone, pigeonhole, start, wait_for
 
 from multitm.checkers import verify
 from multitm.checkers.worker import Worker
 from multitm.formats import read_certificate, read_cnf, write_instance
-from multitm.model import Formula, InputError
+from multitm.model import InputError
 from multitm.reduction import reduce
 from multitm.studies.generators import random_network, with_traffic
-
-COMMAND = [sys.executable, "-P", "-m", "multitm.cli"]
-PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
 @pytest.fixture(autouse=True)
@@ -30,36 +27,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def start(*arguments, limits=(), command=COMMAND):
-    def prepare():
-        for ignored in (signal.SIGINT, signal.SIGHUP):  # in a shell's background jobs, and under nohup
-            signal.signal(ignored, signal.SIG_DFL)
-        for kind, amount in limits:
-            resource.setrlimit(kind, (amount, amount))
-
-    return subprocess.Popen([*command, *arguments], preexec_fn=prepare, **PIPES)
-
-
-def wait_for(condition):
-    for _ in range(1200):
-        if result := condition():
-            return result
-        time.sleep(0.05)
-    raise AssertionError("it never happened")
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def write_pigeonhole(holes=14):
-    """Far beyond any SAT solver."""
-    seats = [list(range(holes * pigeon + 1, holes * pigeon + holes + 1)) for pigeon in range(holes + 1)]
-    apart = [[-a, -b] for hole in zip(*seats, strict=True) for a, b in combinations(hole, 2)]
-    write_instance(reduce(Formula.from_clauses(seats + apart)), "hard.json")
+def write_pigeonhole():
+    write_instance(reduce(pigeonhole()), "hard.json")
 
 
 @pytest.mark.parametrize("engine", ["auto", "z3"])
