@@ -9,7 +9,7 @@ from multitm.report import write_report
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("certificate", metavar="C.json", nargs="?", help="a certificate to verify and show")
-    add_output(parser, "page.html|map.svg|map.png")
+    add_output(parser, "page.html|map.pdf|map.png|map.svg")
 
 
 def run(options: argparse.Namespace) -> Exit:

@@ -1,10 +1,11 @@
-"""Static figures for papers, as SVG or PNG."""
+"""Static figures for papers, as PDF, PNG or SVG."""
 
 import warnings
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
-import matplotlib
+from multitm.report.style import own_style
+
+# isort: split
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
@@ -13,26 +14,24 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import PercentFormatter
 
 from multitm.formats.files import PathLike, open_output
-from multitm.model.errors import InputError
+from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.scene import RAMP, WIDTH, Scene
+
+_NO_DATE_OR_VERSION = {"pdf": ("CreationDate", "Creator", "Producer"), "png": ("Software",), "svg": ("Date", "Creator")}
 
 
 def image_format(path: PathLike) -> str:
-    ending = Path(path).suffix.lower()
-    if ending not in (".svg", ".png"):
-        raise InputError(f"{path}: a figure's name must end in .svg or .png")
-    return ending[1:]
+    return format_of(path, FIGURE_FORMATS)
 
 
 def _save(figure: Figure, path: PathLike) -> None:
     kind = image_format(path)
-    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "multitm"})
-    with settings, warnings.catch_warnings(), open_output(path) as stream:
+    with warnings.catch_warnings(), open_output(path) as stream:
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        metadata = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-        figure.savefig(stream, format=kind, dpi=150, metadata=metadata)
+        figure.savefig(stream, format=kind, dpi=150, metadata=dict.fromkeys(_NO_DATE_OR_VERSION[kind]))
 
 
+@own_style()
 def plot_scene(scene: Scene, styles: Sequence[tuple[str, float]], title: str, with_scale: bool, path: PathLike) -> None:
     figure = Figure(figsize=(10, scene.height / 100 + 1.1), layout="constrained")
     axes = figure.add_subplot(xlim=(0, WIDTH), ylim=(scene.height, 0), aspect="equal")
@@ -55,6 +54,7 @@ def plot_scene(scene: Scene, styles: Sequence[tuple[str, float]], title: str, wi
     _save(figure, path)
 
 
+@own_style()
 def plot_cost_surfaces(surfaces: Mapping[str, Sequence[Sequence[float]]], path: PathLike) -> None:
     """Figures 5 and 6, from grids over the unit square."""
     figure = Figure(figsize=(4.2 * len(surfaces), 3.7), layout="constrained")
@@ -72,6 +72,7 @@ def plot_cost_surfaces(surfaces: Mapping[str, Sequence[Sequence[float]]], path: 
     _save(figure, path)
 
 
+@own_style()
 def plot_sweep(loads: Sequence[float], curves: Mapping[str, Sequence[float | None]], cost: str, path: PathLike) -> None:
     """Figure 8, and beside it each curve over the first. A curve has a gap where it found no feasible routing."""
     figure = Figure(figsize=(11, 4.4), layout="constrained")

@@ -1,13 +1,13 @@
 """`write_report`: what to draw, and in which form."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from multitm.checkers import Verification
 from multitm.formats.files import PathLike, write_text
 from multitm.model import Certificate, InputError, Instance
 from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
+from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.findings import Findings, examine
 from multitm.report.lobes import lobe_scene
 from multitm.report.page import Page
@@ -15,10 +15,11 @@ from multitm.report.scene import short, styles
 
 
 def write_report(instance: Instance, certificate: Certificate | None, path: PathLike) -> Verification | None:
-    """Write one self-contained page or, if the name ends in .svg or .png, just its picture.
+    """Write one self-contained page or, if the name ends in .pdf, .png or .svg, just its picture.
 
     The certificate is verified first. The page states the outcome, which is also returned.
     """
+    kind = format_of(path, ("html", "htm", *FIGURE_FORMATS), default="html")
     findings = examine(instance, certificate)
     layout, model = _formula(instance, certificate, findings)
     if layout:
@@ -27,7 +28,7 @@ def write_report(instance: Instance, certificate: Certificate | None, path: Path
         from multitm.report.network_map import network_scene
 
         scene = network_scene(instance, findings)
-    if Path(path).suffix.lower() in (".svg", ".png"):
+    if kind in FIGURE_FORMATS:
         from multitm.report.plots import plot_scene
 
         # A picture has no switch. Lobes are full in one matrix or the other, so there the worst case would say little.

@@ -4,12 +4,15 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from networks import decide
 
+from multitm.formats import write_instance
+from multitm.formats.files import read_bytes
 from multitm.model import Formula, Instance, Matrix
 from multitm.reduction import reduce
 from multitm.report import write_report
@@ -70,6 +73,49 @@ def test_static_figures_keep_names_as_text(tmp_path):
     assert set(HOSTILE[:2]) <= set(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())
     write_report(reduce(Formula(1, ((1,),))), None, tmp_path / "lobes.png")
     assert (tmp_path / "lobes.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [("x.PDF", b"%PDF"), ("v1.2.svg.gz", b"<?xml"), ("x.pdf.xz", b"%PDF"), ("x.htm.gz", b"<!DOC"), ("x", b"<!DOC")],
+)
+def test_the_name_chooses_the_format(tmp_path, name, start):
+    write_report(hostile(), None, tmp_path / name)
+    assert read_bytes(tmp_path / name).startswith(start)
+
+
+@pytest.mark.parametrize("command", ["report", "sweep"])
+@pytest.mark.parametrize("name", ["x.jpg", "x.pdf.txt", "x.eps.gz"])
+def test_an_unknown_ending_is_refused(cli, command, name):
+    write_instance(hostile(), "i.json")
+    result = cli(command, "i.json", "-o", name)
+    assert (result.code, os.listdir()) == (2, ["i.json"])
+    assert re.fullmatch(f"multitm: {name}: the name must end in .*.pdf, .png or .svg\n", result.err)
+
+
+def draw_with_settings(folder, backend, settings):
+    """Draws as a library's caller, and prints the caller's settings afterwards."""
+    write_instance(hostile(), folder / "i.json")
+    (folder / "matplotlibrc").write_bytes(settings)
+    script = (
+        "from multitm.cli import main; code = main(['report', 'i.json', '-o', 'theirs.pdf']); code and exit(code)\n"
+    )
+    script += "from matplotlib import rcParams; print(rcParams['text.usetex'], rcParams['backend'])"
+    env = os.environ | {"MPLBACKEND": backend}
+    return subprocess.run([sys.executable, "-c", script], cwd=folder, env=env, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("backend", "kept"), [("no-such-backend", "svg"), ("pgf", "pgf")])
+def test_the_users_matplotlib_settings_are_neither_obeyed_nor_lost(tmp_path, backend, kept):
+    result = draw_with_settings(tmp_path, backend, b"text.usetex: True\nfont.size: 900\nbackend: svg")
+    assert (result.returncode, result.stdout) == (0, f"True {kept}\n"), result.stderr
+    write_report(hostile(), None, tmp_path / "ours.pdf")
+    assert (tmp_path / "theirs.pdf").read_bytes() == (tmp_path / "ours.pdf").read_bytes()
+
+
+def test_settings_that_matplotlib_cannot_read_are_named(tmp_path):
+    result = draw_with_settings(tmp_path, "", b"# r\xe9glages")
+    assert (result.returncode, "matplotlibrc" in result.stderr, "Traceback" in result.stderr) == (2, True, False)
 
 
 def test_a_formula_shows_its_lobes_and_assignment(tmp_path):
