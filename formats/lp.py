@@ -1,30 +1,61 @@
 """The LP format, with bilinear rows as SCIP and Gurobi read them."""
 
+import math
 import textwrap
+import warnings
 from collections.abc import Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
 
+from multitm.model.errors import InputWarning
 from multitm.model.formulation import Constraint, Formulation, Term
-from multitm.model.numbers import common_denominator, format_number
+from multitm.model.numbers import ZERO, format_number
 
-_WIDTH = 200  # readers limit the length of a line
+_WIDTH, _LONGEST_NUMBER = 200, 100  # readers limit the length of both
+_TINY, _HUGE = Fraction(1, 10**9), 10**15  # HiGHS drops a coefficient this small, and refuses one this large
+_DOUBLE = Context(prec=17, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
-def _terms(terms: list[Term], scale: int) -> list[str]:
+def _numbers(constraint: Constraint) -> list[Fraction]:
+    return [constraint.constant, *(coefficient for coefficient, _ in constraint.terms)]
+
+
+def _exact_text(value: Fraction) -> str | None:
+    text = format_number(value)
+    return None if "/" in text or len(text) > _LONGEST_NUMBER else text
+
+
+def _text(value: Fraction) -> str:
+    return _exact_text(value) or str(_DOUBLE.divide(*value.as_integer_ratio()).normalize(_DOUBLE))
+
+
+def _without_fractions(constraint: Constraint) -> Constraint:
+    """The format has none, so a row that holds thirds, say, is multiplied through, unless that makes it huge."""
+    numbers, scale = _numbers(constraint), 1
+    largest = max(map(abs, numbers))
+    for value in numbers:
+        if not _exact_text(value):
+            scale = math.lcm(scale, value.denominator)
+            if scale * largest >= _HUGE:
+                return constraint
+    if scale == 1:
+        return constraint
+    terms, sense, constant = constraint
+    return Constraint([(coefficient * scale, variables) for coefficient, variables in terms], sense, constant * scale)
+
+
+def _terms(terms: list[Term]) -> list[str]:
     return [
-        f"{'-' if coefficient < 0 else '+'} {format_number(abs(coefficient) * scale)} {' * '.join(variables)}"
+        f"{'-' if coefficient < 0 else '+'} {_text(abs(coefficient))} {' * '.join(variables)}"
         for coefficient, variables in terms
     ]
 
 
 def _row(number: int, constraint: Constraint) -> str:
     terms, sense, constant = constraint
-    # The format has no fractions, so a row that holds thirds, say, is multiplied through.
-    numbers = [constant, *(coefficient for coefficient, _ in terms)]
-    scale = common_denominator(value for value in numbers if "/" in format_number(value))
-    linear = _terms([term for term in terms if len(term[1]) == 1] or [(Fraction(0), ("unused",))], scale)
-    products = _terms([term for term in terms if len(term[1]) == 2], scale)
-    pieces = [*linear, *(["+ [", *products, "]"] if products else []), f"{sense} {format_number(constant * scale)}"]
+    linear = _terms([term for term in terms if len(term[1]) == 1] or [(ZERO, ("unused",))])
+    products = _terms([term for term in terms if len(term[1]) == 2])
+    pieces = [*linear, *(["+ [", *products, "]"] if products else []), f"{sense} {_text(constant)}"]
     lines = [f" c{number}:"]
     for piece in pieces:
         if len(lines[-1]) + len(piece) > _WIDTH:
@@ -33,11 +64,29 @@ def _row(number: int, constraint: Constraint) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _warn(rows: list[int], trouble: str) -> None:
+    if rows:
+        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+        warnings.warn(f"LP row c{rows[0]}{others}: {trouble}; the format smt2 is exact", InputWarning, stacklevel=2)
+
+
 def program(formulation: Formulation, description: list[str]) -> Iterator[str]:
     """A whole file. Variables are at least 0 by the format's default. The description is printable ASCII."""
     for line in description:
         yield from (f"\\ {part}\n" for part in textwrap.wrap(line, _WIDTH))
     yield "Minimize\n obj: 0 unused\nSubject To\n"
-    for number, constraint in enumerate(formulation.constraints, 1):
+    constraints = formulation.constraints or [Constraint([], "=", ZERO)]  # GLPK needs a row
+    rounded, extreme = [], []
+    for number, constraint in enumerate(map(_without_fractions, constraints), 1):
+        numbers = set(_numbers(constraint))
+        if not all(map(_exact_text, numbers)):
+            rounded.append(number)
+            yield "\\ The next row is rounded.\n"
+        if not all(_TINY < abs(value) < _HUGE for value in numbers if value):
+            extreme.append(number)
         yield _row(number, constraint)
     yield "Bounds\n unused = 0\nEnd\n"
+    _warn(
+        rounded, "rounded to 17 digits, since exact numbers would outgrow solvers; a tight instance's answer may change"
+    )
+    _warn(extreme, "solvers may misread numbers outside 1e-9 to 1e15, so give the rates in another unit")

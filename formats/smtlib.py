@@ -8,10 +8,11 @@ from multitm.model.numbers import format_number
 
 
 def real(number: Fraction) -> str:
-    if number < 0:
-        return f"(- {real(-number)})"
-    numerator, denominator = (format_number(Fraction(part)) for part in number.as_integer_ratio())
-    return f"{numerator}.0" if number.denominator == 1 else f"(/ {numerator}.0 {denominator}.0)"
+    """A coefficient as QF_LRA spells it: d, (- d), (/ m n) or (/ (- m) n), with a decimal d and numerals m and n."""
+    numerator, denominator = (format_number(Fraction(part)) for part in abs(number).as_integer_ratio())
+    size = f"{numerator}.0" if number.denominator == 1 else numerator
+    signed = f"(- {size})" if number < 0 else size
+    return signed if number.denominator == 1 else f"(/ {signed} {denominator})"
 
 
 def _term(term: Term) -> str:

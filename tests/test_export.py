@@ -1,14 +1,20 @@
-"""Three solvers that share no code with us read the exported files."""
+"""Solvers that share no code with us read the exported files."""
 
+import re
+import shutil
+import subprocess
 from fractions import Fraction as F
 
 import cvc5
+import highspy
 import pyscipopt
 import pytest
 import z3
 
 from multitm.formats import export
+from multitm.formats.smtlib import real
 from multitm.model import Formula, Instance, Matrix
+from multitm.model.errors import InputWarning
 from multitm.reduction import reduce
 from multitm.studies.examples import paper_examples
 
@@ -61,12 +67,60 @@ def ask_scip(path):
     return {"optimal": "sat", "infeasible": "unsat"}[model.getStatus()]
 
 
+def ask_highs(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    return {"Optimal": "sat", "Infeasible": "unsat"}[highs.modelStatusToString(highs.getModelStatus())]
+
+
+def ask_glpk(path):
+    if not shutil.which("glpsol"):
+        pytest.skip("GLPK's glpsol is not installed")
+    log = subprocess.run(["glpsol", "--lp", path], capture_output=True, text=True, check=True).stdout
+    return {"OPTIMAL": "sat", "HAS NO": "unsat"}[re.search("OPTIMAL|HAS NO", log)[0]]
+
+
 @pytest.mark.parametrize(("ask", "to"), [(ask_z3, "smt2"), (ask_cvc5, "smt2"), (ask_scip, "lp")])
 @pytest.mark.parametrize("case", CASES)
 def test_other_solvers_give_the_right_answer(tmp_path, case, ask, to):
     instance, kind, feasible = CASES[case]
     export(instance, tmp_path / f"problem.{to}", to, routing=kind)
     assert ask(tmp_path / f"problem.{to}") == ("sat" if feasible else "unsat")
+
+
+def bottleneck(demands, capacity):
+    sources = [f"s{number}" for number in range(len(demands))]
+    links = {(source, "hub"): 1 for source in sources} | {("hub", "end"): capacity}
+    matrix = Matrix("R", {(source, "end"): demand for source, demand in zip(sources, demands, strict=True)})
+    return Instance((*sources, "hub", "end"), links, (matrix,))
+
+
+PRIME_SHARES = [F(1, prime) for prime in (3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67)]
+
+
+@pytest.mark.parametrize("ask", [ask_highs, ask_scip, ask_glpk])
+@pytest.mark.parametrize(("room", "answer"), [(F(101, 100), "sat"), (F(99, 100), "unsat")])
+@pytest.mark.parametrize("count", [0, 2, 10, 11, 12, 17])
+def test_linear_solvers_read_any_number_of_fractions(tmp_path, recwarn, ask, room, answer, count):
+    demands = PRIME_SHARES[:count]
+    export(bottleneck(demands, round(room * sum(demands), 4) or 1), tmp_path / "x.lp", "lp", routing="flow")
+    assert ask(tmp_path / "x.lp") == (answer if count else "sat")
+    warned = any("rounded" in str(warning.message) for warning in recwarn)
+    assert warned == ("rounded" in (tmp_path / "x.lp").read_text()) == (count > 11)
+
+
+@pytest.mark.parametrize(("demand", "words"), [(F(10**300 // 3, 10**300), "rounded"), (10**15, "another unit")])
+def test_long_or_huge_numbers_get_a_warning(tmp_path, demand, words):
+    with pytest.warns(InputWarning, match=words):
+        export(bottleneck([demand], 1), tmp_path / "x.lp", "lp", routing="flow")
+    assert max(map(len, (tmp_path / "x.lp").read_text().splitlines())) < 255
+
+
+def test_coefficients_are_those_of_qf_lra():
+    numbers = F(3099, 100), F(-1, 3), F(-2), F(0)
+    assert list(map(real, numbers)) == ["(/ 3099 100)", "(/ (- 1) 3)", "(- 2.0)", "0.0"]
 
 
 def test_the_status_is_unknown_unless_a_certificate_settles_it(cli):
