@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
 from multitm.model.errors import InputWarning
 from multitm.model.formulation import Constraint, Formulation, Term
@@ -16,46 +18,55 @@ _TINY, _HUGE = Fraction(1, 10**9), 10**15  # HiGHS drops a coefficient this smal
 _DOUBLE = Context(prec=17, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
+class _Spelling(NamedTuple):
+    sign: str
+    digits: str
+    rounded: bool
+    extreme: bool
+
+
+@lru_cache(maxsize=1 << 16)  # a demand recurs on every link
+def _spelling(numerator: int, denominator: int) -> _Spelling:
+    size = Fraction(abs(numerator), denominator)
+    digits = format_number(size)
+    if rounded := "/" in digits or len(digits) > _LONGEST_NUMBER:
+        digits = str(_DOUBLE.divide(abs(numerator), denominator).normalize(_DOUBLE))
+    return _Spelling("-" if numerator < 0 else "+", digits, rounded, bool(size) and not _TINY < size < _HUGE)
+
+
+def _spelled(value: Fraction) -> _Spelling:
+    return _spelling(*value.as_integer_ratio())  # quicker to hash than a Fraction
+
+
 def _numbers(constraint: Constraint) -> list[Fraction]:
     return [constraint.constant, *(coefficient for coefficient, _ in constraint.terms)]
-
-
-def _exact_text(value: Fraction) -> str | None:
-    text = format_number(value)
-    return None if "/" in text or len(text) > _LONGEST_NUMBER else text
-
-
-def _text(value: Fraction) -> str:
-    return _exact_text(value) or str(_DOUBLE.divide(*value.as_integer_ratio()).normalize(_DOUBLE))
 
 
 def _without_fractions(constraint: Constraint) -> Constraint:
     """The format has none, so a row that holds thirds, say, is multiplied through, unless that makes it huge."""
     numbers, scale = _numbers(constraint), 1
-    largest = max(map(abs, numbers))
-    for value in numbers:
-        if not _exact_text(value):
-            scale = math.lcm(scale, value.denominator)
-            if scale * largest >= _HUGE:
-                return constraint
-    if scale == 1:
+    if not (denominators := {value.denominator for value in numbers if _spelled(value).rounded}):
         return constraint
+    largest = max(map(abs, numbers))
+    for denominator in denominators:
+        scale = math.lcm(scale, denominator)
+        if scale * largest >= _HUGE:
+            return constraint
     terms, sense, constant = constraint
     return Constraint([(coefficient * scale, variables) for coefficient, variables in terms], sense, constant * scale)
 
 
 def _terms(terms: list[Term]) -> list[str]:
-    return [
-        f"{'-' if coefficient < 0 else '+'} {_text(abs(coefficient))} {' * '.join(variables)}"
-        for coefficient, variables in terms
-    ]
+    spelled = ((_spelled(coefficient), variables) for coefficient, variables in terms)
+    return [f"{number.sign} {number.digits} {' * '.join(variables)}" for number, variables in spelled]
 
 
 def _row(number: int, constraint: Constraint) -> str:
     terms, sense, constant = constraint
     linear = _terms([term for term in terms if len(term[1]) == 1] or [(ZERO, ("unused",))])
     products = _terms([term for term in terms if len(term[1]) == 2])
-    pieces = [*linear, *(["+ [", *products, "]"] if products else []), f"{sense} {_text(constant)}"]
+    side = _spelled(constant)
+    pieces = [*linear, *(["+ [", *products, "]"] if products else []), f"{sense} {side.sign.strip('+')}{side.digits}"]
     lines = [f" c{number}:"]
     for piece in pieces:
         if len(lines[-1]) + len(piece) > _WIDTH:
@@ -78,11 +89,11 @@ def program(formulation: Formulation, description: list[str]) -> Iterator[str]:
     constraints = formulation.constraints or [Constraint([], "=", ZERO)]  # GLPK needs a row
     rounded, extreme = [], []
     for number, constraint in enumerate(map(_without_fractions, constraints), 1):
-        numbers = set(_numbers(constraint))
-        if not all(map(_exact_text, numbers)):
+        spellings = set(map(_spelled, _numbers(constraint)))
+        if any(spelling.rounded for spelling in spellings):
             rounded.append(number)
             yield "\\ The next row is rounded.\n"
-        if not all(_TINY < abs(value) < _HUGE for value in numbers if value):
+        if any(spelling.extreme for spelling in spellings):
             extreme.append(number)
         yield _row(number, constraint)
     yield "Bounds\n unused = 0\nEnd\n"
