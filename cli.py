@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from multitm.commands import COMMANDS
-from multitm.commands.console import Exit, note
+from multitm.commands.console import Exit, discard, note
 from multitm.model.errors import InputError, InputWarning
 
 __all__ = ["main"]
@@ -57,9 +57,21 @@ def _run(arguments: Sequence[str]) -> int:
     return int(options.run(options))
 
 
+def _plug_closed_streams() -> None:
+    """Or the next file to be opened would take a closed stream's number, and receive what is meant for it."""
+    for descriptor in range(3):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            discard(descriptor)
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(2, "w", closefd=False)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, by default that of the process, and return its exit code."""
     if arguments is None:
+        _plug_closed_streams()
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill, too, cleans up
         gc.set_threshold(1_000_000)  # large instances are millions of small objects, hardly any in cycles
     try:
@@ -67,7 +79,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             code = _run(sys.argv[1:] if arguments is None else arguments)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
         return code
     except InputError as error:
         note(f"multitm: {error}")
@@ -79,7 +92,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         note("multitm: out of memory")
         return Exit.UNKNOWN
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would fail on standard output again as it exits
+        discard(1)  # or Python would fail on standard output again as it exits
         if isinstance(error, BrokenPipeError):
             return Exit.CLOSED_PIPE
         note(f"multitm: {error.filename or 'output'}: {error.strerror or error}")

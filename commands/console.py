@@ -1,6 +1,7 @@
 """Exit codes and printing. Whatever comes from a user's file reaches the terminal as plain text."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,15 +25,30 @@ VERDICT_EXITS = {"feasible": Exit.DONE, "infeasible": Exit.NO, "unknown": Exit.U
 
 
 def say(line: str, stream: TextIO | None = None) -> None:
-    """Print one line of a result."""
+    """Print one line of a result. With standard output closed, the exit code alone tells it."""
     stream = stream or sys.stdout
+    if stream is None:
+        return
     encoding = stream.encoding or "utf-8"
     print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def note(line: str) -> None:
     """Print one line of progress or warning."""
-    say(line, sys.stderr)
+    try:
+        say(line, sys.stderr)
+    except OSError:  # a warning that cannot be shown must not change the verdict
+        discard(2)
+
+
+def discard(descriptor: int) -> None:
+    """Point a standard stream at the null device."""
+    null = os.open(os.devnull, os.O_RDWR)
+    if null == descriptor:
+        os.set_inheritable(null, True)
+    else:
+        os.dup2(null, descriptor)
+        os.close(null)
 
 
 def result_stream(output: str | None) -> TextIO:

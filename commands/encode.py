@@ -8,6 +8,7 @@ from multitm.formats.files import label, located
 from multitm.model import InputError
 from multitm.reduction import encode
 from multitm.reduction.assignment import NotSatisfying
+from multitm.reduction.gadget import recorded_layout
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    instance, model = read_instance(options.instance), read_model(options.model)
+    instance = read_instance(options.instance)
+    with located(label(options.instance)):
+        variables = recorded_layout(instance).formula.variables
+    model = read_model(options.model, variables=variables)
     try:
         with located(f"{label(options.instance)} with {label(options.model)}"):
             certificate = encode(instance, model)

@@ -6,6 +6,7 @@ import os
 from fractions import Fraction
 
 from multitm.checkers.checking import ENGINES
+from multitm.formats.files import is_standard_output, why_unwritable
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
 from multitm.model.numbers import parse_number
@@ -65,7 +66,8 @@ def add_campaign(parser: argparse.ArgumentParser) -> None:
     place = group.add_mutually_exclusive_group()
     place.add_argument("--jobs", metavar="N", type=positive_integer, help="local processes (default: one a core)")
     place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    group.add_argument("--results", metavar="FILE.jsonl", help="append results here as they come; a rerun resumes")
+    explained = "append results here as they come; a rerun resumes, unless this is - or a pipe"
+    group.add_argument("--results", metavar="FILE.jsonl", type=writable, help=explained)
 
 
 def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
@@ -97,11 +99,10 @@ def add_certificate_output(parser: argparse.ArgumentParser) -> None:
 
 
 def writable(path: str) -> str:
-    """Refuse a hopeless path before the work is done, not after."""
-    if path != "-" and (os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")):
-        cause = "it is a folder" if os.path.isdir(path) else "its folder does not exist"
+    """Refuse a hopeless path before the work is done, not after. Every name of standard output becomes "-"."""
+    if cause := why_unwritable(path):
         raise argparse.ArgumentTypeError(f"{path} cannot be written: {cause}")
-    return path
+    return "-" if is_standard_output(path) else path
 
 
 def protect_inputs(options: argparse.Namespace) -> None:

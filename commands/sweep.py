@@ -2,7 +2,7 @@ import argparse
 from dataclasses import asdict
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, progress_bar, say_json, say_table
+from multitm.commands.console import Exit, figure, note, progress_bar, result_stream, say_json, say_table
 from multitm.formats import read_instance
 from multitm.report.plots import image_format, plot_sweep
 from multitm.studies.generators import random_network, with_traffic
@@ -34,11 +34,12 @@ def run(options: argparse.Namespace) -> Exit:
     if options.output:
         curves = {curve: [point.costs[curve] for point in points] for curve in CURVES}
         plot_sweep([point.load for point in points], curves, options.cost, options.output)
+    stream = result_stream(options.results)
     if options.json:
-        say_json({"results": [asdict(point) for point in points]})
+        say_json({"results": [asdict(point) for point in points]}, stream)
     else:
         rows = [[f"{p.load:.1%}", f"{p.scale:g}", *(figure(p.costs[curve], ".6g") for curve in CURVES)] for p in points]
-        say_table(["load", "scale", *CURVES], rows)
+        say_table(["load", "scale", *CURVES], rows, stream)
     for point in points:
         if point.error:
             note(f"load {point.load:.1%}: {point.error}")

@@ -1,9 +1,10 @@
 import argparse
 from collections import Counter
 from dataclasses import asdict
+from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, progress_bar, say, say_json, say_table
+from multitm.commands.console import Exit, figure, note, progress_bar, result_stream, say, say_json, say_table
 from multitm.model import InputError
 from multitm.studies.validation import Validation, validate
 
@@ -37,10 +38,11 @@ def run(options: argparse.Namespace) -> Exit:
         if result.error:
             text = result.error if result.error.startswith(result.file) else f"{result.file}: {result.error}"
             note(text + (f" (saved as {result.saved})" if result.saved else ""))
+    stream = result_stream(options.results)
     if options.json:
-        say_json({"results": [asdict(result) for result in results]})
+        say_json({"results": [asdict(result) for result in results]}, stream)
     else:
-        _print(results)
+        _print(results, stream)
     failures = {result.failure for result in results}
     if any(result.agree is False for result in results):
         return Exit.NO
@@ -49,7 +51,7 @@ def run(options: argparse.Namespace) -> Exit:
     return Exit.DONE if all(result.agree for result in results) else Exit.UNKNOWN
 
 
-def _print(results: list[Validation]) -> None:
+def _print(results: list[Validation], stream: TextIO) -> None:
     answers, words = {True: "SAT", False: "UNSAT", None: "-"}, {True: "yes", False: "NO", None: "-"}
     rows = [
         [
@@ -64,9 +66,10 @@ def _print(results: list[Validation]) -> None:
         if len(results) <= _LISTED or not (r.agree and r.certified)
     ]
     if rows:
-        say_table(["file", "PySAT", "checker", "certified", "agree", "seconds"], rows)
+        say_table(["file", "PySAT", "checker", "certified", "agree", "seconds"], rows, stream)
     agreed, satisfiable = Counter(r.agree for r in results), Counter(r.satisfiable for r in results)
     say(
         f"formulas: {len(results)} ({satisfiable[True]} SAT, {satisfiable[False]} UNSAT), agree: {agreed[True]}, "
-        f"disagree: {agreed[False]}, open: {agreed[None]}, certified: {sum(r.certified for r in results)}"
+        f"disagree: {agreed[False]}, open: {agreed[None]}, certified: {sum(r.certified for r in results)}",
+        stream,
     )

@@ -11,6 +11,22 @@ from multitm.model.limits import enforce
 from multitm.model.numbers import excerpt
 
 _HEADER = re.compile(r"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})(?!\S)(.*)", re.ASCII | re.IGNORECASE)
+_OTHER_HEADERS = {
+    "wcnf": "WCNF (weighted MaxSAT)",
+    "xnf": "a formula with XOR clauses",
+    "xcnf": "a formula with XOR clauses",
+    "knf": "a formula with cardinality constraints",
+    "cnf+": "a formula with cardinality constraints",
+    "inccnf": "an incremental formula (iCNF)",
+    "gcnf": "a formula with groups of clauses (GCNF)",
+    "edge": "a DIMACS graph",
+}
+_OTHER_TOKENS = {
+    r"h": "WCNF (weighted MaxSAT)",
+    r"[aed]": "QDIMACS",
+    r"[xX]([+-]?\d+)?": "a formula with XOR clauses",
+    r"k|[<>]=": "a formula with cardinality constraints",
+}
 _COMMENT = re.compile(r"(?:^|\s)[cC#%]")
 _LITERAL = re.compile(r"[+-]?\d{1,30}", re.ASCII)
 _DIGITS_ONLY = re.compile(r"[-+\d\s]*", re.ASCII)
@@ -67,7 +83,8 @@ def _refuse_other_formats(text: str) -> None:
         ("<?xml", "XML"),
         ("<", "HTML (a download page, perhaps)"),
         ("{", "JSON"),
-        ("pk\x03\x04", "a zip archive"),
+        ("* #variable", "OPB (pseudo-Boolean constraints)"),
+        ("(set-", "SMT-LIB"),
         ("version https://git-lfs", "a Git LFS pointer"),
     ]:
         if start.startswith(prefix):
@@ -89,22 +106,39 @@ def _content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _header(line: str, ignore_header: bool) -> tuple[tuple[int, int], str]:
-    if re.match(r"p\s+wcnf", line, re.IGNORECASE):
-        raise InputError("this looks like WCNF (weighted MaxSAT), not DIMACS CNF")
+    """The declared counts, and any clauses that share the header's line."""
+    kind = "".join(line.lower().split()[1:2])
+    if kind in _OTHER_HEADERS:
+        raise InputError(f"this looks like {_OTHER_HEADERS[kind]}, not DIMACS CNF")
     if not (match := _HEADER.match(line)):
-        raise InputError(f"the header is {excerpt(line)}, and should be 'p cnf VARIABLES CLAUSES'")
-    variables, clauses = int(match[1]), int(match[2])
+        if kind == "cnf" and ignore_header:
+            return (0, 0), ""
+        advice = f"; {_OVERRIDE}" if kind == "cnf" else ""
+        raise InputError(f"the header is {excerpt(line)}, and should be 'p cnf VARIABLES CLAUSES'{advice}")
+    variables, clauses, rest = int(match[1]), int(match[2]), match[3]
     enforce("count", variables, f"the header declares {variables:,} variables")
     if not ignore_header:
         enforce("count", clauses, f"the header declares {clauses:,} clauses")
-    return (variables, clauses), match[3]
+    if not rest.strip() or _begins_with_a_whole_clause(rest):
+        return (variables, clauses), rest
+    if ignore_header:
+        return (variables, clauses), ""
+    raise InputError(
+        f"the header has {excerpt(rest.strip())} after its two counts, and solvers disagree on what that means; "
+        "remove it, or pass --ignore-header to read the clauses without it"
+    )
+
+
+def _begins_with_a_whole_clause(text: str) -> bool:
+    first, *others = text.split()
+    return first != "0" and "0" in others
 
 
 def _literals(line: str) -> list[int]:
     tokens = line.split()
     for token in tokens:
         if not _LITERAL.fullmatch(token):
-            other = {"h": "WCNF (weighted MaxSAT)", "a": "QDIMACS", "e": "QDIMACS"}.get(token)
+            other = next((kind for pattern, kind in _OTHER_TOKENS.items() if re.fullmatch(pattern, token)), None)
             raise InputError(f"this looks like {other}, not DIMACS CNF" if other else f"{excerpt(token)} is no literal")
     return list(map(int, tokens))
 

@@ -1,25 +1,36 @@
 """The multitm-instance file."""
 
+import difflib
 import json
+import re
+import warnings
 from collections.abc import Iterator
 from itertools import starmap
 from typing import Any
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import PathLike, located, read_text, write_text
-from multitm.model.errors import InputError
+from multitm.formats.files import PathLike, label, located, read_text, write_text
+from multitm.model.errors import InputError, InputWarning
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact, excerpt
 
 FORMAT = "multitm-instance"
+_KEYS = "format", "version", "name", "nodes", "links", "matrices", "positions", "reduction"
+_MATRIX_KEYS = "name", "weight", "demands"
+_FORMULA = re.compile(r"^[ \t]*p\s+cnf\b|\A(c.*\n|[ \t]*\n)*(-?\d+[ \t]+)+0[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
 def read_instance(path: PathLike) -> Instance:
-    return read_text(path, parse_instance)
+    return read_text(path, lambda text: parse_instance(text, label(path)))
 
 
-def parse_instance(text: str) -> Instance:
+def parse_instance(text: str, file: str = "the instance") -> Instance:
+    """`file` is the name to use in warnings."""
+    _refuse_raw_input(text)
     document = js.open_envelope(text, FORMAT)
+    _warn_of_misspelt_keys(document, _KEYS, file)
+    for number, matrix in enumerate(document["matrices"] if isinstance(document.get("matrices"), list) else [], 1):
+        _warn_of_misspelt_keys(matrix, _MATRIX_KEYS, f"{file}: matrix {number}")
     return Instance(
         nodes=tuple(js.member(document, "nodes", js.each(js.name))),
         links=js.member(document, "links", js.link_table),
@@ -28,6 +39,22 @@ def parse_instance(text: str) -> Instance:
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", _object),
     )
+
+
+def _refuse_raw_input(text: str) -> None:
+    if not re.match(r"\s*[^\s{\[]", text):
+        return
+    if _FORMULA.search(text):
+        raise InputError("this is a CNF formula; it goes through `multitm reduce` first, which makes an instance of it")
+    raise InputError(f"not valid JSON, so not a {FORMAT} file; a network goes through `multitm import` first")
+
+
+def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> None:
+    """Other keys are the user's own business, but a misspelt optional one would silently change the problem."""
+    for key in entry if isinstance(entry, dict) else ():
+        if key not in known and (meant := difflib.get_close_matches(key.strip().lower(), known, 1, 0.75)):
+            message = f'{place}: the key {excerpt(key)} is unknown, and ignored; is "{meant[0]}" meant?'
+            warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def read_matrices(value: Any) -> tuple[Matrix, ...]:

@@ -10,7 +10,8 @@ from multitm.model import InputError, Instance
 from multitm.model.costs import CostName
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign import Item, Record
+from multitm.studies.recording import run_recorded
 
 __all__ = ["SweepPoint", "sweep"]
 
@@ -65,7 +66,7 @@ def sweep(
     plan = {f"{identity[:24]} {load:.6g}": (round(load, 6), float(f"{load * largest:.5g}")) for load in loads}
     items = (Item(key, _measure, (instance, scale, cost, seed), timeout) for key, (_, scale) in plan.items())
     found = []
-    for record in run_campaign(items, jobs=jobs, scheduler=scheduler, results=results):
+    for record in run_recorded(items, jobs=jobs, scheduler=scheduler, results=results):
         if record.get("failure") == "bug":
             raise RuntimeError(record["error"])
         found.append(

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
@@ -14,16 +15,17 @@ from multitm.checkers.decide import verdicts
 from multitm.formats import read_cnf, write_cnf
 from multitm.formats.files import PathLike, label, stem
 from multitm.model import Feasible, Formula, InputError, Instance
-from multitm.model.errors import require_choice
+from multitm.model.errors import InputWarning, require_choice
 from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign import Item, Record
 from multitm.studies.generators import random_formula, sat_model
+from multitm.studies.recording import run_recorded
 
 __all__ = ["Validation", "validate"]
 
-_CNF_NAME = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|xz|bz2))?", re.IGNORECASE)
+_CNF_NAME = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|xz|lzma|bz2))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,22 @@ def _work(name: str, formula: Formula, gadget: GadgetName, strongly_connected: b
 
 def _files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
     for path in paths:
-        if not Path(path).is_dir():
-            yield path
-        elif files := sorted(f for f in Path(path).rglob("*") if _CNF_NAME.fullmatch(f.name) and not f.is_dir()):
-            yield from files
-        else:
-            raise InputError(f"{path}: the folder has no .cnf files")
+        yield from _formulas_in(Path(path)) if Path(path).is_dir() else [path]
+
+
+def _formulas_in(folder: Path) -> list[Path]:
+    files = sorted(file for file in folder.rglob("*") if not file.is_dir())
+    formulas = [file for file in files if _CNF_NAME.fullmatch(file.name)]
+    others = (file.relative_to(folder) for file in files if not _CNF_NAME.fullmatch(file.name))
+    skipped = [str(file) for file in others if not any(part.startswith(".") for part in file.parts)]
+    skipped.sort(key=lambda name: "cnf" not in name.lower())  # those most likely to be missed come first
+    names = ", ".join(skipped[:20]) + (f" and {len(skipped) - 20} more" if skipped[20:] else "")
+    if not formulas:
+        raise InputError(f"{folder}: the folder has no .cnf files" + (f", only {names}" if skipped else ""))
+    if skipped:
+        rule = "a formula's name ends in .cnf or .dimacs, then perhaps .gz, .xz, .lzma or .bz2"
+        warnings.warn(f"{folder}: skipped {names}; {rule}", InputWarning, stacklevel=2)
+    return formulas
 
 
 def balanced_formula(variables: int, seed: int) -> Formula:
@@ -125,7 +137,7 @@ def validate(
             running[key] = name, formula
             yield Item(key, _work, arguments, timeout)
 
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results):
+    for record in run_recorded(items(), jobs=jobs, scheduler=scheduler, results=results):
         name, formula = running.pop(record["key"])
         if record.get("agree") is False:
             record["saved"] = str(Path(save_to, f"{stem(name)}-{record['key'][-8:]}.cnf"))

@@ -1,6 +1,7 @@
 import csv
 import gzip
 import json
+import lzma
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,8 @@ def test_from_a_formula_and_back(cli):
         ("optimize equation-20.json --method mix", 2, "auto, lp, gradient, protocol"),
         ("check missing.json", 2, "missing.json: cannot be read"),
         ("check equation-20.json -o ./equation-20.json", 2, "not overwritten"),
+        (f"check {EXAMPLES / 'tiny.cnf'}", 2, "goes through `multitm reduce` first"),
+        (f"optimize {EXAMPLES / 'links.csv'}", 2, "goes through `multitm import` first"),
         ("check .", 2, "cannot be read"),
         ("check equation-19.json -o nowhere/c.json", 2, "folder does not exist"),
         ("check equation-19.json --timeout nan", 2, "not a number"),
@@ -101,3 +104,32 @@ def test_a_bad_instance_gets_one_line(cli, change, message):
     Path("bad.json").write_text(json.dumps(json.loads(Path("equation-20.json").read_text()) | change))
     result = cli("check", "bad.json")
     assert (result.code, result.err.count("\n"), "bad.json" in result.err, message in result.err) == (2, 1, True, True)
+
+
+def test_a_misspelt_key_gets_a_warning(cli):
+    text = Path("equation-20.json").read_text().replace('"version"', '"comment": 1, "Positions": {}, "version"')
+    Path("typo.json").write_text(text.replace('"weight"', '"wieght"'))
+    result = cli("export", "typo.json", "--to", "graphml")
+    assert (result.code, result.err.count("warning"), "comment" in result.err) == (0, 3, False)
+    assert """typo.json: matrix 2: the key 'wieght' is unknown, and ignored; is "weight" meant?""" in result.err
+
+
+def test_encode_reads_bits_by_the_number_of_variables(cli):
+    cli("reduce", EXAMPLES / "tiny.cnf", "-o", "i.json")
+    Path("model").write_text("v 1010")
+    assert cli("encode", "i.json", "model", "-o", "c.json").code == 0
+    assert "v 1 -2 3 -4 0" in cli("decode", "i.json", "c.json").out
+    Path("model").write_text("v 10100")
+    assert "5 bits for 4 variables" in cli("encode", "i.json", "model").err
+
+
+def test_validate_names_the_files_that_it_skips(cli):
+    Path("set").mkdir()
+    Path("set/a.cnf.lzma").write_bytes(lzma.compress(b"p cnf 1 1\n1 0\n", lzma.FORMAT_ALONE))
+    for name in ("answers.txt", "b.cnf.zst", ".hidden"):
+        Path("set", name).touch()
+    result = cli("validate", "set", "--json")
+    assert [(entry["file"], entry["agree"]) for entry in json.loads(result.out)["results"]] == [
+        ("set/a.cnf.lzma", True)
+    ]
+    assert "set: skipped b.cnf.zst, answers.txt;" in result.err
