@@ -1,9 +1,21 @@
 import argparse
+import csv
 from fractions import Fraction
 
 from multitm.commands.console import Exit, result_stream, say
 from multitm.commands.options import add_output, positive_number
 from multitm.formats import import_network, write_instance
+
+_COLUMNS = (
+    "how to read a table, as in source=A,target=B,demand=C; give it again for another table. Columns, by name or "
+    "position: source, target, capacity, demand, matrix, units, directed, undirected, ignore. Also "
+    "table=links|demands, shape=list|matrix|series, header=yes|no, pad=yes, unit=Mbps, sheet=NAME"
+)
+
+
+def _names(text: str) -> list[str]:
+    """Separated by commas or line ends, and quoted as in CSV if they hold a comma."""
+    return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]
 
 
 def _numbers(text: str) -> list[Fraction]:
@@ -12,7 +24,7 @@ def _numbers(text: str) -> list[Fraction]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("topology", metavar="TOPOLOGY", help="SNDlib, GraphML, GML, REPETITA, node-link JSON, CSV or NumPy")
+    add("topology", metavar="TOPOLOGY", help="CSV, Excel, SNDlib, GraphML, GML, DOT, REPETITA, networkx or NumPy")
     add("--demands", metavar="FILE", nargs="+", action="extend", default=[], help="matrices, or folders of them")
     add("--capacity", metavar="X", type=positive_number, help="for the links that have none")
     add("--scale", metavar="X", type=positive_number, default=1, help="multiply every demand")
@@ -22,7 +34,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     direction.add_argument(
         "--undirected", action="store_const", const=False, dest="directed", help="each goes both ways"
     )
-    add("--decimal", choices=("point", "comma"), help="the decimal mark of CSV files, where it is ambiguous")
+    direction.add_argument("--fill-reverse", action="store_true", help="add only the directions that are not listed")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark of tables, where it is ambiguous")
+    add("--columns", metavar="KEY=VALUE,...", action="append", default=[], help=_COLUMNS)
+    add("--node-order", metavar="A,B,...", type=_names, help="the nodes of a matrix without labels, in its order")
     add_output(parser, "I.json")
 
 
@@ -34,7 +49,10 @@ def run(options: argparse.Namespace) -> Exit:
         scale=options.scale,
         weights=options.weights and [weight for group in options.weights for weight in group],
         directed=options.directed,
+        fill_reverse=options.fill_reverse,
         decimal=options.decimal,
+        columns=options.columns,
+        node_order=options.node_order,
     )
     write_instance(imported.instance, options.output)
     for line in imported.summary:

@@ -4,7 +4,7 @@ from multitm.formats.certificate import read_certificate, write_certificate
 from multitm.formats.dimacs import read_cnf, write_cnf
 from multitm.formats.exporting import export
 from multitm.formats.instance import read_instance, write_instance
-from multitm.formats.networks.assembly import Imported, import_network
+from multitm.formats.networks.importing import Imported, import_network
 from multitm.formats.sat_model import read_model
 
 __all__ = [

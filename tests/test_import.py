@@ -126,6 +126,7 @@ def test_arrays(tmp_path):
         import_network(tmp_path / "pickled.npy")
 
 
+@pytest.mark.filterwarnings("ignore:.*added up")
 def test_merging_and_dropping(write):
     graph = networkx.MultiGraph([(0, 1, {"capacity": 2}), (1, 0, {}), (1, 1, {}), (1, 2, {"capacity": 0})])
     graph.add_nodes_from([(0, {"label": "same"}), (1, {"label": "same"}), (3, {"label": "alone"})])

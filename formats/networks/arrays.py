@@ -2,8 +2,8 @@
 
 import io
 import math
-import zipfile
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
 from multitm.model.errors import InputError
@@ -11,7 +11,20 @@ from multitm.model.limits import enforce
 from multitm.model.numbers import excerpt
 
 
-def _load(data: bytes) -> Any:
+class Arrays(NamedTuple):
+    """The .npy files' bytes by name. Their shapes mean something only once the number of nodes is known."""
+
+    members: Mapping[str, bytes]
+
+
+def _stack_shape(shape: tuple[int, ...], sizes: Collection[int]) -> tuple[int, ...]:
+    """Rows of n² numbers are matrices too."""
+    is_matrix = len(shape) > 1 and shape[-2] == shape[-1] and shape[-1] in sizes
+    size = next((size for size in sizes if shape[-1:] == (size * size,)), None)
+    return (*shape[:-1], size, size) if size and len(shape) < 3 and not is_matrix else shape
+
+
+def _load(data: bytes, sizes: Collection[int]) -> Any:
     import numpy
     from numpy.lib import format
 
@@ -23,37 +36,26 @@ def _load(data: bytes) -> Any:
         shape, fortran, kind = read_header(stream)
     except Exception as error:  # NumPy's header parser raises many kinds
         raise InputError(f"not a valid NumPy array ({error})") from None
-    if kind.kind not in "iuf" or len(shape) not in (2, 3) or shape[-1] != shape[-2] or min(shape) < 1:
-        raise InputError(f"expected a square array of numbers, or a stack of them, not {kind} of shape {shape}")
+    stack = _stack_shape(shape, sizes)
+    if kind.kind not in "iuf" or len(stack) not in (2, 3) or stack[-1] != stack[-2] or min(stack) < 1:
+        rows = f", or rows of {max(sizes) ** 2}" if sizes else ""
+        raise InputError(f"expected a square array of numbers, a stack of them{rows}, not {kind} of shape {shape}")
     enforce("count", math.prod(shape), f"the array has {math.prod(shape):,} entries")
     if len(data) - stream.tell() < math.prod(shape) * kind.itemsize:
         raise InputError("the array is cut short")
     array = numpy.frombuffer(data, kind, math.prod(shape), stream.tell()).reshape(shape, order="F" if fortran else "C")
-    return array.reshape(-1, *shape[-2:])
+    return array.reshape(-1, *stack[-2:])
 
 
-def _members(data: bytes) -> dict[str, bytes]:
-    if not data.startswith(b"PK"):
-        return {"": data}
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            enforce("bytes", size, f"the archive holds {size:,} bytes")
-            if not archive.namelist() or not all(name.endswith(".npy") for name in archive.namelist()):
-                raise InputError("this is a zip archive, and not NumPy's; unpack it, or save a spreadsheet as CSV")
-            return {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
-    except InputError:
-        raise
-    except Exception as error:  # so do zipfile and its codecs
-        raise InputError(f"the archive is damaged ({error})") from None
-
-
-def read_arrays(data: bytes, as_topology: bool) -> Listing:
-    """As a topology, the first array (or the one named like a capacity) has capacities, and the others demands."""
-    listing = Listing("NumPy array")
-    members = sorted(_members(data).items(), key=lambda member: not member[0].lower().startswith("cap"))
+def read_arrays(arrays: Arrays, sizes: Collection[int] | None) -> Listing:
+    """Demands for one of `sizes` nodes. Without those, the array named like a capacity, or the first, is a topology."""
+    listing, as_topology = Listing("NumPy array"), sizes is None
+    members = sorted(arrays.members.items(), key=lambda member: not member[0].lower().startswith("cap"))
     for name, content in members:
-        stack = _load(content)
+        if not as_topology and name.lower().startswith("cap") and members[1:]:
+            listing.notes.append(f"ignored: the array {excerpt(name)}")
+            continue
+        stack = _load(content, sizes or [len(listing.labels)] * bool(listing.labels))
         for number, array in enumerate(stack, 1):
             entries = []
             for i, j in zip(*array.nonzero(), strict=True):
@@ -61,7 +63,7 @@ def read_arrays(data: bytes, as_topology: bool) -> Listing:
                 entries.append(Demand(str(i), str(j), amount(array[i, j], place), place))
             if as_topology and not listing.labels:
                 listing.labels = dict.fromkeys(map(str, range(len(array))), "")
-                listing.edges = [Edge(tail, head, capacity, True, place) for tail, head, capacity, place in entries]
+                listing.edges = [Edge(*entry[:3], True, entry.place) for entry in entries]
             else:
                 title = f"{name} {number}" if name and len(stack) > 1 else name
                 listing.matrices.append(Traffic(title, entries, positional=True, size=len(array)))

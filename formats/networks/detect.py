@@ -1,32 +1,85 @@
 """Which format a file is in, known from its content."""
 
 import codecs
+import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable
+import zipfile
+from collections.abc import Sequence
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import PathLike, decode, label, located, read_bytes
+from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
 from multitm.formats.instance import parse_instance
-from multitm.formats.networks.arrays import read_arrays
+from multitm.formats.networks.arrays import Arrays
+from multitm.formats.networks.dot import is_dot, read_dot
+from multitm.formats.networks.edge_list import is_edge_list, read_edge_list
 from multitm.formats.networks.gml import read_gml
 from multitm.formats.networks.graphml import read_graphml
 from multitm.formats.networks.listing import Edge, Listing, traffic_of
 from multitm.formats.networks.node_link import read_node_link
+from multitm.formats.networks.numerals import DecimalMark
 from multitm.formats.networks.repetita import read_repetita
 from multitm.formats.networks.sndlib_native import read_sndlib_native
 from multitm.formats.networks.sndlib_xml import read_sndlib_xml
+from multitm.formats.networks.spreadsheet import Table, read_csv
+from multitm.formats.networks.workbook import read_workbook
 from multitm.formats.networks.xml_tree import parse_xml
 from multitm.model.errors import InputError, InputWarning
+from multitm.model.limits import enforce
+
+Content = Listing | Table | Arrays
+
+_UNREAD_BINARIES = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or encrypted Excel workbook; save it as .xlsx or CSV",
+    b"PAR1": "Parquet; save it as CSV",
+    b"\x89HDF": "HDF5; save its matrices with NumPy",
+    b"MATLAB ": "a MATLAB file; save its matrices as CSV",
+    b"%PDF": "a PDF",
+}
+_AS_CSV = "save its links as CSV with the columns source,target,capacity, and its demands with source,target,demand"
+_UNREAD_TEXTS = {
+    r"^\s*<(NUMBER OF (NODES|ZONES|LINKS)|END OF METADATA)>": f"TNTP, which is not read; {_AS_CSV}",
+    r"^(INTERFACES|DEMANDS)_TABLE\b": f"a pyNTM model, which is not read; {_AS_CSV}",
+    r"(?i)^\*vertices\s+\d": f"Pajek, which is not read; {_AS_CSV}",
+    r"\A%%MatrixMarket": f"Matrix Market, which is not read; {_AS_CSV}",
+    r"^p (max|min|sp|edge) +\d+ +\d+ *$": f"a DIMACS graph, which is not read; {_AS_CSV}",
+    r"^p\s+cnf\s": "a CNF formula; `multitm reduce` takes those",
+    r"\Aversion https://git-lfs": "a Git LFS pointer, and not the file itself",
+    r"(?i)\A<(!doctype\s+)?html": "HTML (a download page, perhaps), not a network",
+}
 
 
-def read_listing(path: PathLike, read_csv: Callable[[str], Listing], as_topology: bool) -> Listing:
+def open_source(path: PathLike, decimal: DecimalMark | None) -> Sequence[Content]:
+    """What the file holds, which is several things only for the sheets of a workbook."""
     data = read_bytes(path)
     with located(label(path)):
-        if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
-            return read_arrays(data, as_topology)
-        return parse_listing(_text(data, label(path)), read_csv)
+        for magic, kind in _UNREAD_BINARIES.items():
+            if data.startswith(magic) and (b"\0" in data or magic == b"%PDF"):
+                raise InputError(f"this looks like {kind}")
+        if data.startswith(b"\x93NUMPY"):
+            return [Arrays({"": data})]
+        if data.startswith(ZIP_MAGIC):
+            return _open_archive(data, path, decimal)
+        return [_parse(_text(data, label(path)), label(path))]
+
+
+def _open_archive(data: bytes, path: PathLike, decimal: DecimalMark | None) -> Sequence[Content]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
+            enforce("bytes", size, f"the archive holds {size:,} bytes")
+            if names and all(name.endswith(".npy") for name in names):
+                return [Arrays({name.removesuffix(".npy"): archive.read(name) for name in names})]
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and its codecs raise many kinds
+        raise InputError(f"the archive is damaged ({error})") from None
+    if "xl/workbook.xml" in names:
+        return read_workbook(data, decimal)
+    if "content.xml" in names or "xl/workbook.bin" in names:
+        raise InputError("this is an OpenDocument (.ods) or binary (.xlsb) workbook; save it as .xlsx or CSV")
+    raise zip_refusal(path)
 
 
 def _text(data: bytes, name: str) -> str:
@@ -47,16 +100,17 @@ def _text(data: bytes, name: str) -> str:
     return text
 
 
-def parse_listing(text: str, read_csv: Callable[[str], Listing]) -> Listing:
+def _parse(text: str, file: str) -> Listing | Table:
     start = text.lstrip()[:20_000]
     if not start or "\0" in text:
         raise InputError("the file is empty" if not start else "this is binary data, in no format that multitm reads")
     if start[0] == "{" and "format" in js.parse(text):
-        return _own_instance(text)
+        return _own_instance(text, file)
     text = unicodedata.normalize("NFC", text)  # macOS writes an accent apart from its letter
+    for pattern, kind in _UNREAD_TEXTS.items():
+        if re.search(pattern, start, re.MULTILINE):
+            raise InputError(f"this looks like {kind}")
     if start[0] == "<":
-        if re.match(r"<(!doctype\s+)?html", start, re.IGNORECASE):
-            raise InputError("this looks like HTML (a download page, perhaps), not a network")
         root = parse_xml(text)
         if root.tag not in ("graphml", "network"):
             raise InputError(f"the XML is a <{root.tag}>, and neither GraphML nor an SNDlib network")
@@ -67,15 +121,15 @@ def parse_listing(text: str, read_csv: Callable[[str], Listing]) -> Listing:
         return read_sndlib_native(text)
     if re.search(r"^[ \t]*(NODES|DEMANDS)[ \t]+\d+[ \t]*$", start, re.MULTILINE):
         return read_repetita(text)
+    if is_dot(start):
+        return read_dot(text)
     if re.search(r"^[ \t]*graph\s*\[", start, re.MULTILINE):
         return read_gml(text)
-    if re.search(r"^p\s+cnf\s", start, re.MULTILINE):
-        raise InputError("this looks like a CNF formula; `multitm reduce` takes those")
-    return read_csv(text)
+    return read_edge_list(text) if is_edge_list(start) else read_csv(text)
 
 
-def _own_instance(text: str) -> Listing:
-    instance = parse_instance(text)
+def _own_instance(text: str, file: str) -> Listing:
+    instance = parse_instance(text, file)
     edges = [Edge(*link, capacity, True, "a link") for link, capacity in instance.links.items()]
     labels, positions = dict.fromkeys(instance.nodes, ""), dict(instance.positions)
     return Listing("multitm instance", instance.name, labels, positions, edges, traffic_of(instance.matrices))

@@ -5,7 +5,9 @@ import re
 from typing import Any, NamedTuple
 
 from multitm.formats.files import located
-from multitm.formats.networks.listing import Listing
+from multitm.formats.networks.attributes import add_node
+from multitm.formats.networks.listing import Edge, Listing
+from multitm.formats.networks.vocabulary import names_demands
 from multitm.model.errors import InputError
 from multitm.model.limits import enforce
 from multitm.model.numbers import excerpt
@@ -74,7 +76,10 @@ def read_gml(text: str) -> Listing:
                 raise InputError(f"{place}: the {key} has no {wanted}")
         if key == "node":
             with located(place):
-                listing.add_attributed_node(found["id"], found)
+                add_node(listing, found["id"], found)
         elif key == "edge":
-            listing.add_attributed_edge(found["source"], found["target"], found, about.get("directed") == "1", place)
+            directed = about.get("directed") == "1"
+            listing.edges.append(Edge(found["source"], found["target"], None, directed, place, attributes=found))
+        elif names_demands(key) and not isinstance(value, str):
+            listing.doubts.append(f"{place}: {excerpt(key)} is not read; pass demands with --demands")
     return listing

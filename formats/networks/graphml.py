@@ -9,7 +9,8 @@ from xml.sax.saxutils import escape
 from multitm.formats import exact_json as js
 from multitm.formats.files import located
 from multitm.formats.instance import read_matrices
-from multitm.formats.networks.listing import Listing, traffic_of
+from multitm.formats.networks.attributes import add_node
+from multitm.formats.networks.listing import Edge, Listing, traffic_of
 from multitm.formats.networks.xml_tree import required
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance
@@ -47,13 +48,14 @@ def read_graphml(root: Element) -> Listing:
     about = attributes(graphs[0])
     listing = Listing("GraphML", about.get("name") or about.get("label", ""))
     for number, node in enumerate(graphs[0].iter("node"), 1):
-        listing.add_attributed_node(required(node.get("id"), "id", f"node {number}"), attributes(node))
+        add_node(listing, required(node.get("id"), "id", f"node {number}"), attributes(node))
     usually = str(graphs[0].get("edgedefault") == "directed").lower()
     for number, edge in enumerate(graphs[0].iter("edge"), 1):
         place, found = f"edge {number}", attributes(edge)
         tail, head = (required(edge.get(end), end, place) for end in ("source", "target"))
         found = {"capacity": found[_RATIO]} if _RATIO in found else found
-        listing.add_attributed_edge(tail, head, found, edge.get("directed", usually) in ("true", "1"), place)
+        directed = edge.get("directed", usually) in ("true", "1")
+        listing.edges.append(Edge(tail, head, None, directed, place, attributes=found))
     if _MATRICES in about:
         with located(_MATRICES):
             listing.matrices = traffic_of(read_matrices(js.parse(about[_MATRICES])))

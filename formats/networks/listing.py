@@ -1,17 +1,17 @@
 """What a reader finds in a file, before anything is merged, filled in or dropped."""
 
+import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from multitm.formats.files import located
+from multitm.formats.networks.units import Unit
 from multitm.model.errors import InputError
 from multitm.model.instance import Matrix
 from multitm.model.numbers import exact, excerpt, format_number, show
-
-_CAPACITY = re.compile(r"(link|max)?(capacity|bandwidth|speedraw|cap|bw)(in)?([kmgt]?(bps|bits?|bs))?")
 
 
 class Edge(NamedTuple):
@@ -20,6 +20,8 @@ class Edge(NamedTuple):
     capacity: Fraction | None
     directed: bool | None  # None where the format does not say
     place: str
+    unit: Unit | None = None
+    attributes: Mapping[str, Any] | None = None  # in graph formats, where the capacity is one of them
 
 
 class Demand(NamedTuple):
@@ -27,11 +29,12 @@ class Demand(NamedTuple):
     destination: str
     rate: Fraction
     place: str
+    unit: Unit | None = None
 
 
 @dataclass
 class Traffic:
-    """One matrix. If `positional`, its nodes are positions, from 0, in the topology's list, of `size` if known."""
+    """One matrix. If `positional`, its nodes are positions, from 0, in the node order, of `size` if known."""
 
     name: str = ""
     demands: list[Demand] = field(default_factory=list)
@@ -49,6 +52,12 @@ class Listing:
     edges: list[Edge] = field(default_factory=list)
     matrices: list[Traffic] = field(default_factory=list)
     offers: dict[str, None] = field(default_factory=dict)  # what the file has in place of capacities
+    advice: str = ""  # the option that takes the likeliest of those
+    unit: Unit | None = None  # of the numbers that have none of their own
+    only_links: bool = False  # the nodes are known only from the links that mention them
+    hosts: list[str] = field(default_factory=list)  # the nodes that send traffic, if the file marks them
+    notes: list[str] = field(default_factory=list)  # for the summary
+    doubts: list[str] = field(default_factory=list)
 
     def add_node(self, identifier: str, label: object = None, x: object = None, y: object = None) -> None:
         if identifier in self.labels:
@@ -61,33 +70,22 @@ class Listing:
         if max(map(abs, point)) < 1e150:
             self.positions[identifier] = float(point[0]), float(point[1])
 
-    def add_attributed_node(self, identifier: str, attributes: Mapping[str, Any]) -> None:
-        found = {plain(key): value for key, value in attributes.items()}
-        pair = found.get("pos")
-        x, y = pair if isinstance(pair, list) and len(pair) == 2 else (found.get("x"), found.get("y"))
-        x, y = found.get("longitude", found.get("lon", x)), found.get("latitude", found.get("lat", y))
-        self.add_node(identifier, found.get("label", found.get("name")), x, y)
 
-    def add_attributed_edge(
-        self, tail: str, head: str, attributes: Mapping[str, Any], directed: bool, place: str
-    ) -> None:
-        given = next((value for key, value in attributes.items() if is_capacity(key) and value not in ("", None)), None)
-        if given is None:
-            self.offers.update((f"the attribute {excerpt(key)}", None) for key in attributes if _may_hint(key))
-        self.edges.append(Edge(tail, head, None if given is None else amount(given, place), directed, place))
+def some(items: Sequence[str], most: int = 12) -> str:
+    """A list for a message, cut short."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")
 
 
-def plain(key: str) -> str:
-    """An attribute's or column's name without case, punctuation or a unit in brackets."""
-    return re.sub(r"\(.*|\[.*|[\W_]", "", key.casefold())
+def natural(name: str) -> str:
+    """A key that sorts h2 before h10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
-def is_capacity(key: str) -> bool:
-    return bool(_CAPACITY.fullmatch(plain(key)))
-
-
-def _may_hint(key: str) -> bool:
-    return plain(key) in ("linklabel", "linkspeed", "linktype", "speed", "weight", "value")
+def no_such_node(node: str, known: Collection[str]) -> str:
+    folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(node.casefold(), folded, 1, 0)
+    hint = f"; the nearest name is {excerpt(folded[nearest[0]])}" if nearest else ""
+    return f"the topology has no node {excerpt(node)}{hint}"
 
 
 def text(value: object) -> str:

@@ -4,6 +4,7 @@ import re
 
 from multitm.formats.files import located
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
+from multitm.formats.networks.units import parse_unit
 from multitm.model.errors import InputError
 from multitm.model.numbers import show
 
@@ -34,6 +35,8 @@ def read_sndlib_native(text: str) -> Listing:
                 raise InputError(f"{place}: expected a section, such as 'LINKS (', with its entries on the next lines")
         elif section in _SHAPES and words not in (["("], [")"]):
             _add_entry(listing, section, words, place)
+        elif section == "META" and (unit := re.fullmatch(r"unit ?= ?(\S+)", " ".join(words))):
+            listing.unit = parse_unit(unit[1])
         if section != "META" or words in (["("], [")"], ["(", ")"]):  # its free text may hold any parentheses
             depth += words.count("(") - words.count(")")
         if words and depth <= 0:

@@ -4,12 +4,13 @@ from xml.etree.ElementTree import Element
 
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
 from multitm.formats.networks.sndlib_native import module
+from multitm.formats.networks.units import parse_unit
 from multitm.formats.networks.xml_tree import required
 from multitm.model.numbers import excerpt
 
 
 def read_sndlib_xml(root: Element) -> Listing:
-    listing = Listing("SNDlib XML")
+    listing = Listing("SNDlib XML", unit=parse_unit(root.findtext("meta/unit", "").strip()))
     for number, node in enumerate(root.iterfind("networkStructure/nodes/node"), 1):
         identifier = required(node.get("id"), "id", f"node {number}")
         listing.add_node(identifier, None, node.findtext("coordinates/x"), node.findtext("coordinates/y"))

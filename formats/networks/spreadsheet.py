@@ -1,108 +1,141 @@
-"""Cells and numbers from CSV as spreadsheets save it."""
+"""A table of text cells, and how to get one from CSV as spreadsheets save it."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from fractions import Fraction
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-from multitm.formats.networks.listing import amount
+from multitm.formats.networks.numerals import is_number
+from multitm.formats.networks.units import parse_unit
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
-
-DecimalMark = Literal["point", "comma"]
-
-_SPACES = "[ \u00a0\u202f\u2009'’]"
-_SHAPES = {
-    mark: re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+)(?:{point}\d*)?(?:[eE][+-]?\d+)?")
-    for mark, point, group in (("point", r"\.", ","), ("comma", ",", r"\."))
-}
 
 
 class Row(NamedTuple):
     place: str
     cells: list[str]  # stripped, and without the empty ones at the end
+    width: int  # with those
+
+    @classmethod
+    def of(cls, place: str, raw: list[str]) -> "Row":
+        cells = [cell.strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cls(place, cells, len(raw))
 
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def lone_cell(self) -> str | None:
+        """The only filled cell, if the row is like a title or a footnote."""
+        filled = list(filter(None, self.cells))
+        return filled[0] if len(filled) == 1 else None
 
-def _split(text: str, delimiter: str) -> list[Row]:
+    @property
+    def is_footnote(self) -> bool:
+        """Such as "Source: a survey" or "(12 rows)", and unlike a lone node."""
+        return bool(re.search(r"^\(|:|\s\S+\s", self.lone_cell or ""))
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows, without blank ones, comments, titles or empty columns on the left."""
+
+    format: str
+    rows: list[Row]
+    titles: list[str]
+    delimiter: str = ""
+    sheet: str = ""
+    comment: Row | None = None  # the last one above the rows, where NumPy puts the header
+
+    @cached_property
+    def first_full_row(self) -> int:
+        """The index of the first row that is as wide as most, or names others. Any before it may be titles."""
+        rows = self.rows[:200]
+        widths, labels = Counter(len(row.cells) for row in rows), Counter(row.at(0) for row in rows)
+        usual = max(widths, key=lambda width: (widths[width], width))
+        return next(
+            i for i, row in enumerate(rows) if len(row.cells) >= usual or any(labels[c] for c in row.cells[1:] if c)
+        )
+
+    @property
+    def top(self) -> Row:
+        return self.rows[self.first_full_row]
+
+    @cached_property
+    def below_top(self) -> list[Row]:
+        return self.rows[self.first_full_row + 1 :]
+
+
+def trimmed(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows without their titles and margin, and the titles."""
+    titles = []
+    for row in rows:
+        if row.lone_cell is None or (len(row.cells) > 1 and is_number(row.lone_cell)):
+            break
+        titles.append(row.lone_cell)
+    rows = rows[len(titles) :]
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    in_bare_matrix = margin and all(map(is_number, filter(None, rows[0].cells))) and rows[0].width == len(rows)
+    if not margin or in_bare_matrix:  # there an empty column has a meaning
+        return rows, titles
+    return [Row(row.place, row.cells[margin:], row.width - margin) for row in rows], titles
+
+
+def _with_units_joined(cells: list[str]) -> list[str]:
+    """Blanks separate cells, except in `10 Gbps` and `capacity (Gbps)`."""
+    joined: list[str] = []
+    for cell in filter(None, cells):
+        after_number = len(joined) > 2 and len(cell) > 2 and parse_unit(cell) and is_number(joined[-1])
+        if after_number or (joined and cell[0] in "([" and parse_unit(cell[1:-1])):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _split(text: str, delimiter: str) -> tuple[list[Row], Row | None]:
+    """The rows, and the last comment above them."""
     reader = csv.reader(
         io.StringIO(text.replace("\t", " ") if delimiter == " " else text),
         delimiter=delimiter,
         skipinitialspace=delimiter != "\t",
     )
-    rows = []
+    rows: list[Row] = []
+    comment = None
     try:
         for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (cells[0].startswith("# ") or (cells[0] == "#" and delimiter == " ")):
-                rows.append(Row(f"line {reader.line_num}", cells))
+            row = Row.of(f"line {reader.line_num}", _with_units_joined(raw) if delimiter == " " else raw)
+            if row.at(0).startswith("# ") or (row.at(0) == "#" and delimiter == " "):
+                uncommented = [*filter(None, [row.at(0)[2:]]), *row.cells[1:]]
+                comment = comment if rows else Row.of(row.place, uncommented)
+            elif row.cells and not all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row.cells):  # a ruled line
+                rows.append(row)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV ({error})") from None
-    return rows
+    return rows, comment
 
 
-def read_table(text: str) -> tuple[list[Row], str]:
-    """The rows, without blank ones, comments, titles or an empty first column, and the delimiter."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+def _delimiter(text: str) -> str:
+    """Decimal commas make commas look regular too, so they lose a tie. Blanks count only if nothing else does."""
+    sample = "\n".join(text.split("\n", 200)[:200])
+    sample = sample[:100_000]  # the csv module refuses longer cells, and a wrong delimiter makes one of each line
+    rows = {mark: _split(sample, mark)[0] for mark in "\t;|,"}
+    filled = {mark: sum(len(row.cells) > 1 for row in rows[mark]) for mark in rows}
+    best = max(filled, key=filled.__getitem__)
+    return " " if not filled[best] or (best == "," and 2 * filled[best] < len(rows[best])) else best
+
+
+def read_csv(text: str) -> Table:
+    if declared := re.match(r'"?sep=([^\n"])"?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
-        # Decimal commas make commas look regular too, so they lose a tie. Blanks count only if nothing else does.
-        sample = "\n".join(text.split("\n", 200)[:200])
-        filled = {mark: Counter(len(row.cells) > 1 for row in _split(sample, mark))[True] for mark in "\t;|,"}
-        delimiter = max(filled, key=filled.__getitem__) if any(filled.values()) else " "
-        if delimiter == "," and 2 * filled[","] < len(_split(sample, ",")):
-            delimiter = " "
-    rows = _split(text, delimiter)
-    while rows and sum(map(bool, rows[0].cells)) < 2 and (len(rows[0].cells) < 2 or not is_number(rows[0].cells[-1])):
-        del rows[0]
-    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    if margin and all(map(is_number, filter(None, rows[0].cells))):  # in a bare matrix that column has a meaning
-        margin = 0
-    return [Row(row.place, row.cells[margin:]) for row in rows], delimiter
-
-
-def _reading(cell: str, mark: str) -> str | None:
-    """The cell in plain notation, if it is a number under that decimal mark."""
-    cell = cell.replace("\u2212", "-")
-    if re.fullmatch(r"\d+/\d+", cell):
-        return cell
-    if not (_SHAPES[mark].fullmatch(cell) and re.match(r"[^eE]*\d", cell)):
-        return None
-    return re.sub(_SPACES, "", cell.replace(",", "") if mark == "point" else cell.replace(".", "").replace(",", "."))
-
-
-def is_number(cell: str) -> bool:
-    return any(_reading(cell, mark) for mark in _SHAPES)
-
-
-def number_reader(
-    cells: Iterable[tuple[str, str]], delimiter: str, decimal: DecimalMark | None
-) -> Callable[[str, str], Fraction]:
-    """Settle the decimal mark from all the numbers (cell and place), and return their reader."""
-    mark: str | None = decimal
-    doubtful = None
-    for cell, place in () if decimal else cells:
-        point, comma = _reading(cell, "point"), _reading(cell, "comma")
-        if point != comma and not (point and comma):
-            mark = "point" if point else "comma"
-            break
-        if point != comma and ("," in cell or delimiter == ";"):  # elsewhere 1.500 is surely a decimal
-            doubtful = doubtful or f"{place}: {excerpt(cell)} may be {point} or {comma}; say which with --decimal"
-    if mark is None and doubtful:
-        raise InputError(f"{doubtful} point or --decimal comma")
-
-    def read(cell: str, place: str) -> Fraction:
-        spelled = _reading(cell, mark or "point")
-        if spelled is None:
-            hint = f" with a decimal {mark}, as the others have" if is_number(cell) else ""
-            raise InputError(f"{place}: {excerpt(cell)} is not a number{hint}")
-        return amount(spelled, place)
-
-    return read
+        delimiter = _delimiter(text)
+    rows, comment = _split(text, delimiter)
+    rows, titles = trimmed(rows)
+    if not rows:
+        raise InputError("this is in no format that multitm reads; as CSV it has no row with two cells")
+    return Table("CSV", rows, titles, delimiter, comment=comment)

@@ -1,175 +1,170 @@
-"""CSV: link lists, and demands as rows or as a square matrix."""
+"""Reading a table by a reading that is decided already. Nothing is guessed here but the decimal mark."""
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Iterator
+from fractions import Fraction
+from math import isqrt
 from typing import NamedTuple
 
-from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, is_capacity, plain
-from multitm.formats.networks.spreadsheet import DecimalMark, Row, is_number, number_reader, read_table
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic
+from multitm.formats.networks.numerals import (
+    BLANKS,
+    DecimalMark,
+    is_missing,
+    is_nothing,
+    is_number,
+    number_reader,
+    whole_id,
+)
+from multitm.formats.networks.reading import Column, Reading
+from multitm.formats.networks.spreadsheet import Row, Table
+from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.units import Unit, parse_unit
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
-_SOURCE = re.compile(
-    r"(source|src|from|origin|tail|start|ingress)(node|id|router)?|(node|router|site)?(a|1|u)|aend|s|i"
-)
-_TARGET = re.compile(
-    r"(target|dst|dest|destination|to|head|end|sink|egress)(node|id|router)?|(node|router|site)?(b|2|v)|[bz]end|[tdj]"
-)
-_RATE = re.compile(
-    r"(demand|rate|traffic|volume|value|amount|load|flow|bandwidth|bw|)(value)?(in)?([kmgt]?(bps|bits?|bs))?"
-)
-_MATRIX = re.compile(r"matrix|tm|scenario|time|timestamp|hour|period|date")
-_AMBIGUOUS = "this could be a 3 × 3 matrix or a list of demands; add the header source,target,demand, or labels"
-_EMPTY = ("", "-", "–")
+_NO_COLUMN: list[Column | None] = [None]  # links without capacities
 
 
-class _Layout(NamedTuple):
-    header: list[str]  # empty if the table has none
-    source: int
-    target: int
-    rows: list[Row]
+class _Entry(NamedTuple):
+    matrix: tuple[int, str]  # a number that tells unnamed matrices apart, and the name
+    source: str
+    target: str
+    row: Row
+    column: Column | None
 
-    def ends(self, row: Row) -> tuple[str, str]:
-        if not (row.at(self.source) and row.at(self.target)):
-            raise InputError(f"{row.place}: a node is missing; each row needs a source and a target")
-        if len(row.cells) > (len(self.header) or 3):
-            raise InputError(f"{row.place}: there are {len(row.cells)} cells, which is more than a header names")
-        return row.at(self.source), row.at(self.target)
-
-    def others(self, fits: Callable[[str], object] = bool) -> list[int]:
-        return [i for i, name in enumerate(self.header) if i not in (self.source, self.target) and name and fits(name)]
+    @property
+    def cell(self) -> str:
+        """Whatever marks a matrix's diagonal counts as empty."""
+        cell = self.row.at(self.column.position) if self.column else ""
+        return "" if self.source == self.target and is_nothing(cell) and not is_number(cell) else cell
 
 
-def _named_layout(rows: list[Row]) -> _Layout | None:
-    for number, row in enumerate(rows[:10]):
-        names = [plain(cell) for cell in row.cells]
-        source, target = (next((i for i, n in enumerate(names) if p.fullmatch(n)), None) for p in (_SOURCE, _TARGET))
-        if source is None or target is None:
-            continue
-        # One letter could as well be a node, so it needs a telling name beside it.
-        if max(len(names[source]), len(names[target])) > 1 and not any(map(is_number, row.cells[2:3])):
-            if re.match("node|router|site", names[source]) and len(names) == 2 and _is_node(row.cells[source], rows):
-                continue
-            return _Layout(
-                row.cells, source, target, [other for other in rows[number + 1 :] if other.cells != row.cells]
+def _entries(table: Table, reading: Reading) -> Iterator[_Entry]:
+    rows = [row for row in table.rows if row.place != reading.header and row.place not in reading.skipped]
+    amounts, series = reading.having("capacity", "demand", "entry"), reading.having("matrix")
+    sources, targets = reading.having("source"), reading.having("target")
+    number, title = 0, ""
+    for index, row in enumerate(rows):
+        if row.place in reading.starts:
+            number, title = index, reading.starts[row.place]
+        name = " ".join(filter(None, [title, *(_filled(row, column, "the matrix's name") for column in series)]))
+        ends = [_filled(row, column, "a node") for column in (*sources, *targets)]
+        if reading.shape == "list":
+            for column in [*amounts] or _NO_COLUMN:
+                full_name = f"{name} {column.name or column.title}".strip() if column and amounts[1:] else name
+                yield _Entry((number, full_name), ends[0], ends[1], row, column)
+        elif reading.shape == "series":
+            yield from (_Entry((index, name), c.nodes[0], c.nodes[1], row, c) for c in amounts)
+        elif targets:
+            yield from (_Entry((number, name), c.nodes[0], ends[0], row, c) for c in amounts)
+        elif sources:
+            yield from (_Entry((number, name), ends[0], c.nodes[0], row, c) for c in amounts)
+        else:  # rows come in the order of the columns, and then begin the next matrix
+            layer, source = divmod(index, len(amounts))
+            yield from (_Entry((layer, name), amounts[source].nodes[0], c.nodes[0], row, c) for c in amounts)
+
+
+def _filled(row: Row, column: Column, what: str) -> str:
+    if not row.at(column.position):
+        raise InputError(f"{row.place}: {what} is missing, in {column.title}")
+    return row.at(column.position)
+
+
+def _amounts(
+    table: Table, reading: Reading, decimal: DecimalMark | None
+) -> list[tuple[_Entry, Fraction | None, Unit | None]]:
+    entries = list(_entries(table, reading))
+    read = number_reader(((entry.cell, entry.row.place) for entry in entries), table.delimiter, decimal)
+    units = reading.having("units")
+
+    def amount(entry: _Entry) -> tuple[_Entry, Fraction | None, Unit | None]:
+        if entry.column is None or is_missing(cell := entry.cell):
+            return entry, None, None
+        value, unit = read(cell, entry.row.place)
+        for column in units:
+            if not (is_missing(spelled := entry.row.at(column.position)) or parse_unit(spelled)):
+                raise InputError(f"{entry.row.place}: {excerpt(spelled)} is no unit")
+            unit = unit or parse_unit(spelled)
+        return entry, value, unit or entry.column.unit
+
+    return [amount(entry) for entry in entries]
+
+
+def _listing(table: Table, reading: Reading) -> Listing:
+    unit = next((column.unit for column in reading.columns if column.unit), None)
+    return Listing(table.format, unit=unit, notes=[str(reading)], doubts=list(reading.doubts))
+
+
+def _is_directed(row: Row, reading: Reading, stated: Stated) -> bool | None:
+    for column in reading.having("directed", "undirected"):
+        cell = row.at(column.position)
+        if (said := vocabulary.direction(cell)) is not None:
+            return said
+        if (truth := vocabulary.truth(cell)) is not None:
+            return truth == (column.role == "directed")
+        if not is_missing(cell):
+            cause = f"{row.place}: {excerpt(cell)} in {column.title} is neither true nor false"
+            raise InputError(
+                f"{cause}; to do without the column pass {stated.option(ignore=f'#{column.position + 1}')}"
             )
     return None
 
 
-def _is_node(name: str, rows: list[Row]) -> bool:
-    return sum(name in row.cells for row in rows) > 1
-
-
-def _layout(rows: list[Row]) -> _Layout:
-    if not rows:
-        raise InputError("this is in no format that multitm reads; as CSV it has no row with two cells")
-    if named := _named_layout(rows):
-        return named
-    has_header = (
-        rows[0].at(2) not in _EMPTY and not is_number(rows[0].at(2)) and not re.match(r"[+-]?\d", rows[0].at(2))
-    )
-    return _Layout(rows[0].cells, 0, 1, rows[1:]) if has_header else _Layout([], 0, 1, rows)
-
-
-def read_link_table(text: str, decimal: DecimalMark | None) -> Listing:
-    rows, delimiter = read_table(text)
-    layout, listing = _layout(rows), Listing("CSV")
-    columns = layout.others(lambda name: is_capacity(name) or plain(name) in ("speed", "c")) if layout.header else [2]
-    if len(columns) > 1:
-        raise InputError(f"the columns {_names(layout, columns)} could each be the capacity; keep one")
-    listing.offers = {f"the column {excerpt(layout.header[i])}": None for i in layout.others() if not columns}
-    cells = [(row.at(columns[0]) if columns else "", row.place) for row in layout.rows]
-    read = number_reader(cells, delimiter, decimal)
-    for row, (cell, place) in zip(layout.rows, cells, strict=True):
-        tail, head = layout.ends(row)
-        listing.labels.update({tail: "", head: ""})
-        listing.edges.append(Edge(tail, head, None if cell in _EMPTY else read(cell, place), None, place))
+def read_links(table: Table, reading: Reading, stated: Stated, decimal: DecimalMark | None) -> Listing:
+    listing, amounts = _listing(table, reading), _amounts(table, reading, decimal)
+    ids = dict.fromkeys(node for entry, _, _ in amounts for node in (entry.source, entry.target))
+    all_whole = all(whole_id(node).isdigit() for node in ids)  # among other names, 1.0 is a name like 1.1
+    names = {node: whole_id(node) if all_whole else node for node in ids}
+    for entry, capacity, unit in amounts:
+        if capacity or reading.shape == "list":
+            directed = _is_directed(entry.row, reading, stated)
+            listing.edges.append(
+                Edge(names[entry.source], names[entry.target], capacity, directed, entry.row.place, unit)
+            )
+    along_the_top = [names.get(column.nodes[0], column.nodes[0]) for column in reading.having("entry")]
+    listing.labels = dict.fromkeys([*along_the_top, *names.values()], "")
+    if reading.shape == "list":
+        listing.only_links = True
+        _offer_other_columns(listing, table, reading, stated)
+    else:
+        _settle_adjacency(listing)
     return listing
 
 
-def _names(layout: _Layout, columns: list[int]) -> str:
-    return ", ".join(excerpt(layout.header[i]) for i in columns)
+def _offer_other_columns(listing: Listing, table: Table, reading: Reading, stated: Stated) -> None:
+    for column in [] if reading.having("capacity") else reading.having("ignore"):
+        if column.name and not vocabulary.is_index(column.name) and is_number(table.rows[-1].at(column.position)):
+            listing.offers[f"the column {column.title}"] = None
+            listing.advice = listing.advice or stated.option(capacity=column.name)
 
 
-def read_demand_table(text: str, decimal: DecimalMark | None, nodes: Collection[str], size: int) -> Listing:
-    """`nodes` are the names and ids of the topology's `size` nodes, which tell a matrix's labels from a header."""
-    rows, delimiter = read_table(text)
-    entries: list[tuple[str, str, str, str, str]] = []  # matrix, source, destination, cell, place
-    bare = False
-    if rows and (labelled := _labelled_matrix(rows, nodes)) is not None:
-        entries = labelled
-    elif bare := _is_bare_matrix(rows, nodes, size):
-        entries = [("", str(i), str(j), c, row.place) for i, row in enumerate(rows) for j, c in enumerate(row.cells)]
-    else:
-        entries = _demand_rows(_layout(rows))
-    read = number_reader(((cell, place) for *_, cell, place in entries), delimiter, decimal)
-    matrices: dict[str, Traffic] = {}
-    for name, source, destination, cell, place in entries:
-        traffic = matrices.setdefault(name, Traffic(name, positional=bare, size=len(rows) if bare else None))
-        if cell not in _EMPTY:
-            traffic.demands.append(Demand(source, destination, read(cell, place), place))
-    return Listing("CSV", matrices=list(matrices.values()) or [Traffic()])
+def _settle_adjacency(listing: Listing) -> None:
+    """Each entry is one direction, unless only a triangle is filled. Entries that are all 1 only mark the links."""
+    order = {node: index for index, node in enumerate(listing.labels)}
+    triangle = len({order[edge.tail] < order[edge.head] for edge in listing.edges if edge.tail != edge.head}) == 1
+    marks = all(edge.capacity == 1 and not edge.unit for edge in listing.edges)
+    if marks:
+        listing.offers["only 0 and 1"] = None
+    listing.edges = [e._replace(directed=not triangle, capacity=None if marks else e.capacity) for e in listing.edges]
 
 
-def _labelled_matrix(rows: list[Row], nodes: Collection[str]) -> list[tuple[str, str, str, str, str]] | None:
-    """Destinations along the top, and sources down the side or else in the same order."""
-    top, body = rows[0].cells, rows[1:]
-    side = next((j for j in range(len(top) + 1) if body and all(row.at(j) in nodes for row in body)), 0)
-    if side and rows[0].at(side) not in nodes and not any(is_number(row.at(side)) for row in body):
-        moved = [Row(r.place, [r.at(side), *map(r.at, range(side)), *r.cells[side + 1 :]]) for r in rows]
-        top, body = moved[0].cells, moved[1:]
-    sources = [row.cells[0] for row in body]
-    by_case = {source.casefold(): source for source in sources}
-    top = [name if name in nodes else by_case.get(name.casefold(), name) for name in top]
-    if len(top) == len(set(top)) == len(body) and all(name in nodes for name in top):
-        if len(top) == 3 and all(len(row.cells) == 3 and row.at(0) in nodes and row.at(1) in nodes for row in rows):
-            raise InputError(_AMBIGUOUS)
-        if set(sources) == set(top):  # R writes no corner cell
-            top = ["", *top]
-        elif all(len(row.cells) <= len(top) for row in body):
-            top, body = ["", *top], [Row(row.place, [name, *row.cells]) for name, row in zip(top, body, strict=True)]
-    known = sum(name in nodes for name in top[1:])
-    if not body or (top[0] and (top[0] in nodes or is_number(top[0]) or 2 * known <= len(top[1:]))):
-        return None
-    if not top[0] and _named_layout(rows[:1]):  # rows after an unnamed index column
-        return None
-    if all(map(is_number, filter(None, top))) and (
-        known < len(top[1:]) or len(set(top)) < len(top)
-    ):  # no labels after all
-        return None
-    for row in body:
-        if len(row.cells) > len(top):
-            raise InputError(f"{row.place}: there are more numbers than destinations along the top")
-    return [("", row.cells[0], name, row.at(j), row.place) for row in body for j, name in enumerate(top) if j]
-
-
-def _is_bare_matrix(rows: list[Row], nodes: Collection[str], size: int) -> bool:
-    numeric = [is_number(cell) or cell in _EMPTY for row in rows for cell in row.cells]
-    width = max((len(row.cells) for row in rows), default=0)
-    if not rows or not all(numeric):
-        return size == len(rows) == width > 3 and numeric.count(False) < size - 1  # then reading names the bad cell
-    as_rows = width == 3 and all(row.at(0) in nodes and row.at(1) in nodes for row in rows)
-    if as_rows and size == len(rows) == 3:
-        raise InputError(_AMBIGUOUS)
-    if not as_rows and (width != 3 or len(rows) == 3) and not len(rows) - 1 <= width <= len(rows):
-        raise InputError(f"{len(rows)} rows of {width} numbers are neither a square matrix nor source,target,demand")
-    return not as_rows and len(rows) - 1 <= width <= len(rows) and (width != 3 or len(rows) == size)
-
-
-def _demand_rows(layout: _Layout) -> list[tuple[str, str, str, str, str]]:
-    """One column of rates, perhaps with a column that names the matrix; or a column for each matrix."""
-    series = layout.others(lambda name: _MATRIX.fullmatch(plain(name)))[:1]
-    columns = layout.others(lambda name: plain(name) and _RATE.fullmatch(plain(name))) if layout.header else [2]
-    if not columns:
-        numeric = [i for i in layout.others() if any(is_number(row.at(i)) for row in layout.rows) or not layout.rows]
-        columns = [i for i in numeric if i not in series and plain(layout.header[i]) not in ("id", "index", "")]
-    if not columns:
-        raise InputError("no column holds the demands; name one 'demand'")
-    entries = []
-    for row in layout.rows:
-        if len(columns) == 1 and not row.at(columns[0]):
-            raise InputError(f"{row.place}: the demand is missing")
-        for column in columns:
-            name = " ".join([*map(row.at, series), *([layout.header[column]] if len(columns) > 1 else [])])
-            entries.append((name, *layout.ends(row), row.at(column), row.place))
-    return entries
+def read_demands(table: Table, reading: Reading, decimal: DecimalMark | None) -> Listing:
+    listing, columns = _listing(table, reading), len(reading.having("demand", "entry"))
+    size = None if not reading.positional else isqrt(columns) if reading.shape == "series" else columns
+    matrices: dict[tuple[int, str], Traffic] = {}
+    unknown = []
+    for entry, rate, unit in _amounts(table, reading, decimal):
+        if entry.matrix not in matrices:
+            matrices[entry.matrix] = Traffic(entry.matrix[1], positional=reading.positional, size=size)
+        if rate is not None:
+            matrices[entry.matrix].demands.append(Demand(entry.source, entry.target, rate, entry.row.place, unit))
+        elif not entry.cell and columns == 1 and reading.shape == "list":
+            raise InputError(f"{entry.row.place}: the demand is missing")
+        elif entry.cell not in BLANKS:
+            unknown.append(entry)
+    if unknown:
+        more = f", as do {len(unknown) - 1} more such cells" if unknown[1:] else ""
+        listing.doubts.append(f"{unknown[0].row.place}: {excerpt(unknown[0].cell)} counts as no demand{more}")
+    listing.matrices = list(matrices.values()) or [Traffic()]
+    return listing

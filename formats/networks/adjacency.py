@@ -1,0 +1,45 @@
+"""Whether a table of links is a labelled matrix, with no topology yet to tell labels from a list's nodes."""
+
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.headers import holds_numbers, holds_words
+from multitm.formats.networks.labelled_matrix import aligned_labels
+from multitm.formats.networks.numerals import are_sums, is_nothing, is_number, is_word, whole_id
+from multitm.formats.networks.spreadsheet import Row, Table
+from multitm.formats.networks.stated import Stated
+
+
+def adjacency_nodes(table: Table, stated: Stated) -> list[str]:
+    """The nodes of such a matrix, or none if the table is not one."""
+    body = [row for row in table.below_top if not row.is_footnote]
+    if _are_labels_above_a_square(table.top.cells, body):
+        return [*map(whole_id, table.top.cells)]
+    side = [whole_id(row.at(0)) for row in body]
+    corner, *labels = [*map(whole_id, aligned_labels(table, side))] if body else ["0"]
+    if is_number(corner) or corner in side or not any(holds_numbers(body, column + 1) for column in range(len(labels))):
+        return []
+    totals = _totals(labels, body)
+    notes = [label for column, label in enumerate(labels, 1) if holds_words(body, column) and label not in side]
+    dropped = {"", *totals, *notes, *stated.values.get("ignore", ())}
+    nodes = [node for node in dict.fromkeys([*labels, *side]) if node not in dropped]
+    shared = set(nodes) & set(labels) & set(side)
+    # Numbers along the top may as well be the end of a link, or pandas' header; a matrix has an empty diagonal.
+    hollow = all(
+        is_nothing(row.at(labels.index(node) + 1)) for node, row in zip(side, body, strict=True) if node in shared
+    )
+    telling = len(shared) > 1 and 2 * len(shared) >= len(nodes) and (hollow or all(map(is_word, shared)))
+    return nodes if telling or stated.one("shape") == "matrix" else []
+
+
+def _are_labels_above_a_square(labels: list[str], body: list[Row]) -> bool:
+    distinct = len(body) == len(set(labels)) == len(labels) and all(labels)
+    unlike_a_link = len(labels) > 3 or (len(labels) == 3 and all(map(is_word, labels)))
+    return distinct and unlike_a_link and all(is_nothing(row.at(index)) for index, row in enumerate(body))
+
+
+def _totals(labels: list[str], body: list[Row]) -> list[str]:
+    """The labels of a last column and a last row that sum up the others."""
+    last, above = len(labels), body[:-1]
+    column_sums = last > 2 and are_sums((row.at(last), row.cells[1:last]) for row in body)
+    row_sums = last > 2 and are_sums((body[-1].at(c), [row.at(c) for row in above]) for c in range(1, last + 1))
+    ends = (labels[-1], column_sums), (body[-1].at(0), row_sums)
+    return [label for label, sums in ends if sums or vocabulary.is_total(label)]

@@ -1,0 +1,73 @@
+"""Nodes and links with named attributes, as graph formats have them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from multitm.formats.networks.listing import Edge, Listing, amount, some
+from multitm.formats.networks.numerals import is_missing, split_unit
+from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.units import BITS_PER_SECOND, split_name
+from multitm.formats.networks.vocabulary import capacity_rank, mentions_capacity, plain
+from multitm.model.numbers import excerpt
+
+_HINTS = "weight", "value", "speed", "label"
+_ZOO_HINTS = "linklabel", "linkspeed", "linktype"  # for people to read; LinkSpeed's unit is in another attribute
+
+
+def add_node(listing: Listing, identifier: str, attributes: Mapping[str, Any]) -> None:
+    found = {plain(key): value for key, value in attributes.items()}
+    pair = found.get("pos")
+    x, y = pair if isinstance(pair, list) and len(pair) == 2 else (found.get("x"), found.get("y"))
+    x, y = found.get("longitude", found.get("lon", x)), found.get("latitude", found.get("lat", y))
+    listing.add_node(identifier, found.get("label", found.get("name")), x, y)
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and not (isinstance(value, str | float) and is_missing(str(value).strip()))
+
+
+def choose_capacities(listing: Listing, stated: Stated) -> None:
+    """Give each link the capacity in its stated attribute, or else in the one with the surest name."""
+    wanted = stated.one("capacity")
+    used: Counter[str] = Counter()
+    passed_over: dict[str, None] = {}
+    for index, edge in enumerate(listing.edges):
+        attributes = {key: value for key, value in (edge.attributes or {}).items() if _is_given(value)}
+        named = sorted(
+            (key for key in attributes if capacity_rank(key) is not None), key=lambda key: capacity_rank(key) or 0
+        )
+        chosen = named[:1] if wanted is None else [key for key in attributes if key.casefold() == wanted.casefold()]
+        passed_over |= dict.fromkeys(key for key in named if key not in chosen)
+        if chosen:
+            used[chosen[0]] += 1
+            listing.edges[index] = _with_capacity(edge, chosen[0], attributes[chosen[0]], listing, stated)
+        else:
+            _offer(listing, attributes, stated)
+    if used:
+        names = [excerpt(key) + (f" for {count} links" if len(used) > 1 else "") for key, count in used.items()]
+        ignored = f"; ignored beside it: {some([*map(excerpt, passed_over)])}" if passed_over else ""
+        listing.notes.append(f"the capacity is the attribute {some(names)}{ignored}")
+    if used and passed_over and wanted is None:
+        other = next(iter(passed_over))
+        listing.doubts.append(
+            f"links have both {excerpt(next(iter(used)))}, which is used, and {excerpt(other)}; "
+            f"for that one pass {stated.option(capacity=other)}"
+        )
+
+
+def _with_capacity(edge: Edge, key: str, value: object, listing: Listing, stated: Stated) -> Edge:
+    number, unit = split_unit(value.strip()) if isinstance(value, str) else (value, None)
+    if unit and unit.base == BITS_PER_SECOND.base and listing.format == "DOT":
+        listing.unit = BITS_PER_SECOND  # the unit of the matrices that come with YATES's topologies
+    by_name = BITS_PER_SECOND if plain(key) == "linkspeedraw" else split_name(key)[1]
+    return edge._replace(capacity=amount(number, edge.place), unit=unit or stated.unit or by_name)
+
+
+def _offer(listing: Listing, attributes: Mapping[str, Any], stated: Stated) -> None:
+    for key, value in attributes.items():
+        usable = (plain(key) in _HINTS or mentions_capacity(key)) and str(value)[:1].isdigit()
+        if usable or plain(key) in _ZOO_HINTS:
+            listing.offers[f"the attribute {excerpt(key)}"] = None
+        if usable and not listing.advice:
+            listing.advice = stated.option(capacity=key)

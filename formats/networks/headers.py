@@ -1,0 +1,117 @@
+"""Which row of a list is its header, if any is."""
+
+from collections.abc import Collection
+
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.numerals import counts_up, is_missing, is_nothing, is_number, is_word, whole_id
+from multitm.formats.networks.spreadsheet import Row, Table
+from multitm.formats.networks.stated import Stated, column_names
+
+_SEARCHED = 20  # rows at the top
+
+
+def holds_numbers(rows: list[Row], column: int) -> bool:
+    """Whether at least half of the column's filled cells are numbers; reading then names any that is not."""
+    filled = [cell for row in rows if not is_missing(cell := row.at(column))]
+    sample = filled[:: len(filled) // 200 + 1]
+    return bool(sample) and 2 * sum(map(is_number, sample)) >= len(sample)
+
+
+def holds_words(rows: list[Row], column: int) -> bool:
+    return not holds_numbers(rows, column) and not all(is_nothing(row.at(column)) for row in rows)
+
+
+def holds_nodes(rows: list[Row], column: int, nodes: Collection[str]) -> bool:
+    return 2 * sum(row.at(column) in nodes or whole_id(row.at(column)) in nodes for row in rows) > len(rows)
+
+
+def recurs(table: Table, row: Row, columns: Collection[int]) -> bool:
+    """Whether one of the row's cells stands in these columns again, as a node does and a column's name does not."""
+    names = {row.at(column) for column in columns}
+    return any(other.at(c) in names for other in table.rows if other.cells[1:] != row.cells[1:] for c in columns)
+
+
+def _names_numbers(row: Row, below: list[Row], apart_from: Collection[int] = ()) -> bool:
+    """Whether the row has no number, and a word above a column of numbers."""
+    words = [column for column, cell in enumerate(row.cells) if is_word(cell) and column not in apart_from]
+    return not any(map(is_number, row.cells)) and any(holds_numbers(below, column) for column in words)
+
+
+def _names_the_ends(table: Table, index: int, nodes: Collection[str]) -> bool:
+    row, below = table.rows[index], table.rows[index + 1 :]
+    if not (pairs := vocabulary.end_pairs(row.cells)):
+        return False
+    best, at_the_top = pairs[0], index <= table.first_full_row
+    ends = best.source, best.target
+    has_numbers = any(map(is_number, row.cells))
+    others_are_names = _names_numbers(row, below, ends) or (
+        not has_numbers and any(map(vocabulary.is_known, row.cells[2:]))
+    )
+    if others_are_names and (best.sure or at_the_top):
+        return True
+    if recurs(table, row, ends) or (has_numbers and not (below and at_the_top)):
+        return False
+    if best.sure:
+        return True
+    if nodes:
+        return at_the_top and not any(row.at(end) in nodes for end in ends)
+    return at_the_top and bool(below) and not has_numbers and (not best.nodelike or _names_numbers(row, below))
+
+
+def understood_header(table: Table, nodes: Collection[str] = ()) -> Row | None:
+    """The row that names a source and a target. `nodes` are the topology's, if it is known."""
+    for index, row in enumerate(table.rows[:_SEARCHED]):
+        if _names_the_ends(table, index, nodes):
+            return row
+    return None
+
+
+def is_pandas_header(row: Row) -> bool:
+    """Whether the row is what pandas writes above unnamed columns: 0,1,2, perhaps after an index."""
+    cells = row.cells if row.at(0) else row.cells[1:]
+    return cells[:2] == ["0", "1"] and counts_up(cells)
+
+
+def _other_header(table: Table, nodes: Collection[str]) -> Row | None:
+    """A row that is no data, though it does not name the ends."""
+    row, below = table.top, table.below_top
+    if not below:
+        return None
+    if is_pandas_header(row):
+        above_words = not (holds_numbers(below, 0) or holds_numbers(below, 1))
+        repeated = len(row.cells) > 2 and any(other.cells[:2] == row.cells[:2] for other in below)
+        return row if above_words or repeated or not row.at(0) else None
+    if recurs(table, row, (0, 1)):
+        return None
+    strangers = all(is_word(cell) and cell not in nodes for cell in row.cells[:2]) and holds_nodes(below, 1, nodes)
+    known_word = not any(map(is_number, row.cells)) and any(map(vocabulary.is_known, row.cells))
+    return row if strangers or known_word or _names_numbers(row, below) else None
+
+
+def header_naming(table: Table, names: list[str]) -> Row | None:
+    """The row at the top that has all these names."""
+    wanted = {name.casefold() for name in names}
+    understood = understood_header(table)
+    for row in filter(None, [understood, *table.rows[: table.first_full_row + 1], table.comment]):
+        columns = [column for column, cell in enumerate(row.cells) if cell.casefold() in wanted]
+        if wanted <= {row.at(column).casefold() for column in columns}:
+            telling = row is understood or is_pandas_header(row) or _names_numbers(row, table.rows)
+            if telling or not recurs(table, row, [column for column in columns if is_word(row.at(column))]):
+                return row
+    return None
+
+
+def _commented_header(table: Table) -> Row | None:
+    comment = table.comment
+    fits = comment and len(comment.cells) == len(table.rows[0].cells) and vocabulary.end_pairs(comment.cells)
+    return comment if fits else None
+
+
+def list_header(table: Table, stated: Stated, nodes: Collection[str]) -> Row | None:
+    if stated.one("header") == "no":
+        return None
+    if names := column_names(stated.values):
+        return header_naming(table, names)
+    if stated.one("header") == "yes":
+        return understood_header(table, nodes) or table.top
+    return understood_header(table, nodes) or _other_header(table, nodes) or _commented_header(table)

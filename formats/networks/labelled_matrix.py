@@ -1,0 +1,192 @@
+"""Deciding how to read a matrix that has nodes along its top: of demands, or of capacities."""
+
+import re
+from collections.abc import Collection
+
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.bare_numbers import require_full_rows, three_by_three
+from multitm.formats.networks.draft import Draft
+from multitm.formats.networks.headers import holds_nodes, holds_words, is_pandas_header
+from multitm.formats.networks.listing import no_such_node, some
+from multitm.formats.networks.numerals import are_sums, counts_up, is_nothing, is_number, is_word, whole_id
+from multitm.formats.networks.reading import Reading
+from multitm.formats.networks.series import find_series, question_repeats
+from multitm.formats.networks.spreadsheet import Row, Table
+from multitm.formats.networks.stated import Stated
+from multitm.model.errors import InputError
+from multitm.model.numbers import excerpt
+
+_NO_NODE = vocabulary.is_index, vocabulary.is_time, vocabulary.is_statistic, vocabulary.is_property
+
+
+def node_of(label: str, nodes: Collection[str]) -> str | None:
+    if label in nodes or whole_id(label) in nodes:
+        return label if label in nodes else whole_id(label)
+    alike = [node for node in nodes if node.casefold() == label.casefold()] if is_word(label) else []
+    return alike[0] if len(alike) == 1 else None
+
+
+def aligned_labels(table: Table, nodes: Collection[str]) -> list[str]:
+    """The top row, with each label above its column. R, and text that blanks separate, have no corner cell."""
+    top, body = table.top, table.below_top
+    rows_are_wider = all(len(row.cells) > len(top.cells) for row in body)
+    rows_are_labelled = holds_words(body, 0) and not holds_words(body, 1)
+    return ["", *top.cells] if node_of(top.at(0), nodes) and (rows_are_wider or rows_are_labelled) else top.cells
+
+
+def labelled_matrix(table: Table, stated: Stated, nodes: Collection[str], sizes: Collection[int]) -> Reading | None:
+    """The reading, if the table is such a matrix. Labels that only count, as pandas' do, stand for positions."""
+    if not table.below_top or stated.one("header") == "no":
+        return None
+    counters = _counters(table, nodes, sizes)
+    known = counters or nodes
+    draft = Draft(table, stated, table.top, aligned_labels(table, known))
+    for column in draft.free():
+        if (node := node_of(draft.names[column], known)) and not holds_words(draft.body, column):
+            draft.give(column, "entry", nodes=(str(counters.index(node)) if counters else node,))
+    if not draft.having("entry"):
+        return None
+    _find_side(draft, known)
+    if not (_has_numbers_for_labels(draft, known, sizes) or _has_words_for_labels(draft, known)):
+        return None
+    _explain_other_columns(draft, known)
+    side = draft.having("source", "target")
+    if side and not counters:
+        _settle_labelled_rows(draft, side[0], known)
+    else:
+        _settle_unlabelled_rows(draft, side)
+    require_full_rows(draft, "matrix")
+    return draft.reading("matrix", positional=bool(counters))
+
+
+def _count(labels: list[str]) -> bool:
+    return counts_up([re.sub(r"^[VX]", "", label) for label in labels])
+
+
+def _counters(table: Table, nodes: Collection[str], sizes: Collection[int]) -> list[str]:
+    """The labels, if they count the columns (0, 1, … or V1, V2, …) and are not the topology's nodes."""
+    labels = table.top.cells[-len(table.below_top) :]
+    fits = len(labels) == len(table.below_top) >= len(table.top.cells) - 1 and len(labels) in sizes
+    above_a_list = any(holds_words(table.below_top, column) for column in range(len(table.top.cells)))
+    return labels if fits and _count(labels) and not above_a_list and not set(labels) <= set(nodes) else []
+
+
+def _find_side(draft: Draft, nodes: Collection[str]) -> None:
+    """The column of the rows' labels. They are sources, unless its name begins by saying otherwise."""
+
+    def unlikely(column: int) -> tuple[bool, ...]:
+        name = draft.names[column]
+        by_name = not vocabulary.first_end(name), vocabulary.is_time(name)
+        return *by_name, draft.is_numeric(column), vocabulary.is_index(name)
+
+    possible = draft.free(lambda name: not (is_number(name) or name in nodes or vocabulary.is_total(name)))
+    sides = [column for column in possible if holds_nodes(draft.body, column, nodes)] or [0] * (0 in possible)
+    if sides and not draft.having("source", "target"):
+        side = min(sides, key=unlikely)
+        draft.give(side, "target" if vocabulary.first_end(draft.names[side]) == "target" else "source")
+
+
+def _has_words_for_labels(draft: Draft, nodes: Collection[str]) -> bool:
+    """Whether the top row is labels, and neither a list's header nor its first row."""
+    entries, side = draft.having("entry"), draft.having("source", "target")
+    if all(is_number(draft.names[column]) for column in entries):
+        return False
+    others = draft.free(lambda name: not vocabulary.is_total(name))
+    strangers = [column for column in others if draft.is_numeric(column)]
+    if any(draft.names[column] in nodes or is_number(draft.names[column]) for column in others if not side):
+        return False
+    has_second_side = any(holds_words(draft.body, c) and holds_nodes(draft.body, c, nodes) for c in others)
+    has_empty_corner = bool(side) and not draft.table.top.at(0)
+    return len(entries) > max(len(strangers), not side) or (has_empty_corner and not has_second_side)
+
+
+def _has_numbers_for_labels(draft: Draft, nodes: Collection[str], sizes: Collection[int]) -> bool:
+    """Whether the top row is numbered nodes, and neither a list's first row nor a bare matrix's."""
+    entries, side, rows = draft.having("entry"), draft.having("source", "target"), draft.table.rows
+    labels = [draft.names[column] for column in entries]
+    if not all(map(is_number, labels)) or len(set(labels)) < len(labels):
+        return False
+    if not side:
+        square = len(draft.body) == len(labels) and not draft.free()
+        if square and _may_be_a_list(rows, 0, nodes) and len(labels) == 3 and not draft.stated.one("shape"):
+            raise three_by_three(draft.stated, labelled=True)
+        return square
+    if len(entries) <= len([column for column in draft.free(bool) if draft.is_numeric(column)]):
+        return False
+    if set(draft.cells(side[0])) == set(labels) and _is_hollow(draft, side[0]):
+        return True
+    begins_an_empty_diagonal = len(rows) in sizes and not any(row.at(index) for index, row in enumerate(rows))
+    is_list_from_pandas = is_pandas_header(rows[0]) and len(labels) == 3 and _may_be_a_list(draft.body, 1, nodes)
+    return bool(draft.stated.one("shape")) or not (begins_an_empty_diagonal or is_list_from_pandas)
+
+
+def _may_be_a_list(rows: list[Row], first: int, nodes: Collection[str]) -> bool:
+    return all(row.at(first) in nodes and row.at(first + 1) in nodes for row in rows)
+
+
+def _is_hollow(draft: Draft, side: int) -> bool:
+    columns = {draft.names[column]: column for column in draft.having("entry")}
+    return all(is_nothing(row.at(columns[row.at(side)])) for row in draft.body)
+
+
+def _explain_other_columns(draft: Draft, nodes: Collection[str]) -> None:
+    """A column of numbers that is not known to be something else is a misspelt node."""
+
+    def refusal(column: int, cause: str) -> InputError:
+        return InputError(f"{draft.table.top.place}: {cause}; to drop that column pass {draft.option(ignore=column)}")
+
+    entries, seen = draft.having("entry"), set()
+    for column in entries:
+        if draft.columns[column].nodes in seen:
+            raise refusal(column, f"a second column is named {draft.title(column)}")
+        seen.add(draft.columns[column].nodes)
+    for column in draft.free():
+        name, numeric = draft.names[column], draft.is_numeric(column)
+        if vocabulary.is_total(name) or are_sums((row.at(column), [*map(row.at, entries)]) for row in draft.body):
+            draft.give(column, "ignore", why="a total")
+        elif node_of(name, nodes):  # reading then names the cell that is no number
+            draft.give(column, "entry", nodes=(node_of(name, nodes) or name,))
+        elif numeric and not name and column > entries[0]:
+            raise refusal(column, f"{draft.title(column)} has numbers, and no node above them")
+        elif numeric and not any(test(name) for test in _NO_NODE):
+            raise refusal(column, no_such_node(name, nodes))
+
+
+def _settle_unlabelled_rows(draft: Draft, side: list[int]) -> None:
+    """They come in the order of the columns."""
+    size = len(draft.having("entry"))
+    for column in side:
+        if not _count(draft.cells(column)):
+            raise InputError("the columns are numbered, and the rows are not; label both with the nodes' names")
+        draft.give(column, "ignore", why="it counts the rows")
+    if len(draft.body) % size:
+        raise InputError(f"there are {size} nodes along the top, and {len(draft.body)} rows without labels")
+    draft.starts = draft.blocks
+
+
+def _settle_labelled_rows(draft: Draft, side: int, nodes: Collection[str]) -> None:
+    _skip_rows_of_no_node(draft, side, nodes)
+    if draft.stated.side == "demands":
+        find_series(draft, draft.having("entry"))
+        question_repeats(draft, [])
+    elif repeats := draft.repeats([side]):
+        raise InputError(f"{repeats[0][0].place} and {repeats[0][1].place} are rows of the same node; keep one")
+    along = [draft.columns[column].nodes[0] for column in draft.having("entry")]
+    down = [*dict.fromkeys(filter(None, (node_of(cell, nodes) for cell in draft.cells(side))))]
+    for these, those, lack in ((along, set(down), "a column and no row"), (down, set(along), "a row and no column")):
+        if missing := [excerpt(node) for node in these if node not in those]:
+            draft.doubts.append(f"{some(missing)} {'have' if missing[1:] else 'has'} {lack}, which counts as zeros")
+
+
+def _skip_rows_of_no_node(draft: Draft, side: int, nodes: Collection[str]) -> None:
+    ignored = {draft.names[column] for column in draft.having("ignore")}
+    strangers = [row for row in draft.body if not node_of(row.at(side), nodes)]
+    draft.body = [row for row in draft.body if node_of(row.at(side), nodes)]
+    for row in strangers:
+        label = row.at(side)
+        if vocabulary.is_total(label) or are_sums((row.at(c), draft.cells(c)) for c in draft.having("entry")):
+            draft.skipped[row.place] = "a total"
+        elif label and (label in ignored or vocabulary.is_statistic(label)):
+            draft.skipped[row.place] = f"{excerpt(label)} is no node"
+        else:
+            raise InputError(f"{row.place}: {no_such_node(label, nodes)}")

@@ -1,0 +1,58 @@
+"""Which node each row of a matrix without labels stands for."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from multitm.formats.networks.listing import Listing, natural, no_such_node, some
+from multitm.model.errors import InputError
+from multitm.model.numbers import excerpt
+
+
+class NodeOrder(NamedTuple):
+    names: Sequence[str]
+    basis: str
+    doubtful: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.basis}: {some([*map(excerpt, self.names)])}"
+
+
+def wrong_size(size: int, sizes: Collection[int]) -> InputError:
+    cause = f"the matrix is {size} × {size}, and there are {max(sizes)} nodes"
+    return InputError(cause + ("; if it covers only some, list those with --node-order" if size < max(sizes) else ""))
+
+
+def _by_number(names: Mapping[str, str]) -> list[str] | None:
+    """The names in the order of their keys, if those are 0 … n−1 or 1 … n."""
+    for first in (0, 1):
+        numbers = [str(number) for number in range(first, first + len(names))]
+        if set(numbers) == {key.lstrip("0") or "0" for key in names}:
+            return [names[key] for key in sorted(names, key=int)]
+    return None
+
+
+def node_orders(listing: Listing, names: Mapping[str, str], stated: Sequence[str] | None) -> dict[int, NodeOrder]:
+    """The order for each size that a matrix may have. `names` are by id."""
+    if stated is not None:
+        return {len(stated): NodeOrder(_stated(stated, names), "as stated")}
+    # networkx's GML numbers the nodes as it writes them, and keeps their own numbers as labels.
+    by_label = None if listing.format == "REPETITA" else _by_number({name: name for name in names.values()})
+    if numbered := by_label or _by_number(names):
+        order = NodeOrder(numbered, "by number")
+    elif listing.only_links:
+        order = NodeOrder(list(names.values()), "by first appearance in the links", doubtful=True)
+    else:
+        order = NodeOrder(list(names.values()), "as the topology lists them")
+    hosts = [names[host] for host in sorted(listing.hosts, key=natural)]
+    return ({len(hosts): NodeOrder(hosts, "the hosts by name", doubtful=True)} if hosts else {}) | {len(names): order}
+
+
+def _stated(order: Sequence[str], names: Mapping[str, str]) -> list[str]:
+    known = {name: name for name in names.values()}
+    lookup = known if set(order) <= known.keys() or not set(order) <= names.keys() else names
+    for node in order:
+        if node not in lookup:
+            raise InputError(f"--node-order: {no_such_node(node, lookup)}")
+    if not order or len(set(order)) < len(order):
+        raise InputError("--node-order must name some nodes, each of them once")
+    return [lookup[node] for node in order]

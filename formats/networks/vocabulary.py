@@ -1,0 +1,262 @@
+"""What the names of columns, rows and attributes mean. Words are kept without case, accents or punctuation."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from itertools import permutations
+from typing import NamedTuple
+
+from multitm.formats.networks.units import split_name
+
+
+def _fold(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(_fold(text).split())
+
+
+def _pairs(text: str) -> list[tuple[str, ...]]:
+    return [tuple(pair.split("/")) for pair in text.split()]
+
+
+_SOURCES = _set(
+    "source src from origin orig tail ingress sender von quelle ursprung origen origine origem desde sorgente "
+    "départ bron źródło откуда источник 起点 源"
+)
+_TARGETS = _set(
+    "target tgt trg dst dest destination to head sink egress receiver nach ziel senke destino destinazione hasta "
+    "vers cible arrivée naar doel куда назначение 终点 目的"
+)
+# These name the ends only in pairs, best first. The nodelike ones could as well be a link's two nodes.
+_NODELIKE_PAIRS = _pairs("a/b a/z x/y n1/n2 1/2 0/1")
+_PAIRS = [
+    *_pairs("o/d s/d s/t u/v i/j f/t row/col row/column"),
+    *_NODELIKE_PAIRS,
+    *_pairs("init/term local/remote node/neighbor node/neighbour node/peer"),
+    *_pairs("de/a da/a de/para de/vers van/naar start/ziel start/end"),
+]
+_PLAIN_NOUNS = _set("node id router")
+_NOUNS = _PLAIN_NOUNS | _set(
+    "name site zone city pop switch device host station code label index idx vertex bus taz location endpoint end "
+    "side ip knoten noeud nodo"
+)
+_END_WORDS = _SOURCES | _TARGETS | {word for pair in _PAIRS for word in pair}
+_NOUN = "|".join(sorted(_NOUNS))
+_END = re.compile(f"((?:{_NOUN})*?)({'|'.join(sorted(_END_WORDS))})((?:{_NOUN})*)")
+
+_CAPACITIES = [  # best first
+    _set("capacity capacities kapazität kapazitaet capacité capacidad capacidade capacità capaciteit 容量"),
+    _set("cap"),
+    _set("speedraw"),
+    _set("bandwidth bandbreite bandepassante anchodebanda 带宽"),
+    _set("bw"),
+]
+_SPEEDS = _set("speed linkspeed rate linkrate bitrate datarate débit c")
+_LEFTOVERS = _set("used free spare residual available remaining reserved reverse rev min percent pct")
+_DEMANDS = _set("demand demands demanda demande domanda bedarf nachfrage спрос 需求")
+_AMOUNTS = _DEMANDS | _set(
+    "rate traffic volume vol value amount load flow bandwidth bw trips throughput bitrate verkehr trafic tráfico "
+    "traffico menge wert valeur valor débit трафик 流量"
+)
+_MATRICES = _set("matrix tm scenario time timestamp hour period date datetime t")
+_TIMES = _MATRICES | _set(
+    "day weekday week month year quarter season minute slot timeslot step timestep epoch interval snapshot ts hr "
+    "sample series case zeit zeitpunkt uhrzeit datum stunde tag szenario heure jour période fecha hora día "
+    "время дата 时间 日期"
+)
+_TOTALS = _set(
+    "total totals tot sum sums subtotal all overall gesamt summe insgesamt gesamtsumme gesamtergebnis ergebnis totale "
+    "totali totales totaux totaal totalt eindtotaal somme somma suma soma som summa razem ogółem celkem součet spolu "
+    "összesen yhteensä toplam ukupno jumlah итого итог всего сумма разом σύνολο σ ∑ "
+    "合计 总计 總計 合計 総計 計 합계 총계"
+)
+_STATISTICS = _set("mean average avg median min max minimum maximum std stdev mittelwert durchschnitt moyenne promedio")
+_INDICES = _set("id index idx unnamed key nr row uuid fid objectid rowid")
+_PROPERTIES = _set(
+    "distance dist length len km mile miles cost price fare toll delay latency rtt jitter loss duration minutes "
+    "traveltime travel hops hop priority metric weight lat latitude lon lng longitude port vlan asn class type "
+    "protocol qos share percent pct ratio utilization utilisation probability prob rank population speed lanes "
+    "entfernung distanz länge kosten distancia distanza longueur coût costo"
+)
+_ONE_WAY = _set("directed oneway unidirectional simplex gerichtet")
+_TWO_WAY = _set("undirected twoway bothways both bidirectional bidir duplex fullduplex symmetric ungerichtet")
+_YES, _NO = _set("true t yes y 1 ja wahr oui vrai sí verdadero"), _set("false f no n 0 nein falsch non faux falso")
+_LINK_SHEETS = _set("link links edge edges arcs topology network capacity capacities kanten topologie netz")
+_NODE_SHEETS = _set("node nodes sites routers knoten")
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """The words of a name, without its unit or anything in brackets.
+
+    >>> words("srcNode_ID"), words("Capacité (Gbit/s)")
+    (('src', 'node', 'id'), ('capacite',))
+    """
+    bare = re.sub(r"\(.*|\[.*", "", split_name(name[:100])[0])
+    return tuple(re.findall(r"[^\W\d_]+|\d+|∑", _fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))
+
+
+def plain(name: str) -> str:
+    return "".join(words(name))
+
+
+def _mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    return plain(name) in vocabulary or not vocabulary.isdisjoint(words(name))
+
+
+class EndPair(NamedTuple):
+    """Two columns whose names make them a source and a target. Pairs sort best first."""
+
+    rank: int
+    distance: int
+    source: int
+    target: int
+    sure: bool  # the names say so in words
+    nodelike: bool  # the names could as well be two nodes
+
+
+def end_pairs(names: list[str]) -> list[EndPair]:
+    possible = [i for i, name in enumerate(names) if _end_word(name) or _mentions(name, _SOURCES | _TARGETS)][:20]
+    return sorted(filter(None, (_end_pair(names[i], names[j], i, j) for i, j in permutations(possible, 2))))
+
+
+@lru_cache(maxsize=4096)
+def _end_word(name: str) -> tuple[str, str] | None:
+    """The word that tells which end a name is, and the nouns around it: src and nodeid in src_node_id."""
+    found = _END.fullmatch(plain(name)[:30])
+    if not found or found[0].isdigit():
+        return None
+    return found[2], found[1] + found[3]
+
+
+def _end_pair(source: str, target: str, i: int, j: int) -> EndPair | None:
+    def pair(rank: int, sure: bool, nodelike: bool = False) -> EndPair:
+        return EndPair(rank, abs(i - j), i, j, sure, nodelike)
+
+    (first, first_nouns), (second, second_nouns) = (_end_word(name) or ("", "") for name in (source, target))
+    if first in _SOURCES and second in _TARGETS:
+        return pair(2 * (not {first_nouns, second_nouns} <= {"", *_PLAIN_NOUNS}) + (first_nouns != second_nouns), True)
+    rest = [word for word in words(source) if word not in _SOURCES]
+    alike = rest == [word for word in words(target) if word not in _TARGETS] and len(rest) < len(words(source))
+    if alike and _mentions(target, _TARGETS) and not (is_property(source) or mentions_time(source)):
+        return pair(4, True)
+    if (first, second) in _PAIRS and first_nouns == second_nouns:
+        return pair(5 + _PAIRS.index((first, second)), False, (first, second) in _NODELIKE_PAIRS and not first_nouns)
+    if (first in _SOURCES and second in ("t", "d", "end")) or (first in ("s", "o", "start") and second in _TARGETS):
+        return pair(5 + len(_PAIRS), False)
+    return None
+
+
+def first_end(name: str) -> str | None:
+    """Which end a matrix's corner cell gives to the rows: the source in "from/to", the target in "dst \\ src"."""
+    word = next((word for word in words(name) if word in _SOURCES | _TARGETS), None)
+    return None if word is None else "source" if word in _SOURCES else "target"
+
+
+@lru_cache(maxsize=4096)
+def capacity_rank(name: str) -> int | None:
+    """How surely the name is that of a link's capacity, 0 being the surest."""
+    core = re.sub(r"^(link|edge|max)", "", plain(name))
+    return next((rank for rank, spellings in enumerate(_CAPACITIES) if core in spellings), None)
+
+
+def mentions_capacity(name: str) -> bool:
+    return any(_mentions(name, spellings) for spellings in _CAPACITIES)
+
+
+def column_capacity_rank(name: str) -> int | None:
+    """As `capacity_rank`, with the looser names that tables have."""
+    if (rank := capacity_rank(name)) is not None:
+        return rank
+    if mentions_capacity(name) and not _mentions(name, _LEFTOVERS | _PROPERTIES | _INDICES):
+        return len(_CAPACITIES)
+    on_a_road = re.search(r"km/?h|kph|mph|m/s", name, re.IGNORECASE)
+    return len(_CAPACITIES) + 1 if (plain(name) in _SPEEDS and not on_a_road) or _is_only_a_unit(name) else None
+
+
+def _is_only_a_unit(name: str) -> bool:
+    return not plain(name) and split_name(name)[1] is not None
+
+
+def is_demand(name: str) -> bool:
+    return plain(name).removesuffix("value") in _DEMANDS
+
+
+def is_amount(name: str) -> bool:
+    """Whether the whole name says that the column holds traffic."""
+    return not _AMOUNTS.isdisjoint([plain(name), plain(name).removesuffix("value")]) or _is_only_a_unit(name)
+
+
+def mentions_amount(name: str) -> bool:
+    return _mentions(name, _AMOUNTS) or split_name(name)[1] is not None
+
+
+def is_matrix(name: str) -> bool:
+    """Whether the column surely says which matrix a row belongs to."""
+    return re.sub(r"(?<=.)(id|name|index|utc)$", "", plain(name)) in _MATRICES
+
+
+def is_time(name: str) -> bool:
+    """Whether it may, as "day" may also head the day's demands."""
+    return is_matrix(name) or plain(name) in _TIMES
+
+
+def mentions_time(name: str) -> bool:
+    return _mentions(name, _TIMES) and not is_property(name)
+
+
+def is_total(name: str) -> bool:
+    return plain(name) in _TOTALS or _mentions(name, _TOTALS - {"all", "som", "σ"}) or plain(name) == "grandtotal"
+
+
+def is_statistic(name: str) -> bool:
+    return _mentions(name, _STATISTICS)
+
+
+def is_index(name: str) -> bool:
+    """Whether the column numbers or identifies the rows. One without a name, or named #, does."""
+    whole = not re.search(r"\w", name) or plain(name) in ("no", "num", "number", "level0")
+    return whole or _mentions(name, _INDICES)
+
+
+def is_property(name: str) -> bool:
+    """Whether the column holds numbers that are not traffic, such as distances."""
+    in_brackets = re.search(r"%|[(\[]\s*(km|mi|m|ms|min|s|h|€|\$|eur|usd)\s*[)\]]", name)
+    return _mentions(name, _PROPERTIES) or bool(in_brackets)
+
+
+def is_unit(name: str) -> bool:
+    return not {"unit", "units", "einheit", "unite", "unidad"}.isdisjoint(words(name)[-1:])
+
+
+def is_known(name: str) -> bool:
+    """Whether the name is one that columns have, and nodes hardly."""
+    meanings = mentions_capacity, mentions_amount, is_property, is_unit, first_end
+    return len(name) > 2 and any(meaning(name) for meaning in meanings)
+
+
+def direction(text: str) -> bool | None:
+    """Whether a name or a cell says one way (True) or both ways (False)."""
+    if text in ("->", "→", "<->", "↔"):
+        return text in ("->", "→")
+    word = plain(text).removeprefix("is")
+    return True if word in _ONE_WAY else False if word in _TWO_WAY else None
+
+
+def truth(cell: str) -> bool | None:
+    word = _fold(cell).removesuffix(".0")
+    return True if word in _YES else False if word in _NO else None
+
+
+def names_links(sheet: str) -> bool:
+    return _mentions(sheet, _LINK_SHEETS) and not names_demands(sheet)
+
+
+def names_nodes(sheet: str) -> bool:
+    return plain(sheet) in _NODE_SHEETS
+
+
+def names_demands(name: str) -> bool:
+    return _mentions(name, _DEMANDS | {"traffic", "od", "tm", "trips"})

@@ -1,0 +1,181 @@
+"""Workbooks, DOT, edge lists and the attributes of graph formats."""
+
+import datetime
+import json
+from fractions import Fraction as F
+from pathlib import Path
+
+import networkx
+import numpy as np
+import openpyxl
+import pytest
+
+from multitm.formats import import_network
+from multitm.model import InputError, InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*thousandfold")
+
+LINKS = [["from", "to", "capacity"], ["A", "B", 1.234], ["B", 7, 10]]
+READ_LINKS = {("A", "B"): F("1.234"), ("B", "A"): F("1.234"), ("B", "7"): 10, ("7", "B"): 10}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def saved(content, name="file"):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return name
+
+
+def workbook(name="book.xlsx", **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(name)
+    return name
+
+
+def matrices(imported):
+    return {matrix.name: matrix.demands for matrix in imported.instance.matrices}
+
+
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_a_sheet_with_a_title_and_a_margin(decimal):
+    rows = [["Our network"], [], *([None, *row] for row in LINKS), [None, "Total", None, "=SUM(D4:D5)"]]
+    assert import_network(workbook(Sheet1=rows, hidden=LINKS), decimal=decimal).instance.links == READ_LINKS
+
+
+def test_a_workbook_with_links_and_a_sheet_for_each_matrix():
+    book = workbook(
+        Notes=[["Author", "Ann"]],
+        Nodes=[["name", "twin"], ["A", "B"]],
+        Tabelle2=LINKS,
+        Day=[["src", "dst", "demand"], ["A", 7, 0.1 + 0.2]],
+        Night=[[None, "A", "B"], ["A", None, 2], ["B"]],
+        Total=[["src", "dst", "demand"], ["A", 7, 9]],
+    )
+    for imported in (import_network(book), import_network(book, [book])):
+        assert imported.instance.links == READ_LINKS
+        assert matrices(imported) == {"Day": {("A", "7"): F(3, 10)}, "Night": {("A", "B"): 2}}
+        assert "book.xlsx: ignored sheets: 'Notes', 'Nodes', 'Total'" in imported.summary
+    assert matrices(import_network(book, columns="table=demands,sheet=total")) == {"book": {("A", "7"): 9}}
+
+
+def test_dates_in_a_workbook_name_matrices():
+    rows = [[datetime.datetime(2024, 1, 1, hour), "A", "B", hour] for hour in (8, 9)]
+    imported = import_network(workbook(s=LINKS), [workbook("d.xlsx", s=[["when", "src", "dst", "demand"], *rows])])
+    assert matrices(imported) == {"2024-01-01 08:00": {("A", "B"): 8}, "2024-01-01 09:00": {("A", "B"): 9}}
+
+
+def test_workbooks_that_are_refused(monkeypatch):
+    book = workbook(old=LINKS[:2], new=LINKS)
+    with pytest.raises(InputError, match=r"'old', 'new'.*--columns table=links,sheet=old"):
+        import_network(book)
+    assert import_network(book, columns="table=links,sheet=new").instance.links == READ_LINKS
+    with pytest.raises(InputError, match=r"f.xlsx, sheet 's': row 2: .*no saved value"):
+        import_network(workbook("f.xlsx", s=[LINKS[0], ["A", "B", "=2*5"]]), capacity=1)
+    with pytest.raises(InputError, match="damaged"):
+        import_network(saved(Path(book).read_bytes()[:-99]))
+    for limit, value in (("COUNT", 5), ("BYTES", Path(book).stat().st_size + 1)):
+        monkeypatch.setenv(f"MULTITM_MAX_{limit}", str(value))
+        with pytest.raises(InputError, match=f"MULTITM_MAX_{limit}"):
+            import_network(book)
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ('digraph t { a -> b [capacity="1Gbps"]; b -> a [capacity="5 Mbps"] }', {"ab": 10**9, "ba": 5 * 10**6}),
+        ("/* c */\nstrict graph {\ngraph [x=1]\na -- b [bw=1]; b -- a [bw=2] }", {"ab": 2, "ba": 2}),
+        (
+            'DiGraph "x y" { edge [capacity=1]; a:p -> "b":n -> c; edge [capacity=2]; c -> a }',
+            {"ab": 1, "bc": 1, "ca": 2},
+        ),
+        ("digraph { edge [bw=1]; subgraph s { edge [bw=2]; a -> {b c} } b -> c }", {"ab": 2, "ac": 2, "bc": 1}),
+        ('digraph { 1 [label=a]; b [label="\\N"]; 1 -> b [dir=both, capacity=3] }', {"ab": 3, "ba": 3}),
+    ],
+)
+def test_dot(text, links):
+    assert {"".join(link): value for link, value in import_network(saved(text)).instance.links.items()} == links
+
+
+def test_matrices_of_yates_are_between_its_hosts():
+    text = 'digraph { s; h10 [type=host]; h2 [type=host]; edge [capacity="1kbps"]; h2 -> s -> h10 }'
+    with pytest.warns(InputWarning, match="hosts by name: 'h2', 'h10'"):
+        imported = import_network(saved(text), [saved("0 500 0 0\n", "tm")], columns="table=demands,unit=bps")
+    assert (matrices(imported), imported.instance.links["h2", "s"]) == ({"tm": {("h2", "h10"): 500}}, 1000)
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+def test_edge_lists_of_networkx(delimiter):
+    graph = networkx.Graph()
+    graph.add_edge("A", "B", weight=3, capacity=np.float64(1.234), note="a, {b}")
+    graph.add_edge("B", 7)
+    networkx.write_edgelist(graph, "file", delimiter=delimiter)
+    assert import_network("file", capacity=10).instance.links == READ_LINKS
+
+
+@pytest.mark.parametrize("write", [networkx.write_graphml, networkx.write_gml, networkx.write_edgelist])
+def test_the_attribute_that_is_the_capacity(write):
+    graph = networkx.Graph([("A", "B", {"bandwidth": 3, "capacity": 1.234}), ("B", "7", {"capacity": float("nan")})])
+    write(graph, "file")
+    with pytest.warns(InputWarning, match="'capacity', which is used.*--columns capacity=bandwidth"):
+        assert import_network("file", capacity=10).instance.links == READ_LINKS
+    assert import_network("file", capacity=10, columns="capacity=bandwidth").instance.links["A", "B"] == 3
+
+
+def test_units_of_attributes_and_of_sndlib():
+    networkx.write_gml(networkx.Graph([("A", "B", {"LinkSpeedRaw": 10**9})]), "zoo")
+    measured = "META (\nunit = MBITPERSEC\n)\nDEMANDS (\nd ( A B ) 1 15 UNLIMITED\n)\n"
+    assert matrices(import_network("zoo", [saved(measured)])) == {"file": {("A", "B"): 15 * 10**6}}
+
+
+def test_numbered_labels_index_an_array_and_rows_of_it_are_matrices():
+    networkx.write_gml(networkx.Graph([(1, 0, {"capacity": 9})]), "file")
+    np.save("four.npy", np.array([[0, rate, 0, 0] for rate in (1, 2, 3, 4)]))
+    np.save("one.npy", np.array([0, 5, 0, 0]))
+    found = matrices(import_network("file", ["four.npy", "one.npy"]))
+    assert list(found.values()) == [{("0", "1"): rate} for rate in (1, 2, 3, 4, 5)]
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"graph": {"demands": {"0": {"1": 5}}}},
+        {"graph": {"traffic_matrix": [[0, 5], [0, 0]]}},
+        {"demands": [[0, 1, 5]]},
+        {"demands": [{"dst": 1, "src": 0, "value": 5}]},
+    ],
+)
+def test_demands_in_node_link_json(extra):
+    graph = {"nodes": [{"id": 0, "name": "A"}, {"id": 1, "name": "B"}], "edges": [{"source": 0, "target": 1, "bw": 9}]}
+    assert matrices(import_network(saved(json.dumps(graph | extra)))) == {"file": {("A", "B"): 5}}
+    with pytest.warns(InputWarning, match="its demands are not read"):
+        import_network(saved(json.dumps(graph | {"demands": {"0-1": 5}})))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n2 : 5.0;\n", "TNTP, which is not read"),
+        ("INTERFACES_TABLE\nnode_object_name\tname\n", "pyNTM model, which is not read"),
+        ("*Vertices 2\n1 a\n2 b\n*Edges\n1 2 5\n", "Pajek"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n", "Matrix Market"),
+        (b"\xd0\xcf\x11\xe0\0", r"\.xls"),
+        ("digraph {\na -> [x\n}", "line 2, column .*not valid DOT"),
+        ("graph " + "{" * 20 + "}" * 20, "subgraphs 20 deep"),
+        ("graph " + "{" * 200, "MULTITM_MAX_DEPTH"),
+        ("a b {'capacity': 1}\nb c {'capacity': }", "line 2: the attributes are not a Python dict"),
+        ("a b {'capacity': print(1)}", r"line 1: 'print\(1\)' is not a number"),
+        ("a b {'weight': 4}", "--columns capacity=weight"),
+    ],
+)
+def test_refusals(cli, content, message):
+    with pytest.raises(InputError, match=f"file: .*{message}"):
+        import_network(saved(content))
+    assert cli("import", "file").out == ""
