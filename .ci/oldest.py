@@ -1,4 +1,4 @@
-"""Prints pip constraints that hold each dependency, Dask included, to the oldest version that pyproject.toml allows."""
+"""Prints pip constraints that hold each dependency to the oldest version that pyproject.toml allows."""
 
 import re
 import sys
@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
-for requirement in [*project["dependencies"], *project["optional-dependencies"]["dask"]]:
+for requirement in project["dependencies"]:
     if not (minimum := re.match(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement)):
         sys.exit(f"pyproject.toml: {requirement} states no minimum version")
     print(f"{minimum[1]}=={minimum[2]}")
