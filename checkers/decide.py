@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from multitm.checkers.meshes import decide_by_optimizing, is_mesh
+from multitm.checkers.density import is_mesh
+from multitm.checkers.meshes import decide_by_optimizing
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
 from multitm.model.instance import Instance

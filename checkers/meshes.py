@@ -1,33 +1,13 @@
 """Real networks: most links could serve most pairs, so the LP over streams is huge, and the optimizers do better."""
 
 from collections import defaultdict
-from functools import partial
-from itertools import islice
 
-from multitm.checkers.presolve import saturate
 from multitm.checkers.verdict import Verdict, certify
-from multitm.checkers.verifier.lemmas import LemmaChecker
 from multitm.model.certificate import Feasible, Infeasible
 from multitm.model.errors import InputError
-from multitm.model.graph import between
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.model.streams import streams
-
-_SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
-_SAMPLE = 30
-
-
-def is_mesh(instance: Instance) -> bool:
-    """Estimated from a sample of streams: each can use a third of the links, and together that is many."""
-    checker = LemmaChecker(instance, False, [])
-    if len(checker.streams) * len(instance.links) < _SMALL_LP:
-        return False
-    saturate(checker)
-    sample = list(islice(checker.streams.items(), 0, None, 1 + len(checker.streams) // _SAMPLE))
-    graphs = (between(stream.supply, key[1], partial(checker.open_heads, key)) for key, stream in sample)
-    usable = sum(len(heads) for graph in graphs for heads in graph.values()) / len(sample)
-    return 3 * usable > len(instance.links) and usable * len(checker.streams) > _SMALL_LP
 
 
 def decide_by_optimizing(instance: Instance, kind: RoutingKind) -> Verdict | None:

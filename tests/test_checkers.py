@@ -8,7 +8,7 @@ from networks import decide, disguised, least_utilization, small_network, tight_
 
 from multitm.checkers import check, verify
 from multitm.checkers.decide import verdicts
-from multitm.checkers.meshes import is_mesh
+from multitm.checkers.density import is_mesh
 from multitm.checkers.search.engine import simplest_between
 from multitm.checkers.worker import Worker
 from multitm.formats import read_cnf
