@@ -60,12 +60,12 @@ def demands_of(path, topology=SAMPLES / "square.txt", **options):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", SAVED_AS)
-@pytest.mark.parametrize("ending", ["txt", "xml", "gml", "graphml", "json", "graph", "csv"])
+@pytest.mark.parametrize("ending", ["txt", "xml", "gml", "graphml", "json", "graph", "csv", "dot", "edgelist"])
 def test_every_format_gives_the_same_network(write, ending, form):
     instance = import_network(write(SAVED_AS[form]((SAMPLES / f"square.{ending}").read_text("utf-8")))).instance
     assert instance.links == LINKS
     assert [matrix.demands for matrix in instance.matrices] == [DEMANDS] * (ending in ("txt", "xml"))
-    assert instance.positions.get("Chur") == (None if ending in ("graphml", "csv") else (9.53, 46.85))
+    assert instance.positions.get("Chur") == (None if ending in ("graphml", "csv", "edgelist") else (9.53, 46.85))
 
 
 @pytest.mark.parametrize("form", SAVED_AS)
@@ -79,7 +79,9 @@ def test_csv_as_spreadsheets_save_it(write, form):
     def saved(name):
         return write(SPREADSHEETS[form]((SAMPLES / name).read_text("utf-8")))
 
-    assert import_network(saved("square.csv")).instance.links == LINKS
+    for name in ("square.csv", "adjacency.csv"):
+        assert import_network(saved(name)).instance.links == LINKS
+    assert demands_of(saved("series.csv")) == [DEMANDS, {("Aarau", "Chur"): 900}]
     for name in ("rows.csv", "matrix.csv", "bare.csv"):
         assert demands_of(saved(name)) == [DEMANDS]
 
@@ -153,6 +155,7 @@ def test_merging_and_dropping(write):
         ("a,b,1\nb,c,-4", None, "line 2: -4 is negative"),
         ("a,b,1,5\n", None, "line 1: there are 4 cells"),
         ("Berlin,Bonn,1", "Berlin,Bon,1", "line 1: .*no node 'Bon'.*nearest name is 'Bonn'"),
+        ("a,b,9", "0 1\n2 0\n0 1 2 3 4 5\n2 0", "line 3: there are 6 numbers, and other rows have 2"),
         ("0,1,9\n1,2,9", "0,1,2\n1,0,2\n2,1,0", "3 × 3 matrix or a list"),
         ("0,1,9\n1,2,9", "0,1,2\n1,0,5\n2,1,7\n0,2,1", "3 × 3 matrix or a list"),
         ('<!DOCTYPE g [<!ENTITY e SYSTEM "other.txt">]><graphml>&e;</graphml>', None, "entities"),

@@ -1,12 +1,13 @@
 """Deciding how to read numbers without labels: a matrix, several below each other, or one matrix a row."""
 
 from collections.abc import Collection
-from itertools import pairwise, product
+from itertools import product
+from statistics import median_low
 
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.headers import is_pandas_header
 from multitm.formats.networks.node_order import wrong_size
-from multitm.formats.networks.numerals import is_nothing, is_word, whole_id
+from multitm.formats.networks.numerals import counts_up, is_nothing, is_word, whole_id
 from multitm.formats.networks.reading import Reading, Shape
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
@@ -18,20 +19,6 @@ def three_by_three(stated: Stated, labelled: bool = False) -> InputError:
     return InputError(f"this could be a 3 × 3 matrix or a list; pass {stated.option(shape='matrix')} or {as_list}")
 
 
-def require_full_rows(draft: Draft, shape: Shape) -> None:
-    """In a short row, nothing tells which cell is missing. A lower triangle is whole, in its way."""
-    needed = draft.having("entry")[-1] + 1
-    triangle = len(draft.body) > 2 and all(a.width + 1 == b.width for a, b in pairwise(draft.body))
-    if draft.stated.one("pad") == "yes" or (triangle and shape == "matrix"):
-        return
-    for row in draft.body:
-        if row.width < needed:
-            raise InputError(
-                f"{row.place}: there are {row.width} cells, and the {shape} needs {needed}; write 0 for each one "
-                f"missing, or if they are the last ones pass {draft.stated.option(pad='yes')}"
-            )
-
-
 def _is_hollow(rows: list[Row], size: int) -> bool:
     """Whether matrices of that size, below each other, have nothing on their diagonals."""
     return all(is_nothing(row.at(index % size)) for index, row in enumerate(rows))
@@ -41,7 +28,10 @@ def _matrices(table: Table, stated: Stated, size: int) -> Reading:
     draft = Draft(table, stated, None, [""] * size)  # the last columns may be empty
     for column in draft.all:
         draft.give(column, "entry", nodes=(str(column),))
-    require_full_rows(draft, "matrix")
+    draft.require_full_rows()
+    unlike_the_rest = not _is_hollow(draft.body, size) or any("" in row.cells for row in draft.body)
+    if counts_up(draft.body[0].cells) and unlike_the_rest and not stated.one("header"):
+        draft.doubts.append(f"{draft.body[0].place} is read as numbers; if it is a header, a row is missing or blank")
     return draft.reading("matrix", positional=True)
 
 
@@ -62,25 +52,32 @@ def bare_demands(table: Table, stated: Stated, nodes: Collection[str], sizes: Co
     """The reading, unless the table is a list or has labels. A matrix must have one of the `sizes`."""
     rows, shape = table.rows, stated.one("shape")
     width = max(len(row.cells) for row in rows)
-    starts_with_pairs = all(whole_id(row.at(0)) in nodes and whole_id(row.at(1)) in nodes for row in rows)
+    may_be_a_list = not shape and all(whole_id(row.at(0)) in nodes and whole_id(row.at(1)) in nodes for row in rows)
     for size in sizes if shape != "matrix" else ():
-        if reading := _series(table, stated, size, starts_with_pairs and not shape):
+        if reading := _series(table, stated, size, may_be_a_list):
             return reading
     words = sum(is_word(cell) and not is_nothing(cell) for row in rows for cell in row.cells)
-    if shape == "series" or (words and (words >= width - 1 or width <= 3)):  # a few are slips, which reading names
+    slips_allowed = width - 2 if width > 3 else 0  # reading then names them
+    if shape == "series" or words > slips_allowed:
         return None
     for size in sizes:
-        if width <= size <= max(row.width for row in rows) and len(rows) % size == 0:
-            hollow = _is_hollow(rows, size)
-            if shape or hollow or len(rows) == size:
-                if starts_with_pairs and not shape:
-                    _question_list_or_matrix(rows, stated, width, hollow)
-                return _matrices(table, stated, size)
-    if (width == 3 and not shape) or (starts_with_pairs and width != len(rows)) or words:
+        fits = width <= size <= max(row.width for row in rows) and len(rows) % size == 0
+        if fits and (shape or len(rows) == size or _is_hollow(rows, size)):
+            if may_be_a_list:
+                _question_list_or_matrix(rows, stated, width, _is_hollow(rows, size))
+            return _matrices(table, stated, size)
+    if words or (width == 3 and not shape) or (may_be_a_list and width != len(rows)):
         return None
+    raise _misfit(rows, width, sizes)
+
+
+def _misfit(rows: list[Row], width: int, sizes: Collection[int]) -> InputError:
+    usual, widest = median_low(len(row.cells) for row in rows), max(rows, key=lambda row: len(row.cells))
+    if usual < width and any(usual in (size, size * size) for size in sizes):
+        return InputError(f"{widest.place}: there are {width} numbers, and other rows have {usual}")
     if width == len(rows):
-        raise wrong_size(width, sizes)
-    raise InputError(
+        return wrong_size(width, sizes)
+    return InputError(
         f"{len(rows)} rows of {width} numbers are neither matrices of {max(sizes)} nodes nor source,target,demand; "
         "if they cover only some nodes, list those with --node-order"
     )
@@ -110,11 +107,18 @@ def _series(table: Table, stated: Stated, size: int, may_be_a_list: bool) -> Rea
     entries = draft.all[named:]
     if any(is_word(first.at(column)) for column in entries):
         return None
-    if may_be_a_list and not all(is_nothing(row.at(column)) for row in draft.body for column in entries[:: size + 1]):
+    hollow = all(is_nothing(row.at(column)) for row in draft.body for column in entries[:: size + 1])
+    if may_be_a_list and not hollow:
         raise _or_a_list(stated, "series", len(draft.all))
+    may_be_a_larger_matrix, may_end_in_a_total = len(table.rows) == len(draft.all), named and draft.is_numeric(0)
+    if (may_be_a_larger_matrix or may_end_in_a_total) and not (hollow or stated.one("shape")):
+        cause = f"the rows could be matrices of {size} nodes" + " after a name" * named
+        raise InputError(
+            f"{cause}, but their diagonals are not empty; if they are such, pass {stated.option(shape='series')}"
+        )
     if named and 0 in draft.free():
         draft.give(0, "matrix")
     for column, pair in zip(entries, product(map(str, range(size)), repeat=2), strict=True):
         draft.give(column, "entry", nodes=pair)
-    require_full_rows(draft, "series")
+    draft.require_full_rows()
     return draft.reading("series", positional=True)

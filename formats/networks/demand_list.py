@@ -6,7 +6,7 @@ from collections.abc import Collection
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.lists import list_draft
-from multitm.formats.networks.numerals import are_sums, counts_up, is_number
+from multitm.formats.networks.numerals import are_proportional, are_sums, counts_up, is_number
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import find_series, question_repeats
 from multitm.formats.networks.spreadsheet import Table
@@ -25,9 +25,11 @@ def demand_list(table: Table, stated: Stated, nodes: Collection[str]) -> Reading
         draft.give(column, "demand")
     question_repeats(draft, guessed)
     if named and "demand" not in stated.values:
-        for column in _other_numbers(draft):
-            option = draft.option(demand=[*named, column])
-            draft.doubts.append(f"the numbers in {draft.title(column)} are ignored; for a matrix of them pass {option}")
+        _doubt_other_numbers(draft, named)
+    for column in draft.free(lambda name: vocabulary.direction(name) is not None):
+        draft.doubts.append(f"{draft.title(column)} is ignored, and each demand goes only from source to target")
+    if table.delimiter == " " and len(draft.having("demand")) > 1:  # blanks cannot show which cell is empty
+        draft.require_full_rows()
     return draft.reading("list")
 
 
@@ -44,44 +46,54 @@ def _named_amounts(draft: Draft) -> list[int]:
 
 
 def _differ_only_in_unit(draft: Draft, columns: list[int]) -> bool:
-    names, units = zip(*(split_name(draft.names[column]) for column in columns), strict=True) if columns else ((), ())
-    return len(set(units)) > 1 and len({name.strip(" _") for name in names}) == 1
+    parts = [split_name(draft.names[column]) for column in columns]
+    return len({unit for _, unit in parts}) > 1 and len({name.strip(" _") for name, _ in parts}) == 1
 
 
 def _is_no_traffic(name: str) -> bool:
-    capacity = vocabulary.mentions_capacity(name) and not vocabulary.mentions_amount(name)
-    return capacity or vocabulary.is_index(name) or vocabulary.is_property(name) or vocabulary.capacity_rank(name) == 0
+    """Whether the name is that of an index, or of something that a pair or one of its ends has."""
+    capacity = vocabulary.mentions_capacity(name) and not vocabulary.is_amount(name)
+    return capacity or any(test(name) for test in (vocabulary.is_index, vocabulary.is_property, vocabulary.ends_named))
 
 
-def _other_numbers(draft: Draft) -> list[int]:
-    """The free columns of numbers that nothing explains."""
-    explained = vocabulary.is_total, vocabulary.is_statistic, vocabulary.first_end, _is_no_traffic
-    return [c for c in draft.free(lambda name: not any(test(name) for test in explained)) if draft.is_numeric(c)]
+def _doubt_other_numbers(draft: Draft, named: list[int]) -> None:
+    explained = vocabulary.is_total, vocabulary.is_statistic, _is_no_traffic
+    others = [c for c in draft.free(lambda name: not any(test(name) for test in explained)) if draft.is_numeric(c)]
+    if others:
+        option = draft.option(demand=[*named, *others])
+        draft.doubts.append(f"the numbers in {draft.titles(others)} are ignored; for a matrix of each pass {option}")
 
 
 def _unnamed_amounts(draft: Draft) -> list[int]:
     """Each column of numbers is a matrix, unless it is known for something else or is made from the others."""
     numeric = [column for column in draft.free() if draft.is_numeric(column) or not draft.body]
-    columns = [c for c in numeric if not (_is_no_traffic(draft.names[c]) or vocabulary.first_end(draft.names[c]))]
+    columns = [column for column in numeric if not _is_no_traffic(draft.names[column])]
     if not columns:
         return _last_resort(draft, numeric)
-    if (
-        columns[1:]
-        and columns[0] == 0
-        and len(draft.body) > 2
-        and counts_up(draft.cells(0))
-        and _stands_out(draft, 0, columns)
-    ):
-        draft.doubts.append(
-            f"{draft.title(0)} is ignored, as it counts the rows; else pass {draft.option(demand=columns)}"
-        )
+    if _first_counts_rows(draft, columns):
+        option = draft.option(demand=columns)
+        draft.doubts.append(f"{draft.title(0)} is ignored, as it counts the rows; if it is a matrix, pass {option}")
         columns = columns[1:]
-    columns = _without_summaries(draft, columns)
-    plain = [column for column in columns if not vocabulary.mentions_amount(draft.names[column])]
-    if plain and len(plain) < len(columns):
-        option = draft.option(demand=[column for column in columns if column not in plain])
-        draft.doubts.append(f"{draft.titles(plain)} is read as demands too; if it holds none, pass {option}")
+    columns = _without_unnamed_total(draft, _without_summaries(draft, columns))
+    _doubt_odd_columns(draft, columns)
     return columns
+
+
+def _first_counts_rows(draft: Draft, columns: list[int]) -> bool:
+    is_first_of_several = columns[0] == 0 and len(columns) > 1
+    return is_first_of_several and len(draft.body) > 2 and counts_up(draft.cells(0)) and _stands_out(draft, 0, columns)
+
+
+def _doubt_odd_columns(draft: Draft, columns: list[int]) -> None:
+    """Some may name a unit or traffic where others do not, or be a `year` among names that are no times."""
+    plain = [column for column in columns if not vocabulary.mentions_amount(draft.names[column])]
+    times = [column for column in columns if vocabulary.is_time(draft.names[column])]
+    times = [column for column in times if not vocabulary.is_daytime(draft.names[column]) or draft.leads(column)]
+    for odd in (plain, times):
+        if odd and len(odd) < len(columns) and not all(map(draft.leads, columns)):
+            option = draft.option(demand=[column for column in columns if column not in odd])
+            draft.doubts.append(f"the numbers in {draft.titles(odd)} are demands too; if they are not, pass {option}")
+            return
 
 
 def _stands_out(draft: Draft, column: int, columns: list[int]) -> bool:
@@ -90,32 +102,37 @@ def _stands_out(draft: Draft, column: int, columns: list[int]) -> bool:
     return patterns.count(patterns[columns.index(column)]) == 1
 
 
+def _is_sum(draft: Draft, column: int, parts: list[int]) -> bool:
+    return are_sums((row.at(column), [row.at(part) for part in parts]) for row in draft.body)
+
+
 def _without_summaries(draft: Draft, columns: list[int]) -> list[int]:
-    """Ignore the totals and means beside the columns that they sum up."""
-
-    def is_sum(column: int, parts: list[int]) -> bool:
-        return are_sums((row.at(column), [row.at(part) for part in parts]) for row in draft.body)
-
+    """Ignore the columns named like totals and means, beside those that they sum up."""
     totals = [column for column in columns if vocabulary.is_total(draft.names[column])]
     parts = [c for c in columns if c not in totals and not vocabulary.is_statistic(draft.names[c])]
-    if len(parts) == 1 and totals and not is_sum(totals[0], parts):
+    if len(parts) == 1 and totals and not _is_sum(draft, totals[0], parts):
         cause = f"{draft.title(totals[0])} may be a total or a matrix, beside {draft.title(parts[0])}"
         raise InputError(f"{cause}; name the demands, as in {draft.option(demand=parts)}")
     if not parts or (len(parts) == 1 and not totals):
         return columns
     for column in set(columns) - set(parts):
         draft.give(column, "ignore", why="a total" if column in totals else "a statistic")
-    for column in (parts[-1], parts[0]) if len(parts) > 2 else ():
-        others = [part for part in parts if part != column]
-        if _stands_out(draft, column, parts) and is_sum(column, others):
+    return parts
+
+
+def _without_unnamed_total(draft: Draft, columns: list[int]) -> list[int]:
+    """Ignore a first or last column that is the sum of the others, unless chance explains it, as in low, mid, high."""
+    for column in (columns[-1], columns[0]) if len(columns) > 2 else ():
+        others = [other for other in columns if other != column]
+        if _stands_out(draft, column, columns) and _is_sum(draft, column, others):
             cause = f"{draft.title(column)} is the sum of the other columns"
-            if len(draft.body) == 1:  # which may be chance
+            if are_proportional(draft.cells(column), draft.cells(others[0])):
                 draft.doubts.append(f"{cause}; if it is no matrix, pass {draft.option(demand=others)}")
                 break
-            draft.doubts.append(f"{cause}, so it is ignored; if it is a matrix, pass {draft.option(demand=parts)}")
+            draft.doubts.append(f"{cause}, so it is ignored; if it is a matrix, pass {draft.option(demand=columns)}")
             draft.give(column, "ignore", why="a total")
             return others
-    return parts
+    return columns
 
 
 def _last_resort(draft: Draft, numeric: list[int]) -> list[int]:

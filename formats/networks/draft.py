@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import cast
 
 from multitm.formats.networks.headers import holds_numbers
@@ -141,19 +142,33 @@ class Draft:
             **{role: [*map(self.reference, columns)] for role, columns in listed.items() if columns}
         )
 
-    def _unit(self, column: Column) -> Unit | None:
+    def leads(self, column: int) -> bool:
+        """Whether the column stands before the source and the target."""
+        return column < min(self.having("source", "target"))
+
+    def require_full_rows(self) -> None:
+        """In a short row, nothing tells which cell is missing. A lower triangle is whole, in its way."""
+        needed = self.having("entry", "demand")[-1] + 1
+        triangle = len(self.body) > 2 and all(a.width + 1 == b.width for a, b in pairwise(self.body))
+        for row in [] if triangle or self.stated.one("pad") == "yes" else self.body:
+            if row.width < needed:
+                raise InputError(
+                    f"{row.place}: there are {row.width} cells, and {needed} are needed; write 0 for each one "
+                    f"missing, or if they are the last ones pass {self.stated.option(pad='yes')}"
+                )
+
+    def _unit_of_table(self) -> Unit | None:
+        """From a matrix's corner cell, a title, or the comment above."""
+        corners = self.having("source", "target") if self.having("entry") else []
+        titles = [*self.table.titles, " ".join(self.table.comment.cells if self.table.comment else [])]
+        units = [*(split_name(self.names[corner])[1] for corner in corners), *map(unit_in_title, titles)]
+        return next(filter(None, units), None)
+
+    def _with_unit(self, column: Column, otherwise: Unit | None) -> Column:
         if column.role not in ("capacity", "demand", "entry"):
-            return None
-        names = (
-            [self.names[side] for side in self.having("source", "target")] if column.role == "entry" else [column.name]
-        )
-        titles = [*self.table.titles, *(self.table.comment.cells if self.table.comment else [])]
-        found = [
-            self._units.get(column.position),
-            *(split_name(name)[1] for name in names),
-            *map(unit_in_title, titles),
-        ]
-        return self.stated.unit or next(filter(None, found), None)
+            return column
+        in_name = None if column.role == "entry" else split_name(column.name)[1]
+        return replace(column, unit=self.stated.unit or self._units.get(column.position) or in_name or otherwise)
 
     def take_column_of_units(self) -> None:
         for column in [] if self.having("units") else self.free(lambda name: name and not parse_unit(name)):
@@ -166,7 +181,8 @@ class Draft:
         """The columns that are still free are ignored."""
         for column in self.free():
             self.give(column, "ignore")
-        columns = tuple(replace(self.columns[i], unit=self._unit(self.columns[i])) for i in self.all)
+        unit = self._unit_of_table()
+        columns = tuple(self._with_unit(self.columns[column], unit) for column in self.all)
         header = self.header.place if self.header else None
         return Reading(shape, columns, header, self.skipped, self.starts, positional, tuple(self.doubts))
 

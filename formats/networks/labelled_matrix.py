@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection
 
 from multitm.formats.networks import vocabulary
-from multitm.formats.networks.bare_numbers import require_full_rows, three_by_three
+from multitm.formats.networks.bare_numbers import three_by_three
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.headers import holds_nodes, holds_words, is_pandas_header
 from multitm.formats.networks.listing import no_such_node, some
-from multitm.formats.networks.numerals import are_sums, counts_up, is_nothing, is_number, is_word, whole_id
+from multitm.formats.networks.numerals import are_sums, counts_up, is_missing, is_nothing, is_number, is_word, whole_id
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import find_series, question_repeats
 from multitm.formats.networks.spreadsheet import Row, Table
@@ -29,7 +29,8 @@ def node_of(label: str, nodes: Collection[str]) -> str | None:
 def aligned_labels(table: Table, nodes: Collection[str]) -> list[str]:
     """The top row, with each label above its column. R, and text that blanks separate, have no corner cell."""
     top, body = table.top, table.below_top
-    rows_are_wider = all(len(row.cells) > len(top.cells) for row in body)
+    rows_are_wider = all(row.width > top.width and not is_word(row.cells[-1]) for row in body)
+    rows_are_wider = rows_are_wider and all(node_of(row.at(0), nodes) for row in body)
     rows_are_labelled = holds_words(body, 0) and not holds_words(body, 1)
     return ["", *top.cells] if node_of(top.at(0), nodes) and (rows_are_wider or rows_are_labelled) else top.cells
 
@@ -52,10 +53,11 @@ def labelled_matrix(table: Table, stated: Stated, nodes: Collection[str], sizes:
     _explain_other_columns(draft, known)
     side = draft.having("source", "target")
     if side and not counters:
+        _settle_which_end(draft, side[0])
         _settle_labelled_rows(draft, side[0], known)
     else:
         _settle_unlabelled_rows(draft, side)
-    require_full_rows(draft, "matrix")
+    draft.require_full_rows()
     return draft.reading("matrix", positional=bool(counters))
 
 
@@ -72,18 +74,35 @@ def _counters(table: Table, nodes: Collection[str], sizes: Collection[int]) -> l
 
 
 def _find_side(draft: Draft, nodes: Collection[str]) -> None:
-    """The column of the rows' labels. They are sources, unless its name begins by saying otherwise."""
+    """The column of the rows' labels."""
 
     def unlikely(column: int) -> tuple[bool, ...]:
         name = draft.names[column]
-        by_name = not vocabulary.first_end(name), vocabulary.is_time(name)
+        by_name = not vocabulary.ends_named(name), vocabulary.is_time(name)
         return *by_name, draft.is_numeric(column), vocabulary.is_index(name)
 
     possible = draft.free(lambda name: not (is_number(name) or name in nodes or vocabulary.is_total(name)))
     sides = [column for column in possible if holds_nodes(draft.body, column, nodes)] or [0] * (0 in possible)
     if sides and not draft.having("source", "target"):
-        side = min(sides, key=unlikely)
-        draft.give(side, "target" if vocabulary.first_end(draft.names[side]) == "target" else "source")
+        draft.give(min(sides, key=unlikely), "source")
+
+
+def _settle_which_end(draft: Draft, side: int) -> None:
+    """Rows are sources, unless the corner says otherwise. pandas names them in a row of their own."""
+    below = draft.body[0] if draft.body else None
+    if below and vocabulary.ends_named(below.lone_cell or "") and below.lone_cell == below.at(side):
+        draft.skip(lambda row: row is below, "it names the rows")
+        ends = vocabulary.ends_named(below.at(side)) * 2
+    else:
+        ends = vocabulary.ends_named(draft.names[side])
+    if draft.stated.values.keys() & {"source", "target"} or not ends:
+        return
+    if ends == ["target"] and draft.stated.side == "demands":
+        raise InputError(
+            f"{draft.title(side)} may head the rows' labels or the columns'; if the rows are sources pass "
+            f"{draft.option(source=side)}, and otherwise {draft.option(target=side)}"
+        )
+    draft.give(side, ends[0] if ends[1:] else "source")
 
 
 def _has_words_for_labels(draft: Draft, nodes: Collection[str]) -> bool:
@@ -111,11 +130,12 @@ def _has_numbers_for_labels(draft: Draft, nodes: Collection[str], sizes: Collect
         if square and _may_be_a_list(rows, 0, nodes) and len(labels) == 3 and not draft.stated.one("shape"):
             raise three_by_three(draft.stated, labelled=True)
         return square
-    if len(entries) <= len([column for column in draft.free(bool) if draft.is_numeric(column)]):
+    strangers = [column for column in draft.free(bool) if draft.is_numeric(column)]
+    if len(entries) <= len(strangers) or not holds_nodes(draft.body, side[0], nodes):
         return False
     if set(draft.cells(side[0])) == set(labels) and _is_hollow(draft, side[0]):
         return True
-    begins_an_empty_diagonal = len(rows) in sizes and not any(row.at(index) for index, row in enumerate(rows))
+    begins_an_empty_diagonal = len(rows) in sizes and all(is_missing(row.at(i)) for i, row in enumerate(rows))
     is_list_from_pandas = is_pandas_header(rows[0]) and len(labels) == 3 and _may_be_a_list(draft.body, 1, nodes)
     return bool(draft.stated.one("shape")) or not (begins_an_empty_diagonal or is_list_from_pandas)
 
@@ -179,6 +199,7 @@ def _settle_labelled_rows(draft: Draft, side: int, nodes: Collection[str]) -> No
 
 
 def _skip_rows_of_no_node(draft: Draft, side: int, nodes: Collection[str]) -> None:
+    draft.skip(lambda row: all(map(is_missing, row.cells)), "blank")
     ignored = {draft.names[column] for column in draft.having("ignore")}
     strangers = [row for row in draft.body if not node_of(row.at(side), nodes)]
     draft.body = [row for row in draft.body if node_of(row.at(side), nodes)]

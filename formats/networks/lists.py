@@ -1,11 +1,12 @@
 """What lists of links and of demands share: a header, a source and a target, and rows that are no data."""
 
+import re
 from collections.abc import Collection
 
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.headers import holds_nodes, is_pandas_header, list_header, recurs
-from multitm.formats.networks.numerals import counts_up, is_number, is_word
+from multitm.formats.networks.numerals import BLANKS, counts_up, is_number, is_word
 from multitm.formats.networks.reading import Role
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
@@ -17,12 +18,14 @@ def list_draft(table: Table, stated: Stated, amount: Role, nodes: Collection[str
     draft = Draft(table, stated, list_header(table, stated, nodes))
     if draft.header:
         _refuse_unnamed_cells(draft, draft.header)
-        _ends_by_name(draft, amount, nodes)
+        _ends_by_name(draft, draft.header, amount, nodes)
     else:
+        _skip_line_of_counts(draft)
         _roles_by_position(draft, amount, nodes)
         if not stated.one("header"):
             _doubt_the_first_row(draft, amount, nodes)
     ends = draft.having("source", "target")
+    draft.skip(lambda row: all(cell in BLANKS for cell in row.cells), "blank")
     draft.skip(lambda row: _is_total(row, ends, nodes), "a total")
     draft.take_column_of_units()
     return draft
@@ -38,31 +41,26 @@ def _refuse_unnamed_cells(draft: Draft, header: Row) -> None:
                 raise InputError(f"{cause}; if the rest can go, pass {draft.option(ignore=beyond)}")
 
 
-def _ends_by_name(draft: Draft, amount: Role, nodes: Collection[str]) -> None:
+def _ends_by_name(draft: Draft, header: Row, amount: Role, nodes: Collection[str]) -> None:
     def allowed(column: int, role: Role) -> bool:
         return column in (draft.having(role) or draft.free())
 
     if draft.having("source") and draft.having("target"):
         return
-    pairs = [
-        p for p in vocabulary.end_pairs(draft.names) if allowed(p.source, "source") and allowed(p.target, "target")
-    ]
+    pairs = vocabulary.end_pairs(draft.names)
+    pairs = [pair for pair in pairs if allowed(pair.source, "source") and allowed(pair.target, "target")]
     pairs.sort(key=lambda pair: not all(holds_nodes(draft.body, end, nodes) for end in (pair.source, pair.target)))
     if not pairs:
-        no_header = draft.header and is_pandas_header(draft.header)
+        or_data = f", or if that is no header pass {draft.stated.option(header='no')}" * is_pandas_header(header)
         raise InputError(
-            f"{draft.header and draft.header.place}: the header ({draft.titles(draft.all)}) does not say which columns "
-            f"are the source and the target; name them, as in {_likely_roles(draft, amount, nodes)}"
-            + (f", or if that is no header pass {draft.stated.option(header='no')}" if no_header else "")
+            f"{header.place}: the header ({draft.titles(draft.all)}) does not say which columns are the source and "
+            f"the target; name them, as in {_likely_roles(draft, amount, nodes)}{or_data}"
         )
     draft.give(pairs[0].source, "source")
     draft.give(pairs[0].target, "target")
-    for rival in [] if nodes else pairs:
-        if (
-            {rival.source, rival.target} <= set(draft.free())
-            and rival.sure
-            and _splits(draft, rival.source, pairs[0].source)
-        ):
+    rivals = [pair for pair in pairs if pair.sure and {pair.source, pair.target} <= set(draft.free())]
+    for rival in [] if nodes else rivals:  # with a topology, its nodes have told which pair it is
+        if _splits(draft, rival.source, pairs[0].source):
             draft.doubts.append(
                 f"{draft.titles([rival.source, rival.target])} could be the ends too, and would give other nodes; "
                 f"for those pass {draft.option(source=rival.source, target=rival.target)}"
@@ -80,7 +78,7 @@ def _likely_roles(draft: Draft, amount: Role, nodes: Collection[str]) -> str:
 
     def unlikely_end(column: int) -> tuple[bool, ...]:
         name, cells = draft.names[column], draft.cells(column)
-        numbering = column == 0 and len(draft.names) > 3 and counts_up(cells)
+        numbering = column == 0 and len(draft.names) > 3 and counts_up([re.sub(r"^\D+", "", cell) for cell in cells])
         meanings = vocabulary.is_known, vocabulary.is_time, vocabulary.is_index
         named_otherwise = bool(draft.header) and any(meaning(name) for meaning in meanings)
         return not holds_nodes(draft.body, column, nodes), named_otherwise, numbering, draft.is_numeric(column)
@@ -95,6 +93,13 @@ def _likely_roles(draft: Draft, amount: Role, nodes: Collection[str]) -> str:
     if needed and after:
         roles[amount] = after if amount == "demand" and draft.header else after[0]
     return draft.option(**roles)
+
+
+def _skip_line_of_counts(draft: Draft) -> None:
+    """Some lists begin with the number of nodes and the number of rows."""
+    first, rest = draft.body[:1], draft.body[1:]
+    if rest and first[0].cells[1:] == [str(len(rest))] and all(len(row.cells) > 2 for row in rest):
+        draft.skip(lambda row: row is first[0] and row.at(0).isdigit(), "the counts")
 
 
 def _roles_by_position(draft: Draft, amount: Role, nodes: Collection[str]) -> None:

@@ -83,6 +83,14 @@ def are_sums(lines: Iterable[tuple[str, list[str]]]) -> bool:
     return exact and not all(is_nothing(total) for total, _ in lines)
 
 
+def are_proportional(wholes: list[str], parts: list[str]) -> bool:
+    def shares(mark: str) -> set[float]:
+        pairs = ((_rough(whole, mark), _rough(part, mark)) for whole, part in zip(wholes, parts, strict=True))
+        return {round(part / whole, 2) for whole, part in pairs if whole}
+
+    return any(len(shares(mark)) == 1 for mark in _SHAPES)
+
+
 def whole_id(cell: str) -> str:
     """A whole number that was written as a float, as pandas and NumPy do to ids, without its decimals."""
     if _FLOAT.fullmatch(cell) and (number := Fraction(cell.replace(",", "."))).denominator == 1:

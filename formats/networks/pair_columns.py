@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection
 
 from multitm.formats.networks import vocabulary
-from multitm.formats.networks.bare_numbers import require_full_rows
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import skip_total_matrices
@@ -46,5 +45,5 @@ def pair_columns(table: Table, stated: Stated, nodes: Collection[str]) -> Readin
     if not draft.having("entry"):
         return None
     skip_total_matrices(draft)
-    require_full_rows(draft, "series")
+    draft.require_full_rows()
     return draft.reading("series")

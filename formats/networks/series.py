@@ -31,7 +31,7 @@ def skip_total_matrices(draft: Draft) -> None:
 
 def _consider(draft: Draft, column: int, amounts: list[int], tells_apart: bool) -> None:
     name, numeric = draft.names[column], draft.is_numeric(column)
-    varies, leads = len(set(draft.cells(column))) > 1, column < min(draft.having("source", "target"))
+    varies, leads = len(set(draft.cells(column))) > 1, draft.leads(column)
     if vocabulary.plain(name) == "time" and numeric and varies and not (tells_apart or leads):
         raise InputError(
             f"{draft.title(column)} may name the matrices, or be a travel time; "
@@ -40,7 +40,9 @@ def _consider(draft: Draft, column: int, amounts: list[int], tells_apart: bool) 
     if vocabulary.is_matrix(name):
         draft.give(column, "matrix")
     elif numeric and not amounts:  # a column such as "day" may then hold the day's demands
-        return
+        has_others = any(draft.is_numeric(other) and not draft.leads(other) for other in draft.free())
+        if leads and has_others and vocabulary.is_time(name) and not vocabulary.is_daytime(name):
+            draft.give(column, "matrix")
     elif vocabulary.is_time(name) and (tells_apart or not numeric or column < max(amounts)):
         draft.give(column, "matrix")
     elif vocabulary.mentions_time(name) or holds_times(draft, column):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from multitm.formats.networks.numerals import is_number
+from multitm.formats.networks.numerals import is_number, is_word
 from multitm.formats.networks.units import parse_unit
 from multitm.model.errors import InputError
 
@@ -53,13 +53,17 @@ class Table:
 
     @cached_property
     def first_full_row(self) -> int:
-        """The index of the first row that is as wide as most, or names others. Any before it may be titles."""
+        """The index of the first row that cannot be a title of several cells."""
         rows = self.rows[:200]
-        widths, labels = Counter(len(row.cells) for row in rows), Counter(row.at(0) for row in rows)
+        widths = Counter(len(row.cells) for row in rows)
         usual = max(widths, key=lambda width: (widths[width], width))
-        return next(
-            i for i, row in enumerate(rows) if len(row.cells) >= usual or any(labels[c] for c in row.cells[1:] if c)
-        )
+        labels = {row.cells[0] for row in rows} | {row.cells[-1] for row in rows if len(row.cells) >= usual}
+
+        def may_be_title(row: Row) -> bool:
+            names_others = labels.intersection(filter(None, row.cells[1:]))
+            return len(row.cells) < usual and any(map(is_word, row.cells)) and not names_others
+
+        return next(index for index, row in enumerate(rows) if not may_be_title(row))
 
     @property
     def top(self) -> Row:
@@ -112,7 +116,7 @@ def _split(text: str, delimiter: str) -> tuple[list[Row], Row | None]:
             if row.at(0).startswith("# ") or (row.at(0) == "#" and delimiter == " "):
                 uncommented = [*filter(None, [row.at(0)[2:]]), *row.cells[1:]]
                 comment = comment if rows else Row.of(row.place, uncommented)
-            elif row.cells and not all(re.fullmatch(r":?[-=+]{3,}:?|", cell) for cell in row.cells):  # a ruled line
+            elif row.cells and not all(re.fullmatch(r":?[-=+]{3,}:?|```\w*|", cell) for cell in row.cells):  # Markdown
                 rows.append(row)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV ({error})") from None
@@ -126,7 +130,8 @@ def _delimiter(text: str) -> str:
     rows = {mark: _split(sample, mark)[0] for mark in "\t;|,"}
     filled = {mark: sum(len(row.cells) > 1 for row in rows[mark]) for mark in rows}
     best = max(filled, key=filled.__getitem__)
-    return " " if not filled[best] or (best == "," and 2 * filled[best] < len(rows[best])) else best
+    commas_are_rare = best == "," and 2 * sum(row.width > 1 for row in rows[best]) < len(rows[best])
+    return " " if commas_are_rare or not filled[best] else best
 
 
 def read_csv(text: str) -> Table:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 from itertools import permutations
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from multitm.formats.networks.units import split_name
 
@@ -149,10 +149,9 @@ def _end_pair(source: str, target: str, i: int, j: int) -> EndPair | None:
     return None
 
 
-def first_end(name: str) -> str | None:
-    """Which end a matrix's corner cell gives to the rows: the source in "from/to", the target in "dst \\ src"."""
-    word = next((word for word in words(name) if word in _SOURCES | _TARGETS), None)
-    return None if word is None else "source" if word in _SOURCES else "target"
+def ends_named(name: str) -> list[Literal["source", "target"]]:
+    """The ends that a name mentions, in its order: both in "from/to", and one in "src_port"."""
+    return ["source" if word in _SOURCES else "target" for word in words(name) if word in _SOURCES or word in _TARGETS]
 
 
 @lru_cache(maxsize=4096)
@@ -203,6 +202,11 @@ def is_time(name: str) -> bool:
     return is_matrix(name) or plain(name) in _TIMES
 
 
+def is_daytime(name: str) -> bool:
+    """The times that are as often the name of a matrix, beside "night" or "weekend"."""
+    return plain(name) in ("day", "weekday", "tag", "jour", "dia")
+
+
 def mentions_time(name: str) -> bool:
     return _mentions(name, _TIMES) and not is_property(name)
 
@@ -218,7 +222,8 @@ def is_statistic(name: str) -> bool:
 def is_index(name: str) -> bool:
     """Whether the column numbers or identifies the rows. One without a name, or named #, does."""
     whole = not re.search(r"\w", name) or plain(name) in ("no", "num", "number", "level0")
-    return whole or _mentions(name, _INDICES)
+    at_an_end = not _INDICES.isdisjoint(words(name)[-1:]) or words(name)[:1] in (("unnamed",), ("id",), ("index",))
+    return whole or at_an_end
 
 
 def is_property(name: str) -> bool:
@@ -233,7 +238,7 @@ def is_unit(name: str) -> bool:
 
 def is_known(name: str) -> bool:
     """Whether the name is one that columns have, and nodes hardly."""
-    meanings = mentions_capacity, mentions_amount, is_property, is_unit, first_end
+    meanings = mentions_capacity, mentions_amount, is_property, is_unit, ends_named
     return len(name) > 2 and any(meaning(name) for meaning in meanings)
 
 

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -63,7 +64,7 @@ def _text(value: object, decimal: DecimalMark | None) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(":00")
     if not isinstance(value, float):
-        return "" if value is None else str(value)
+        return "" if value is None else unicodedata.normalize("NFC", str(value))
     numeral = f"{value:.15g}"  # as many digits as Excel keeps
     numeral += "0" * bool(re.search(r"\.\d{3}$", numeral))  # so that 1.234 cannot pass for a thousand
     return numeral.replace(".", ",") if decimal == "comma" else numeral
