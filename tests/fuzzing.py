@@ -42,7 +42,7 @@ def exercise(target, path):
         warnings.simplefilter("ignore")
         if target == "cnf":
             with suppress(InputError):
-                formats.read_model(path)
+                formats.read_model(path, variables=3)
             formats.read_cnf(path)
         elif target == "instance":
             instance = formats.read_instance(path)

@@ -122,7 +122,7 @@ def test_links_without_capacities(text):
     [
         *(
             f"{name},source,target,demand|1,A,C,1|1,B,D,2|2,A,C,4|2,B,D,6"
-            for name in ("t", "datetime", "week", "time_slot", "snapshot_id", "Stunde", "TM", "epoch")
+            for name in ("t", "datetime", "day", "week", "time_slot", "snapshot_id", "Stunde", "TM", "epoch")
         ),
         "source,target,demand,when|A,C,1,2024-01-01|B,D,2,2024-01-01|A,C,4,2024-01-02|B,D,6,2024-01-02",
         "date,hour,src,dst,Mbps|1.1.2024,0,A,C,1|1.1.2024,0,B,D,2|1.1.2024,1,A,C,4|1.1.2024,1,B,D,6",
@@ -361,6 +361,12 @@ def test_statements_go_to_the_tables_that_they_fit(columns):
 def test_a_statement_does_not_take_a_link_for_a_header():
     instance = import_network(*files("A,B,1|C,D,1", "B,A,n|C,D,1"), columns="source=A,target=B").instance
     assert (short(instance.links), short(instance.matrices[0].demands)) == (both(AB=1, CD=1), {"DC": 1})
+    assert matrices_of("A,B,5|C,D,1", "A,B,capacity|A,B,9|C,D,9", columns="source=A,target=B") == [{"AB": 5, "CD": 1}]
+
+
+@pytest.mark.parametrize("text", ["src,dst,day,night|A,C,1,4|B,D,2,6", "day,night,src,dst|1,4,A,C|2,6,B,D"])
+def test_one_of_several_columns_of_demands_can_be_chosen(text):
+    assert matrices_of(text, columns={"demand": "night"}) == TWO[1:]
 
 
 @pytest.mark.parametrize(

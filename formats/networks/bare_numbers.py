@@ -92,7 +92,7 @@ def _question_list_or_matrix(rows: list[Row], stated: Stated, width: int, hollow
 
 
 def _or_a_list(stated: Stated, shape: Shape, width: int) -> InputError:
-    as_list = stated.option(source="1", target="2", demand=[str(position) for position in range(3, width + 1)])
+    as_list = stated.option(header="no", source="1", target="2", demand=[*map(str, range(3, width + 1))])
     return InputError(f"this could be a {shape} or a list; pass {stated.option(shape=shape)} or {as_list}")
 
 

@@ -44,9 +44,8 @@ def _names_the_ends(table: Table, index: int, nodes: Collection[str]) -> bool:
     best, at_the_top = pairs[0], index <= table.first_full_row
     ends = best.source, best.target
     has_numbers = any(map(is_number, row.cells))
-    others_are_names = _names_numbers(row, below, ends) or (
-        not has_numbers and any(map(vocabulary.is_known, row.cells[2:]))
-    )
+    has_known_name = not has_numbers and any(map(vocabulary.is_known, row.cells[2:]))
+    others_are_names = has_known_name or _names_numbers(row, below, ends)
     if others_are_names and (best.sure or at_the_top):
         return True
     if recurs(table, row, ends) or (has_numbers and not (below and at_the_top)):
@@ -91,14 +90,17 @@ def _other_header(table: Table, nodes: Collection[str]) -> Row | None:
 def header_naming(table: Table, names: list[str]) -> Row | None:
     """The row at the top that has all these names."""
     wanted = {name.casefold() for name in names}
-    understood = understood_header(table)
-    for row in filter(None, [understood, *table.rows[: table.first_full_row + 1], table.comment]):
-        columns = [column for column, cell in enumerate(row.cells) if cell.casefold() in wanted]
-        if wanted <= {row.at(column).casefold() for column in columns}:
-            telling = row is understood or is_pandas_header(row) or _names_numbers(row, table.rows)
-            if telling or not recurs(table, row, [column for column in columns if is_word(row.at(column))]):
-                return row
+    for row in filter(None, [understood_header(table), *table.rows[: table.first_full_row + 1], table.comment]):
+        if wanted <= {cell.casefold() for cell in row.cells}:
+            return row
     return None
+
+
+def may_be_data(table: Table, row: Row) -> bool:
+    """Whether the row is like A,B,10, which has no column A."""
+    if row is understood_header(table) or is_pandas_header(row) or _names_numbers(row, table.rows):
+        return False
+    return (len(row.cells) <= 3 and any(map(is_number, row.cells))) or recurs(table, row, (0, 1))
 
 
 def _commented_header(table: Table) -> Row | None:

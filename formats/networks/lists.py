@@ -51,7 +51,8 @@ def _ends_by_name(draft: Draft, header: Row, amount: Role, nodes: Collection[str
     pairs = [pair for pair in pairs if allowed(pair.source, "source") and allowed(pair.target, "target")]
     pairs.sort(key=lambda pair: not all(holds_nodes(draft.body, end, nodes) for end in (pair.source, pair.target)))
     if not pairs:
-        or_data = f", or if that is no header pass {draft.stated.option(header='no')}" * is_pandas_header(header)
+        names_numbers = any(map(draft.is_numeric, draft.free(is_word)))
+        or_data = "" if names_numbers else f", or if that is no header pass {draft.stated.option(header='no')}"
         raise InputError(
             f"{header.place}: the header ({draft.titles(draft.all)}) does not say which columns are the source and "
             f"the target; name them, as in {_likely_roles(draft, amount, nodes)}{or_data}"

@@ -30,27 +30,38 @@ def skip_total_matrices(draft: Draft) -> None:
 
 
 def _consider(draft: Draft, column: int, amounts: list[int], tells_apart: bool) -> None:
-    name, numeric = draft.names[column], draft.is_numeric(column)
-    varies, leads = len(set(draft.cells(column))) > 1, draft.leads(column)
+    name, numeric, leads = draft.names[column], draft.is_numeric(column), draft.leads(column)
+    varies = len(set(draft.cells(column))) > 1
     if vocabulary.plain(name) == "time" and numeric and varies and not (tells_apart or leads):
         raise InputError(
             f"{draft.title(column)} may name the matrices, or be a travel time; "
             f"pass {draft.option(matrix=column)} or {draft.option(ignore=column)}"
         )
+    about_time = vocabulary.mentions_time(name) or holds_times(draft, column)
     if vocabulary.is_matrix(name):
+        names_matrices = True
+    elif numeric:
+        names_matrices = about_time and _numbers_are_times(draft, column, amounts, tells_apart)
+    else:
+        names_matrices = vocabulary.is_time(name) or (about_time and (tells_apart or leads))
+    if names_matrices:
         draft.give(column, "matrix")
-    elif numeric and not amounts:  # a column such as "day" may then hold the day's demands
-        has_others = any(draft.is_numeric(other) and not draft.leads(other) for other in draft.free())
-        if leads and has_others and vocabulary.is_time(name) and not vocabulary.is_daytime(name):
-            draft.give(column, "matrix")
-    elif vocabulary.is_time(name) and (tells_apart or not numeric or column < max(amounts)):
-        draft.give(column, "matrix")
-    elif vocabulary.mentions_time(name) or holds_times(draft, column):
-        if tells_apart or leads:
-            draft.give(column, "matrix")
-        elif varies and not numeric:
-            option = draft.option(matrix=column)
-            draft.doubts.append(f"{draft.title(column)} is ignored; for a matrix at each of its times pass {option}")
+    elif about_time and varies and not numeric:
+        option = draft.option(matrix=column)
+        draft.doubts.append(f"{draft.title(column)} is ignored; for a matrix at each of its times pass {option}")
+
+
+def _numbers_are_times(draft: Draft, column: int, amounts: list[int], tells_apart: bool) -> bool:
+    """Under a name such as `day` or `week_1`, numbers may as well be the demands of that time."""
+    name, leads = draft.names[column], draft.leads(column)
+    only_a_time = vocabulary.is_time(name) and not vocabulary.is_daytime(name)
+    if not amounts:
+        others_follow = any(draft.is_numeric(other) and not draft.leads(other) for other in draft.free())
+        return only_a_time and leads and others_follow
+    if only_a_time:
+        return tells_apart or column < max(amounts)
+    leads_alone = leads and not any(map(draft.leads, amounts))
+    return leads_alone or (tells_apart and "demand" not in draft.stated.values)
 
 
 def question_repeats(draft: Draft, guessed: list[int]) -> None:

@@ -5,15 +5,16 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from multitm.formats.files import PathLike, label, located
 from multitm.formats.networks.arrays import Arrays, read_arrays
 from multitm.formats.networks.attributes import choose_capacities
 from multitm.formats.networks.conversion import own_unit
 from multitm.formats.networks.detect import Content, open_source
-from multitm.formats.networks.headers import header_naming, is_pandas_header, understood_header
+from multitm.formats.networks.headers import header_naming, may_be_data, understood_header
 from multitm.formats.networks.listing import Listing, natural, some
-from multitm.formats.networks.numerals import DecimalMark, is_number
+from multitm.formats.networks.numerals import DecimalMark
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.shapes import decide_demands, decide_links
 from multitm.formats.networks.sheets import demand_sheets, link_sheet
@@ -66,6 +67,11 @@ class Part:
         return listing
 
 
+class Read(NamedTuple):
+    part: Part
+    listing: Listing
+
+
 def open_parts(
     topology: PathLike, demands: Sequence[PathLike], statements: Statements, decimal: DecimalMark | None
 ) -> tuple[Part, list[list[Part]]]:
@@ -105,7 +111,7 @@ def _tables(parts: list[Part]) -> list[Table]:
 def _parts(side: Side, path: PathLike, contents: Sequence[Content], statements: Statements) -> list[Part]:
     sheets = statements.sheets(side, label(path), [*map(_sheet, contents)])
     chosen = [content for sheet in sheets for content in contents if _sheet(content) == sheet] or contents
-    return [Part(path, c, statements.of(side, label(path), _sheet(c), partial(_fits, side, c))) for c in chosen]
+    return [Part(path, c, statements.of(side, label(path), _sheet(c), partial(_fits, c))) for c in chosen]
 
 
 def _attributes(content: Content) -> list[str]:
@@ -113,16 +119,14 @@ def _attributes(content: Content) -> list[str]:
     return list(dict.fromkeys(key for edge in edges for key in edge.attributes or ()))
 
 
-def _fits(side: Side, content: Content, values: Values, meant: bool) -> bool:
+def _fits(content: Content, values: Values, meant: bool) -> bool:
     if not isinstance(content, Table):
         attributes = {"", *map(str.casefold, _attributes(content))}
         return values.keys() <= {"unit", "capacity"} and values.get("capacity", [""])[0].casefold() in attributes
     if not (names := column_names(values)):
         return True
     header = header_naming(content, names)
-    if header is None or meant or side == "demands" or is_pandas_header(header):
-        return header is not None
-    return not any(map(is_number, header.cells))  # or source=A,target=B would take the link A,B,10 for a header
+    return header is not None and (meant or not may_be_data(content, header))
 
 
 def _offers(path: PathLike, contents: Sequence[Content]) -> str:
