@@ -400,6 +400,7 @@ def test_the_summary_and_the_reading_tell_every_choice():
     ]
     roles = [column.role for column in imported.readings["links.csv"].columns]
     assert roles == ["ignore", "source", "target", "capacity", "ignore"]
+    assert "only a triangle is filled" in "".join(import_network(*files(",A,B|A,0,5|B,0,0")).summary)
     bare = import_network(*files("1,0,9", "0,5|0,0"))
     assert "node order, by number: '0', '1'" in bare.summary
 

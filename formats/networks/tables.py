@@ -144,6 +144,8 @@ def _settle_adjacency(listing: Listing) -> None:
     order = {node: index for index, node in enumerate(listing.labels)}
     triangle = len({order[edge.tail] < order[edge.head] for edge in listing.edges if edge.tail != edge.head}) == 1
     marks = all(edge.capacity == 1 and not edge.unit for edge in listing.edges)
+    if triangle:
+        listing.notes.append("only a triangle is filled, so each link goes both ways unless --directed is given")
     if marks:
         listing.offers["only 0 and 1"] = None
     listing.edges = [e._replace(directed=not triangle, capacity=None if marks else e.capacity) for e in listing.edges]
