@@ -4,9 +4,9 @@ from functools import partial
 from itertools import islice
 
 from multitm.checkers.presolve import saturate
-from multitm.checkers.verifier.lemmas import LemmaChecker
 from multitm.model.graph import between
 from multitm.model.instance import Instance
+from multitm.model.rules.lemmas import LemmaChecker
 
 _SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
 _SAMPLE = 30

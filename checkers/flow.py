@@ -5,13 +5,13 @@ from collections.abc import Collection, Mapping
 from multitm.checkers.margin import MarginProgram, Optimum
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.verdict import Verdict, certify
-from multitm.checkers.verifier.lemmas import LemmaChecker
 from multitm.model.certificate import Feasible, Infeasible
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE
 from multitm.model.ratios import splits_of
 from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, Splits
+from multitm.model.rules.lemmas import LemmaChecker
 
 
 def decide_flow(instance: Instance, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:

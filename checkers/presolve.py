@@ -3,10 +3,10 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from multitm.checkers.verifier.lemmas import LemmaChecker
 from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE
 from multitm.model.proof import Evidence
+from multitm.model.rules.lemmas import LemmaChecker
 
 
 def saturate(checker: LemmaChecker) -> list[Evidence]:

@@ -10,11 +10,11 @@ from fractions import Fraction
 
 from multitm.checkers.margin import Optimum, Row
 from multitm.checkers.presolve import saturate
-from multitm.checkers.verifier.lemmas import LemmaChecker
 from multitm.model.certificate import Lengths
 from multitm.model.graph import between, reverse, topological_order
 from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE, ZERO
+from multitm.model.rules.lemmas import LemmaChecker
 
 _MINUS_ONE = -ONE
 

@@ -5,9 +5,11 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from enum import IntEnum
 from typing import TextIO
 
+from multitm.model.numbers import exact, show
 from multitm.model.text import printable
 
 
@@ -69,6 +71,16 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], stream: T
 
 def figure(value: float | None, style: str = ".8g") -> str:
     return "-" if value is None else format(value, style)
+
+
+def at_least(value: float | None, digits: int = 8) -> str:
+    """A lower bound, rounded down."""
+    return "-" if value is None else show(exact(value), ROUND_FLOOR, digits)
+
+
+def at_most(value: float | None, digits: int = 8) -> str:
+    """An upper bound, rounded up."""
+    return "-" if value is None else show(exact(value), ROUND_CEILING, digits)
 
 
 @contextmanager

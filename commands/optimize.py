@@ -5,7 +5,18 @@ from dataclasses import asdict
 from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import VERDICT_EXITS, Exit, figure, note, result_stream, say, say_json, say_table
+from multitm.commands.console import (
+    VERDICT_EXITS,
+    Exit,
+    at_least,
+    at_most,
+    figure,
+    note,
+    result_stream,
+    say,
+    say_json,
+    say_table,
+)
 from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_splits
@@ -90,11 +101,11 @@ def _print_json(solution: Solution, chain: dict[str, float | None], stream: Text
 def _print(solution: Solution, chain: dict[str, float | None], stream: TextIO) -> None:
     say(f"{solution.verdict}: {solution.reason}", stream)
     if solution.largest_scale is not None:
-        say(f"the largest demand scale that flow routing fits: {solution.largest_scale:.7g}", stream)
+        say(f"the largest demand scale that flow routing fits: {at_most(solution.largest_scale, 7)}", stream)
     if solution.cost is not None:
-        bound = f"lower bound {figure(solution.lower_bound)}, gap {figure(solution.gap, '.2g')}"
+        bound = f"lower bound {at_least(solution.lower_bound)}, gap {at_most(solution.gap, 2)}"
         say(
-            f"cost {figure(solution.cost)}, {bound}, worst utilization {figure(solution.max_utilization, '.2%')}",
+            f"cost {at_most(solution.cost)}, {bound}, worst utilization {figure(solution.max_utilization, '.2%')}",
             stream,
         )
         rows = [[m.name, figure(m.cost), figure(m.max_utilization, ".2%")] for m in solution.matrices]

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--points", metavar="N", type=shared.positive_integer, default=20, help="demand scales (default: 20)")
     shared.add_seed(parser)
     shared.add_timeout(parser, "seconds for each point")
-    add("-o", "--output", metavar="FILE", type=shared.writable, help="save the plot, as .svg or .png")
+    add("-o", "--output", metavar="FILE", type=shared.writable, help="save the plot, as .pdf, .png or .svg")
     shared.add_json(parser)
     shared.add_campaign(parser)
 

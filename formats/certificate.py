@@ -7,15 +7,17 @@ from typing import Any
 
 from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, read_text, write_text
-from multitm.formats.proof import proof_pieces, read_proof
+from multitm.formats.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
 from multitm.model.numbers import exact, excerpt
 from multitm.model.prices import Prices
+from multitm.model.proof import Proof
 from multitm.model.routing import ROUTING_KINDS, Commodity, Routing, RoutingKind, Splits
 
 FORMAT = "multitm-certificate"
+_NEWEST = 2  # version 2 has more in its proofs, and a proof for a bound
 _prices = js.each(js.link_table)
 
 
@@ -24,12 +26,13 @@ def read_certificate(path: PathLike) -> Certificate:
 
 
 def parse_certificate(text: str) -> Certificate:
-    document = js.open_envelope(text, FORMAT)
+    document = js.open_envelope(text, FORMAT, _NEWEST)
+    version = document["version"]
     claim = js.member(document, "claim", js.one_of(("feasible", "infeasible")))
     kind = js.member(document, "routing", js.one_of(ROUTING_KINDS))
     if claim == "feasible":
         routing = js.member(document, "splits", lambda value: _routing(value, kind))
-        return Feasible(routing, js.optional(document, "bounds", _bounds))
+        return Feasible(routing, js.optional(document, "bounds", lambda value: _bounds(value, version)))
     match [key for key in ("unreachable", "lengths", "proof") if key in document]:
         case ["unreachable"]:
             source, destination = js.member(document, "unreachable", _pair)
@@ -37,7 +40,7 @@ def parse_certificate(text: str) -> Certificate:
         case ["lengths"]:
             return Infeasible(kind, Lengths(js.member(document, "lengths", _prices)))
         case ["proof"]:
-            return Infeasible(kind, js.member(document, "proof", read_proof))
+            return Infeasible(kind, js.member(document, "proof", lambda value: read_proof(value, version)))
     raise InputError('an infeasible claim needs exactly one of "unreachable", "lengths" and "proof"')
 
 
@@ -64,26 +67,40 @@ def _routing(value: Any, kind: RoutingKind) -> Routing:
     return Routing(kind, tables)
 
 
-def _bounds(value: Any) -> Bounds:
-    return Bounds(
-        js.member(value, "cost", js.one_of(COST_NAMES)),
-        js.member(value, "upper", exact),
-        js.member(value, "lower", exact),
-        js.member(value, "prices", _prices),
-    )
+def _bounds(value: Any, version: int) -> Bounds:
+    cost = js.member(value, "cost", js.one_of(COST_NAMES))
+    upper, lower = js.member(value, "upper", exact), js.member(value, "lower", exact)
+    if version == 1 or "proof" not in value:
+        return Bounds(cost, upper, lower, js.member(value, "prices", _prices))
+    if "prices" in value:
+        raise InputError('a bound rests on "prices" or on a "proof", not on both')
+    return Bounds(cost, upper, lower, (), js.member(value, "proof", lambda proof: read_proof(proof, version)))
 
 
 def write_certificate(certificate: Certificate, path: PathLike) -> None:
     write_text(path, _pieces(certificate))
 
 
+def _version(certificate: Certificate) -> int:
+    """The first that can hold it, so that earlier releases read all that they can check, and refuse the rest."""
+    if isinstance(certificate, Feasible):
+        return 2 if certificate.bounds and certificate.bounds.proof else 1
+    return version_for(certificate.evidence) if isinstance(certificate.evidence, Proof) else 1
+
+
 def _pieces(certificate: Certificate) -> Iterator[str]:
-    yield f'{{"format": "{FORMAT}", "version": {js.VERSION}, '
+    yield f'{{"format": "{FORMAT}", "version": {_version(certificate)}, '
     yield f'"claim": "{certificate.claim}", "routing": "{certificate.kind}",\n '
     if isinstance(certificate, Feasible):
         if bounds := certificate.bounds:
             yield f'"bounds": {{"cost": "{bounds.cost}", "upper": {js.dump(bounds.upper)}, '
-            yield f'"lower": {js.dump(bounds.lower)}, "prices": {_dump_prices(bounds.prices)}}},\n '
+            yield f'"lower": {js.dump(bounds.lower)}, '
+            if bounds.proof:
+                yield '"proof": '
+                yield from proof_pieces(bounds.proof)
+            else:
+                yield f'"prices": {_dump_prices(bounds.prices)}'
+            yield "},\n "
         yield '"splits": '
         yield from js.dump_lines(starmap(_dump_splits, certificate.routing.splits.items()))
     elif isinstance(certificate.evidence, Unreachable):

@@ -58,15 +58,16 @@ def parse(text: str) -> Any:
         raise InputError(f"the JSON is nested {depth:,} deep, which Python cannot read") from None
 
 
-def open_envelope(text: str, expected: str) -> dict[str, Any]:
+def open_envelope(text: str, expected: str, newest: int = VERSION) -> dict[str, Any]:
     document = parse(text)
     found = document.get("format") if isinstance(document, dict) else None
     if found != expected:
         has = 'it has no "format" key' if found is None else f'its "format" is {excerpt(found)}'
         raise InputError(f"not a {expected} file: {has}")
     version = document.get("version")
-    if isinstance(version, bool) or version != VERSION:
-        raise InputError(f'"version" is {excerpt(version)}, and this release of multitm reads version {VERSION}')
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        known = "version 1" if newest == 1 else f"versions 1 to {newest}"
+        raise InputError(f'"version" is {excerpt(version)}, and this release of multitm reads {known}')
     return dict(document)
 
 

@@ -13,12 +13,16 @@ from multitm.model.routing import Routing, RoutingKind
 
 @dataclass(frozen=True)
 class Bounds:
-    """The routing costs at most `upper`, and the prices prove that no routing costs less than `lower`."""
+    """The routing costs at most `upper`, and no feasible routing costs less than `lower`.
+
+    The prices show that for every kind of routing. A proof takes their place, and shows it for this routing's kind.
+    """
 
     cost: CostName
     upper: Fraction
     lower: Fraction
     prices: Prices
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import math
 import numbers
 import re
 from collections.abc import Iterable
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from multitm.model.errors import InputError
 from multitm.model.limits import enforce
@@ -19,7 +19,6 @@ ZERO, ONE = Fraction(0), Fraction(1)
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?(\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
 _UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
-_SHOWN = Context(prec=7, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _whole = lru_cache(maxsize=4096)(Fraction)  # a reduced formula holds the number 1 a million times
 
 
@@ -65,11 +64,16 @@ def format_number(value: Fraction) -> str:
     return format(Decimal(digits).scaleb(-places, _UNROUNDED), "f").rstrip("0")
 
 
-def show(value: Fraction | Decimal) -> str:
-    """A number for a message: seven significant digits, at any magnitude."""
-    numerator, denominator = value.as_integer_ratio()
-    rounded = _SHOWN.divide(numerator, denominator).normalize(_SHOWN)
-    return format(rounded, "f" if -6 <= rounded.adjusted() < 7 else "e")
+def show(value: Fraction | Decimal, rounding: str = ROUND_HALF_EVEN, digits: int = 7) -> str:
+    """A number for a message, at any magnitude. A bound is rounded outward, so that what is printed is still true."""
+    context = _shown(digits, rounding)
+    rounded = context.divide(*value.as_integer_ratio()).normalize(context)
+    return format(rounded, "f" if -6 <= rounded.adjusted() < max(digits, 7) else "e")
+
+
+@cache
+def _shown(digits: int, rounding: str) -> Context:
+    return Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
 def excerpt(value: object) -> str:

@@ -107,9 +107,14 @@ def _surplus(cost: CostName, slope: Fraction) -> Fraction:
 
 def lower_bound(instance: Instance, cost: CostName, prices: Prices) -> Fraction:
     """A bound on the cost of every feasible routing, by flow and hence by destination too."""
-    bound = cheapest_total(instance, prices)
+    return least_cost(instance, cost, prices, cheapest_total(instance, prices))
+
+
+def least_cost(instance: Instance, cost: CostName, prices: Prices, paid: Fraction) -> Fraction:
+    """A bound on the cost of any feasible loads that pay at least so much under the prices."""
     if cost == "mlu":
-        return bound / (capacity_worth(instance, prices) or 1)
+        return paid / (capacity_worth(instance, prices) or 1)
+    bound = paid
     for matrix, row in zip(instance.matrices, prices, strict=True):
         for link, price in row.items():
             bound -= matrix.weight * _surplus(cost, price * instance.links[link] / matrix.weight)

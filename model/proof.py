@@ -1,4 +1,4 @@
-"""A proof that no destination routing exists. docs/proofs.md gives the rules, and why each is sound.
+"""A proof that no destination routing exists, or none below some cost. docs/proofs.md gives the rules.
 
 A literal is an atom's number, from 1, or its negative. Clauses are numbered from 1 too: lemmas first, then steps.
 """
@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from multitm.model.instance import Link, Pair
+from multitm.model.rules.couplings import Coupling
 
 
 class Exceeds(NamedTuple):
@@ -26,7 +27,15 @@ class Carries(NamedTuple):
     link: Link
 
 
-Atom = Exceeds | Carries
+class Reaches(NamedTuple):
+    """The atom "the chance that the pair's traffic passes the node is above the threshold"."""
+
+    pair: Pair
+    node: str
+    threshold: Fraction
+
+
+Atom = Exceeds | Carries | Reaches
 
 
 @dataclass(frozen=True)
@@ -39,11 +48,19 @@ class Evidence:
 
 
 @dataclass(frozen=True)
+class CoupledEvidence:
+    """Link lengths for every pair by itself, and multipliers for inequalities between the pairs of a destination."""
+
+    prices: Mapping[tuple[int, Link], Fraction]
+    couplings: Sequence[tuple[Coupling, Fraction]]
+
+
+@dataclass(frozen=True)
 class Lemma:
-    """A clause that holds for every feasible routing: by its form alone, or by the evidence."""
+    """A clause that holds for every feasible routing below the cost at stake: by its form alone, or by the evidence."""
 
     clause: Sequence[int]
-    evidence: Evidence | None = None
+    evidence: Evidence | CoupledEvidence | None = None
 
 
 class Step(NamedTuple):

@@ -11,10 +11,11 @@ from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachabl
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO
 from multitm.model.prices import NoPath, least_payments
-from multitm.model.proof import Proof
+from multitm.model.proof import CoupledEvidence, Evidence, Proof
 from multitm.model.rates import carried_splits, rounded_loads
 from multitm.model.ratios import splits_of
 from multitm.model.routing import Routing, RoutingError, Splits
+from multitm.model.rules.couplings import Return
 
 _MOST_USE = Fraction(10**6)  # keeps a wild overload within floats
 
@@ -68,7 +69,14 @@ def _blame(
             return {}, {no_path.pair: 1}
     cited = [lemma.evidence for lemma in evidence.lemmas if lemma.evidence]
     links = Counter(link for lemma in cited for link in {link for _, link in lemma.prices})
-    return links, Counter(stream for lemma in cited for stream in set(lemma.streams))
+    return links, Counter(pair for lemma in cited for pair in _pairs_named(instance, lemma))
+
+
+def _pairs_named(instance: Instance, evidence: Evidence | CoupledEvidence) -> set[Pair]:
+    if isinstance(evidence, Evidence):
+        return set(evidence.streams)
+    pairs = {coupling.pair for coupling, _ in evidence.couplings if not isinstance(coupling, Return)}
+    return {(source, end) for source, end in pairs if source in instance.traffic.get(end, ())}
 
 
 def _shares(weights: Mapping[Link, Fraction | int]) -> dict[Link, float]:

@@ -4,12 +4,14 @@ import heapq
 import html
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from importlib.resources import files
 
 from multitm.model import Bounds, Certificate, Feasible, Instance
 from multitm.model.instance import Link
 from multitm.model.numbers import show
+from multitm.model.routing import RoutingKind
 from multitm.model.text import printable
 from multitm.reduction.gadget import Layout, clause_ends
 from multitm.report.findings import Findings, destination_splits
@@ -92,7 +94,7 @@ class Page:
             cards["worst utilization"] = f"{self.peak:.1%}"
         yield '<div class="cards">' + "".join(f"<div><b>{value}</b>{name}</div>" for name, value in cards.items())
         if result and isinstance(self.certificate, Feasible) and self.certificate.bounds:
-            yield _cost_card(self.certificate.bounds)
+            yield _cost_card(self.certificate.bounds, self.certificate.kind)
         yield "</div>\n"
 
     def _picture(self) -> Iterator[str]:
@@ -188,10 +190,11 @@ class Page:
         return {"views": self.views, "first": self.first_view, "splits": splits, "idle": IDLE}
 
 
-def _cost_card(bounds: Bounds) -> str:
-    proved = float(max(bounds.lower, Fraction(0)) / bounds.upper) if bounds.upper else 1.0
-    gap = f"at most {100 * (1 / proved - 1):.2g}% above the optimum" if proved else "with no useful bound"
+def _cost_card(bounds: Bounds, kind: RoutingKind) -> str:
+    proved = max(bounds.lower, Fraction(0)) / bounds.upper if bounds.upper else Fraction(1)
+    optimum = f"the {kind} optimum" if bounds.proof else "the optimum"
+    gap = f"at most {show(100 / proved - 100, ROUND_CEILING, 2)}% above {optimum}" if proved else "with no useful bound"
     return (
-        f'<div class="cost"><b>{show(bounds.upper)}</b>{bounds.cost} cost, {gap}'
-        f'<meter value="{proved:.6f}"></meter>lower bound {show(bounds.lower)}</div>'
+        f'<div class="cost"><b>{show(bounds.upper, ROUND_CEILING)}</b>{bounds.cost} cost, {gap}'
+        f'<meter value="{float(proved):.6f}"></meter>lower bound {show(bounds.lower, ROUND_FLOOR)}</div>'
     )

@@ -15,7 +15,7 @@ from multitm.model.rates import Loads, first_overload, rounded_loads
 from multitm.model.ratios import splits_of
 from multitm.model.repair import completed
 from multitm.model.routing import Commodity, Routing, RoutingError, RoutingKind, Splits
-from multitm.solvers.jit import Floats
+from multitm.solvers.arrays import Floats
 from multitm.solvers.network import Network
 from multitm.solvers.splits import rounded_splits
 

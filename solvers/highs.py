@@ -7,8 +7,8 @@ from scipy.sparse import csc_array, csr_array, diags_array, eye_array, kron, vst
 from multitm.model.costs import CostName
 from multitm.model.errors import InputError
 from multitm.model.limits import enforce
+from multitm.solvers.arrays import Floats, Integers
 from multitm.solvers.budget import Budget
-from multitm.solvers.jit import Floats, Integers
 from multitm.solvers.network import PWL_BENDS, PWL_SLOPES, Network
 
 

@@ -6,15 +6,11 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
 
 from multitm.solvers.budget import Budget
 from multitm.solvers.jit_cache import SourceKeyedCache
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

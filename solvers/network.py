@@ -9,7 +9,7 @@ import numpy as np
 from multitm.model.costs import PWL_PIECES, CostName
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance
-from multitm.solvers.jit import Floats, Integers
+from multitm.solvers.arrays import Floats, Integers
 
 PWL_SLOPES, PWL_OFFSETS = np.array(PWL_PIECES, dtype=float).T
 PWL_BENDS = 1 - 0.25 ** np.arange(1, 6)  # the utilizations at which the slope rises

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import ROUND_CEILING
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 import numpy as np
@@ -88,7 +88,7 @@ class Run:
     def _no_routing(self, worst: Incumbent) -> Solution:
         if overload := self.certifier.overload(worst.prices):
             lengths, least = overload
-            reason = f"every routing loads some link to at least {show(least)} times its capacity"
+            reason = f"every routing loads some link to at least {show(least, ROUND_FLOOR)} times its capacity"
             return Solution("infeasible", reason, Infeasible(self.kind, lengths), largest_scale=float(1 / least))
         if worst.bound > 1 - 1e-6 and worst.cost < 1 + 1e-6:  # the cost alone may be that of a hurried start
             reason = "the best routing fills a link to within round-off; `check --routing flow` decides that exactly"

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from multitm.solvers.jit import Floats, Integers, compiled, inlined
+from multitm.solvers.arrays import Floats, Integers
+from multitm.solvers.jit import compiled, inlined
 from multitm.solvers.network import Graph
 
 

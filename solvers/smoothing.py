@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from multitm.model.costs import CostName
-from multitm.solvers.jit import Floats, Integers, compiled, inlined
+from multitm.solvers.arrays import Floats, Integers
+from multitm.solvers.jit import compiled, inlined
 from multitm.solvers.network import PWL_BENDS, PWL_SLOPES, Network
 
 _CORNER, _STEEPNESS, _HEIGHT = range(3)

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from multitm.solvers.jit import Floats, Integers, compiled
+from multitm.solvers.arrays import Floats, Integers
+from multitm.solvers.jit import compiled
 from multitm.solvers.network import Graph
 from multitm.solvers.shortest import tree_to
 

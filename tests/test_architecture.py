@@ -43,9 +43,10 @@ def test_verifying_needs_only_the_standard_library():
         subprocess.run([sys.executable, "-I", "-S", "-c", script, "verify", instance, certificate], check=True)
 
 
-def test_the_whole_verifier_is_under_800_lines():
-    files = [*(ROOT / "checkers" / "verifier").glob("*.py"), *(ROOT / "model" / f"{name}.py" for name in JUDGING)]
-    assert sum(bool(line.strip()) for path in files for line in path.read_text("utf-8").splitlines()) < 800
+def test_the_whole_verifier_is_under_1000_lines():
+    files = [*(ROOT / "checkers" / "verifier").glob("*.py"), *(ROOT / "model" / "rules").glob("*.py")]
+    files += [ROOT / "model" / f"{name}.py" for name in JUDGING]
+    assert sum(bool(line.strip()) for path in files for line in path.read_text("utf-8").splitlines()) < 1000
 
 
 def test_every_package_is_listed_for_the_wheel():

@@ -10,11 +10,11 @@ from networks import decide, random_routing, tight_network
 from pysat.solvers import Glucose4
 
 from multitm.checkers import verify
-from multitm.checkers.verifier.lemmas import LemmaChecker
-from multitm.checkers.verifier.rejection import Rejection
 from multitm.model import Formula, Infeasible, Instance, Matrix, link_loads
 from multitm.model.graph import find_cycle
 from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof, Step
+from multitm.model.rules.lemmas import LemmaChecker
+from multitm.model.rules.rejection import Rejection
 from multitm.model.streams import streams
 from multitm.reduction import reduce
 from multitm.studies.examples import paper_examples

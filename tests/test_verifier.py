@@ -122,3 +122,14 @@ def test_nodes_without_traffic_do_not_matter_and_floats_do_not_pass():
     idle_loop = {"c": {"d": F(1)}, "d": {"c": F(7)}}
     assert verify(instance, Feasible(Routing("loop-free", {(None, "b"): {"a": {"b": F(1)}, **idle_loop}})))
     assert not verify(instance, Feasible(Routing("destination", {(None, "b"): {"a": {"b": 1.0}}})))
+
+
+def test_printed_bounds_are_rounded_outward():
+    instance = Instance(("a", "b"), {("a", "b"): 3}, (Matrix("R", {("a", "b"): 2}),))
+    routing = Routing("flow", {("a", "b"): {"a": {"b": F(1)}}})
+    for scale, printed in (
+        (1, "0.6666667, and no routing of any kind costs less than 0.6666666"),
+        (F(1, 2), "0.3333334"),
+    ):
+        bounds = Bounds("mlu", scale * F(2, 3), scale * F(2, 3), [{("a", "b"): F(1)}])
+        assert f"at most {printed}" in verify(instance.scaled(scale), Feasible(routing, bounds)).reason

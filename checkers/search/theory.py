@@ -8,12 +8,13 @@ from itertools import permutations
 from multitm.checkers.margin import Optimum, Row
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.search.sat import ProvingSolver
-from multitm.checkers.verifier.lemmas import LemmaChecker
-from multitm.checkers.verifier.rejection import Rejection
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE, ZERO
-from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Lemma, Proof, Step
+from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof, Step
+from multitm.model.rules.lemmas import LemmaChecker
+from multitm.model.rules.rejection import Rejection
 
+Atom = Exceeds | Carries  # the kinds that this search uses
 Assumptions = dict[Row, tuple[Atom, bool, Pair]]  # a row says, of this stream, that the atom is true or false
 
 
@@ -146,7 +147,7 @@ class Theory:
 
 def _rename(lemma: Lemma, renamed: Mapping[int, int]) -> Lemma:
     clause = [renamed[literal] for literal in lemma.clause]
-    if not (evidence := lemma.evidence):
+    if not isinstance(evidence := lemma.evidence, Evidence):
         return Lemma(clause)
     multipliers: dict[tuple[int, Pair], Fraction] = {
         (renamed[literal], key): factor for (literal, key), factor in evidence.multipliers.items()

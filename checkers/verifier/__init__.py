@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from multitm.checkers.verifier.claims import check_feasible, check_lengths, check_unreachable
-from multitm.checkers.verifier.refutation import check_proof
-from multitm.checkers.verifier.rejection import Rejection
+from multitm.checkers.verifier.claims import check_feasible, check_lengths, check_refutation, check_unreachable
 from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
 from multitm.model.instance import Instance
 from multitm.model.routing import RoutingError
+from multitm.model.rules.rejection import Rejection
 
 __all__ = ["Verification", "verify"]
 
@@ -40,7 +39,7 @@ def verify(instance: Instance, certificate: Certificate) -> Verification:
         elif isinstance(certificate.evidence, Lengths):
             reason = check_lengths(instance, certificate.evidence.prices)
         else:
-            reason = check_proof(instance, certificate.kind, certificate.evidence)
+            reason = check_refutation(instance, certificate.kind, certificate.evidence)
     except (Rejection, RoutingError) as rejection:
         return Verification(False, certificate.claim, str(rejection))
     return Verification(True, certificate.claim, reason)

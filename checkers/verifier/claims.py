@@ -1,17 +1,19 @@
-"""Routings, cost bounds, and the two kinds of infeasibility that hold for flow routing too."""
+"""Routings, cost bounds, and the three kinds of evidence of infeasibility."""
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
-from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
 from multitm.model.certificate import Bounds, Feasible
 from multitm.model.costs import network_cost
 from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Pair, arrow
 from multitm.model.numbers import excerpt, show
 from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
+from multitm.model.proof import Proof
 from multitm.model.rates import Loads, first_overload, link_loads, rounded_loads
-from multitm.model.routing import Routing
+from multitm.model.routing import Routing, RoutingKind
+from multitm.model.rules.refutation import check_proof
+from multitm.model.rules.rejection import Rejection, require_nonnegative
 
 
 def check_feasible(instance: Instance, certificate: Feasible) -> str:
@@ -26,15 +28,23 @@ def check_feasible(instance: Instance, certificate: Feasible) -> str:
     reason = f"the {routing.kind} routing delivers every demand within the capacities, in every matrix"
     if bounds := certificate.bounds:
         _check_upper(instance, routing, bounds, above)
-        _check_prices(instance, bounds.prices)
-        if (proved := lower_bound(instance, bounds.cost, bounds.prices)) < bounds.lower:
-            raise Rejection(f"the prices prove a lower bound {show(bounds.lower - proved)} short of the claimed one")
-        reason += (
-            f"; its {bounds.cost} cost is at most {show(bounds.upper)}, and no routing's is below {show(bounds.lower)}"
-        )
+        _check_lower(instance, routing.kind, bounds)
+        others = f"{routing.kind} routing" if bounds.proof else "routing of any kind"
+        reason += f"; its {bounds.cost} cost is at most {show(bounds.upper, ROUND_CEILING)}"
+        reason += f", and no {others} costs less than {show(bounds.lower, ROUND_FLOOR)}"
         if bounds.lower > 0:
-            reason += f" (gap {show(bounds.upper / bounds.lower - 1)})"
+            reason += f" (gap {show(bounds.upper / bounds.lower - 1, ROUND_CEILING, 3)})"
     return reason
+
+
+def _check_lower(instance: Instance, kind: RoutingKind, bounds: Bounds) -> None:
+    if bounds.proof:
+        proved, by = check_proof(instance, kind, bounds.proof, bounds.cost), "the lemmas"
+    else:
+        _check_prices(instance, bounds.prices)
+        proved, by = lower_bound(instance, bounds.cost, bounds.prices), "the prices"
+    if proved is not None and proved < bounds.lower:
+        raise Rejection(f"{by} prove a lower bound {show(bounds.lower - proved)} short of the claimed one")
 
 
 def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Sequence[Loads]) -> None:
@@ -69,6 +79,11 @@ def check_lengths(instance: Instance, prices: Prices) -> str:
     if needed <= worth:
         raise Rejection(f"the shortest paths cost {show(needed)}, no more than the capacities' worth of {show(worth)}")
     return f"the shortest paths cost {show(needed)}, which is {show(needed - worth)} more than the capacities are worth"
+
+
+def check_refutation(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
+    check_proof(instance, kind, proof)
+    return f"no {kind} routing exists, by a proof with lemmas: {len(proof.lemmas):,}, steps: {len(proof.steps):,}"
 
 
 def check_unreachable(instance: Instance, pair: Pair) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
+from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.moves import improve_all
 from multitm.solvers.destination.problem import Candidate, Problem
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.jit import Floats
 from multitm.solvers.smoothing import SmoothCost
 from multitm.solvers.splits import rounded_splits
 

@@ -7,10 +7,10 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
+from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.problem import Candidate, Problem
 from multitm.solvers.highs import ArcProgram
-from multitm.solvers.jit import Floats
 from multitm.solvers.settings import MixSettings
 
 Point = tuple[int, ...]  # δ times the weights ω of the matrices and of their maximum

@@ -7,7 +7,8 @@ Neither v nor δ' depends on the matrix, so the cost is convex along the move, a
 
 import numpy as np
 
-from multitm.solvers.jit import Floats, Integers, compiled
+from multitm.solvers.arrays import Floats, Integers
+from multitm.solvers.jit import compiled
 from multitm.solvers.network import Graph
 from multitm.solvers.smoothing import Loads, shift
 

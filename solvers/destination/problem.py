@@ -7,11 +7,11 @@ from scipy.sparse import csr_array
 
 from multitm.model.costs import CostName
 from multitm.model.limits import enforce
+from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.moves import link_rates
 from multitm.solvers.flow.default import optimum
 from multitm.solvers.flow.incumbent import ROUNDOFF, Incumbent
-from multitm.solvers.jit import Floats
 from multitm.solvers.network import Network
 from multitm.solvers.shortest import tree_to
 from multitm.solvers.splits import splits_from_flows

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.limits import enforce
+from multitm.solvers.arrays import Floats
 from multitm.solvers.flow.default import optimum
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals, fixed_point
-from multitm.solvers.jit import Floats
 from multitm.solvers.splits import splits_from_flows
 
 TIE = 1 + 1e-12  # marginal costs this close count as equal, so that round-off never picks the best link

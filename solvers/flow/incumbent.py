@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.costs import CostName
+from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
 from multitm.solvers.flow.paths import Paths, shortest, utilization
-from multitm.solvers.jit import Floats
 from multitm.solvers.network import Network
 
 ROUNDOFF = 1e-9  # an overload that may be no more than the error of floats

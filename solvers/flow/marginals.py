@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import eye_array
 
-from multitm.solvers.jit import Floats
+from multitm.solvers.arrays import Floats
 from multitm.solvers.network import Network
 
 

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from multitm.solvers.arrays import Floats, Integers
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.paths import Paths, utilization
 from multitm.solvers.highs import CostProgram
-from multitm.solvers.jit import Floats, Integers
 
 
 class Master:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from multitm.solvers.jit import Floats, Integers, compiled
+from multitm.solvers.arrays import Floats, Integers
+from multitm.solvers.jit import compiled
 from multitm.solvers.network import Network
 from multitm.solvers.shortest import cheapest_paths
 from multitm.solvers.smoothing import Loads, shift, shift_all

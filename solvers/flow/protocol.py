@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from multitm.solvers.arrays import Floats
 from multitm.solvers.flow import gradient
 from multitm.solvers.flow.gradient import TIE
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals
-from multitm.solvers.jit import Floats
 
 
 class Message(NamedTuple):

@@ -4,21 +4,31 @@ from collections import deque
 from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 
-from multitm.checkers.verifier.rejection import Rejection, require_nonnegative
+from multitm.model.costs import CostName
 from multitm.model.graph import between, find_cycle, reverse
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, show
-from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Lemma
+from multitm.model.prices import Prices, capacity_worth, least_cost
+from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Reaches
+from multitm.model.rules.payments import PairPayments
+from multitm.model.rules.rejection import Rejection, require_nonnegative
 from multitm.model.streams import streams
 
 
 class LemmaChecker:
-    """Checks saturations and lemmas about one instance. `atoms` may grow between calls."""
+    """Checks saturations and lemmas about one instance. `atoms` may grow between calls.
 
-    def __init__(self, instance: Instance, loop_free: bool, atoms: Sequence[Atom]) -> None:
+    With a `cost`, a lemma may hold only for the routings that are cheap enough.
+    """
+
+    def __init__(
+        self, instance: Instance, loop_free: bool, atoms: Sequence[Atom], cost: CostName | None = None
+    ) -> None:
         self.instance = instance
         self.loop_free = loop_free
         self.atoms = atoms
+        self.cost = cost
+        self._pairs = PairPayments(instance, loop_free)
         self.streams = streams(instance)
         self._filled: dict[Link, list[tuple[int, frozenset[Pair]]]] = {}  # in which matrix, and by which streams
 
@@ -34,41 +44,54 @@ class LemmaChecker:
 
     def add_saturation(self, evidence: Evidence) -> None:
         """If the listed streams pay all that the priced links are worth, no other stream can use these links."""
-        surplus = self._surplus([], evidence)
-        if surplus is not None and surplus < 0:
-            raise Rejection(f"its streams leave capacity worth {show(-surplus)} unused")
+        worth = capacity_worth(self.instance, self._prices(evidence))
+        if (paid := self._paid([], evidence)) is not None and paid < worth:
+            raise Rejection(f"its streams leave capacity worth {show(worth - paid)} unused")
         fillers = frozenset(evidence.streams)
         for (y, link), price in evidence.prices.items():
             if price:
                 self._filled.setdefault(link, []).append((y, fillers))
 
-    def check(self, lemma: Lemma) -> None:
-        """Suppose that every literal of the clause is false, and reach a contradiction."""
-        supposed = [-literal for literal in lemma.clause]
+    def check(self, lemma: Lemma) -> Fraction | None:
+        """Suppose that every literal of the clause is false: the least cost of such a routing, or None if none fits."""
+        supposed, evidence = [-literal for literal in lemma.clause], lemma.evidence
         for literal in supposed:
             self._check_atom(literal)
-        if lemma.evidence is None:
+        if evidence is None:
             if not self._contradictory(supposed):
                 raise Rejection("it has no evidence, and no rule gives it")
-            return
-        surplus = self._surplus(supposed, lemma.evidence)
-        strict = any(
+            return None
+        prices, strict = self._prices(evidence), False
+        if isinstance(evidence, CoupledEvidence):
+            facts = [(self.atoms[abs(literal) - 1], 1 if literal > 0 else -1) for literal in supposed]
+            paid = self._pairs.least(prices, evidence.couplings, facts)
+        elif (by_streams := self._paid(supposed, evidence)) is None:
+            return None
+        else:
+            paid, strict = by_streams, self._is_strict(evidence)
+        worth = capacity_worth(self.instance, prices)
+        if paid > worth or (paid == worth and strict):
+            return None
+        if self.cost is None:
+            raise Rejection(f"its streams can afford their shortest paths, with {show(worth - paid)} to spare")
+        return least_cost(self.instance, self.cost, prices, paid)
+
+    def _is_strict(self, evidence: Evidence) -> bool:
+        return any(
             factor and literal < 0 and isinstance(self.atoms[-literal - 1], Carries)
-            for (literal, _), factor in lemma.evidence.multipliers.items()
+            for (literal, _), factor in evidence.multipliers.items()
         )
-        if surplus is not None and (surplus < 0 or (surplus == 0 and not strict)):
-            raise Rejection(f"its streams can afford their shortest paths, with {show(-surplus)} to spare")
 
     def _check_atom(self, literal: int) -> None:
         if not 0 < abs(literal) <= len(self.atoms):
             raise Rejection(f"there is no atom {excerpt(abs(literal))}")
         atom = self.atoms[abs(literal) - 1]
-        if atom.link not in self.instance.links:
+        if not isinstance(atom, Reaches) and atom.link not in self.instance.links:
             raise Rejection(f"atom {abs(literal)} is about {arrow(atom.link)}, which is not a link")
-        if isinstance(atom, Exceeds):
-            require_nonnegative(atom.threshold, f"the threshold of atom {abs(literal)}")
-        else:
+        if isinstance(atom, Carries):
             self._check_stream(atom.stream)
+        else:
+            require_nonnegative(atom.threshold, f"the threshold of atom {abs(literal)}")
 
     def _check_stream(self, stream: Pair) -> None:
         if stream not in self.streams:
@@ -91,15 +114,17 @@ class LemmaChecker:
             graph.setdefault(atom.link[0], []).append(atom.link[1])
         return self.loop_free and len({atom.destination for atom in used}) == 1 and bool(find_cycle(graph))
 
-    def _surplus(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
-        """The least that the listed streams pay, less the worth of the capacities. None if a source is cut off."""
-        surplus = ZERO
+    def _prices(self, evidence: Evidence | CoupledEvidence) -> Prices:
+        prices: list[dict[Link, Fraction]] = [{} for _ in self.instance.matrices]
         for (y, link), price in evidence.prices.items():
-            if not 0 <= y < len(self.instance.matrices) or link not in self.instance.links:
+            if not 0 <= y < len(prices) or link not in self.instance.links:
                 raise Rejection(f"it prices {arrow(link)} in matrix {y}, which the instance does not have")
             require_nonnegative(price, f"the price of link {arrow(link)}")
-            surplus -= price * self.instance.links[link]
-            guard_size(surplus.denominator)
+            prices[y][link] = price
+        return prices
+
+    def _paid(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
+        """The least that the listed streams pay. None if a source is cut off."""
         lengths: dict[Pair, dict[Link, Fraction]] = {stream: {} for stream in evidence.streams}  # each counts once
         for stream, length in lengths.items():
             self._check_stream(stream)
@@ -111,14 +136,15 @@ class LemmaChecker:
             require_nonnegative(factor, f"the multiplier of literal {literal}")
             for link, coefficient in self._inequality(-literal, stream).items():
                 lengths[stream][link] = lengths[stream].get(link, ZERO) + factor * coefficient
-        false = [self.atoms[-literal - 1] for literal in supposed if literal < 0]
+        false = [atom for n in supposed if n < 0 and not isinstance(atom := self.atoms[-n - 1], Reaches)]
+        total = ZERO
         for stream, length in lengths.items():
             closed = {a.link for a in false if a in (Carries(stream, a.link), Exceeds(stream[1], a.link, ZERO))}
             if (paid := self._cheapest(stream, length, closed)) is None:
                 return None
-            surplus += paid
-            guard_size(surplus.denominator)
-        return surplus
+            total += paid
+            guard_size(total.denominator)
+        return total
 
     def _inequality(self, literal: int, stream: Pair) -> dict[Link, Fraction]:
         """The a in a·x ≤ 0 that a true literal gives for the stream's rates x; for `carries` it is strict."""
@@ -126,7 +152,7 @@ class LemmaChecker:
         sign = Fraction(1 if literal > 0 else -1)
         if isinstance(atom, Carries) and atom.stream == stream:
             return {atom.link: -sign}
-        if isinstance(atom, Carries) or atom.destination != stream[1]:
+        if not isinstance(atom, Exceeds) or atom.destination != stream[1]:
             raise Rejection(f"atom {abs(literal)} says nothing of stream {arrow(stream)}")
         tail, head = atom.link
         return {(tail, other): sign * (atom.threshold - (other == head)) for other in self.instance.successors[tail]}

@@ -1,26 +1,33 @@
 """A whole proof: saturations, lemmas, and hinted unit propagation down to the empty clause."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
-from multitm.checkers.verifier.lemmas import LemmaChecker
-from multitm.checkers.verifier.rejection import Rejection
+from multitm.model.costs import CostName
 from multitm.model.instance import Instance
 from multitm.model.proof import Proof, Step
 from multitm.model.routing import RoutingKind
+from multitm.model.rules.lemmas import LemmaChecker
+from multitm.model.rules.rejection import Rejection
 
 
-def check_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
+def check_proof(instance: Instance, kind: RoutingKind, proof: Proof, cost: CostName | None = None) -> Fraction | None:
+    """The least `cost` that a feasible routing of this kind can have. None if the proof shows that there is none.
+
+    The lemmas cannot all hold, so every routing breaks one, and costs at least what that lemma says.
+    """
     if kind not in ("destination", "loop-free"):
         raise Rejection(f"a proof about shared splits says nothing of {kind} routing")
-    checker = LemmaChecker(instance, kind == "loop-free", proof.atoms)
+    checker = LemmaChecker(instance, kind == "loop-free", proof.atoms, cost)
     clauses: list[Sequence[int]] = []
+    bounds = []
     try:
         for number, saturation in enumerate(proof.saturations, 1):
             place = f"saturation {number}"
             checker.add_saturation(saturation)
         for number, lemma in enumerate(proof.lemmas, 1):
             place = f"lemma {number}"
-            checker.check(lemma)
+            bounds.append(checker.check(lemma))
             clauses.append(lemma.clause)
         for number, step in enumerate(proof.steps, 1):
             place = f"step {number}"
@@ -30,7 +37,7 @@ def check_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
         raise Rejection(f"{place}: {rejection}") from None
     if all(clauses):
         raise Rejection("the proof never reaches the empty clause")
-    return f"no {kind} routing exists, by a proof with lemmas: {len(proof.lemmas):,}, steps: {len(proof.steps):,}"
+    return min((bound for bound in bounds if bound is not None), default=None)
 
 
 def _check_step(step: Step, clauses: list[Sequence[int]]) -> None:

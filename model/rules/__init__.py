@@ -1,0 +1,1 @@
+"""The rules of proofs, in exact numbers. The verifier trusts them, and the searches submit to them."""

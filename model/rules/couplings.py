@@ -1,0 +1,115 @@
+"""Inequalities that hold because all sources of a destination share its splits. docs/proofs.md derives each.
+
+For one destination, x_s is the rate that a unit from node s puts on each link, and y_s is that rate with the loops of
+its walk erased. Both are 0 if s is the destination or has no path to it. Each rule gives Σ coefficient·rate ≤ bound.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from multitm.model.instance import Link, Pair
+
+Number = Fraction | float  # a search tries the rules in floats, which no checker accepts
+Subject = tuple[str, Link] | tuple[Pair, str]  # a destination's split on a link, or a pair's chance to reach a node
+Term = tuple[Literal["x", "y"], str, Link, Number]  # which rate, of which source, on which link, and its coefficient
+Successors = Mapping[str, Sequence[str]]
+
+
+class Side(NamedTuple):
+    """A split or a chance is at least the threshold (sign 1), or at most that (sign −1)."""
+
+    sign: int
+    threshold: Number
+
+
+class Inequality(NamedTuple):
+    """It holds if its subjects are on their sides. With loops, some rules may not rest on what is supposed."""
+
+    destination: str
+    terms: list[Term]
+    bound: Number
+    sides: list[tuple[Subject, Side]]
+    sides_need_loop_freedom: bool = False
+
+
+class Product(NamedTuple):
+    """±(φ − θ)·±(h − τ) ≥ 0, for the link's split φ and the pair's chance h to reach its tail."""
+
+    pair: Pair
+    link: Link
+    split: Side
+    chance: Side
+
+    def inequality(self, successors: Successors) -> Inequality:
+        (source, destination), (tail, head) = self.pair, self.link
+        terms: list[Term] = []
+        for other in successors[tail]:
+            if weight := self.split.sign * self.chance.sign * ((other == head) - self.split.threshold):
+                terms.append(("x", source, (tail, other), -weight))
+                terms.append(("x", tail, (tail, other), weight * self.chance.threshold))
+        return Inequality(
+            destination, terms, 0, [((destination, self.link), self.split), ((self.pair, tail), self.chance)]
+        )
+
+
+class Toll(NamedTuple):
+    """The pair's path takes the link no more often than the path of the link's own tail does."""
+
+    pair: Pair
+    link: Link
+
+    def inequality(self, successors: Successors) -> Inequality:
+        terms: list[Term] = [("y", self.pair[0], self.link, 1), ("y", self.link[0], self.link, -1)]
+        return Inequality(self.pair[1], terms, 0, [])
+
+
+class Return(NamedTuple):
+    """What is erased from the tail's rate on the link is the head's rate on it: at least (sign 1) or at most (−1)."""
+
+    destination: str
+    link: Link
+    sign: int
+
+    def inequality(self, successors: Successors) -> Inequality:
+        (tail, head), link, sign = self.link, self.link, self.sign
+        terms: list[Term] = [("x", head, link, sign), ("x", tail, link, -sign), ("y", tail, link, sign)]
+        return Inequality(self.destination, terms, 0, [])
+
+
+class Onward(NamedTuple):
+    """At least this share of the pair's traffic passes a node, and goes on from there like that node's own."""
+
+    pair: Pair
+    link: Link
+    via: str
+    chance: Number
+
+    def inequality(self, successors: Successors) -> Inequality:
+        terms: list[Term] = [("x", self.via, self.link, self.chance), ("x", self.pair[0], self.link, -1)]
+        return Inequality(self.pair[1], terms, 0, [((self.pair, self.via), Side(1, self.chance))])
+
+
+class FirstHop(NamedTuple):
+    """The pair's rate on the link is Σ φ·y over its next hops: at least (sign 1) or at most (−1) their envelopes."""
+
+    pair: Pair
+    link: Link
+    sign: int
+    splits: tuple[tuple[str, Side], ...]  # by next hop; one left out is only known to be at least 0
+
+    def inequality(self, successors: Successors) -> Inequality:
+        (source, destination), sign, given = self.pair, 1 if self.sign > 0 else -1, dict(self.splits)
+        splits = {head: given.get(head, Side(1, 0)) for head in successors[source]}
+        terms: list[Term] = [] if self.link[0] == source else [("y", source, self.link, -sign)]
+        bound: Number = 0
+        for head, side in splits.items():
+            terms.append(("y", head, self.link, sign * side.threshold))
+            if side.sign != sign:
+                terms.append(("y", source, (source, head), sign))
+                bound += sign * side.threshold
+        sides: list[tuple[Subject, Side]] = [((destination, (source, head)), side) for head, side in splits.items()]
+        return Inequality(destination, terms, bound, sides, sides_need_loop_freedom=True)
+
+
+Coupling = Product | Toll | Return | Onward | FirstHop
