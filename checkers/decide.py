@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from multitm.checkers.density import is_mesh
 from multitm.checkers.meshes import decide_by_optimizing
+from multitm.checkers.presolve import Presolved
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
 from multitm.model.instance import Instance
@@ -18,21 +19,22 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
         yield from filter(None, [certify(instance, Infeasible(kind, Unreachable(pair)))])
     elif engine == "z3" and kind != "flow":
         yield _reference(instance, kind)
-    elif (mesh := is_mesh(instance)) and (verdict := decide_by_optimizing(instance, kind)):
+    elif (mesh := is_mesh(presolved := Presolved(instance))) and (verdict := decide_by_optimizing(instance, kind)):
         yield verdict
     elif kind == "flow":
         from multitm.checkers.flow import decide_flow
 
         yield decide_flow(instance) or Verdict("unknown", "the exact LP solver gave up")
     else:
-        yield from _search(instance, kind, descended=mesh)
+        yield from _search(presolved, kind, descended=mesh)
 
 
-def _search(instance: Instance, kind: RoutingKind, descended: bool) -> Iterator[Verdict]:
+def _search(presolved: Presolved, kind: RoutingKind, descended: bool) -> Iterator[Verdict]:
     """A short search, the optimizer if it has not had its turn, a long search, and in the end Z3."""
     from multitm.checkers.search.engine import Search
 
-    search = Search(instance, kind)
+    instance = presolved.instance
+    search = Search(instance, kind, presolved)
     try:
         for branchings in (_SHORT_SEARCH, _LONG_SEARCH):
             verdict = None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from multitm.checkers.margin import MarginProgram, Optimum
+from multitm.checkers.presolve import Presolved
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible
@@ -11,19 +12,18 @@ from multitm.model.numbers import ONE
 from multitm.model.ratios import splits_of
 from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, Splits
-from multitm.model.rules.lemmas import LemmaChecker
 
 
 def decide_flow(instance: Instance, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:
     """The verdict, found on the links `allowed` to each stream, or on all. None only if these were too few."""
-    relaxation = Relaxation(LemmaChecker(instance, False, []), allowed)
+    relaxation = Relaxation(Presolved(instance), allowed)
     if relaxation.cut_off:
         return certify(instance, Infeasible("flow", relaxation.lengths({})))
     program = MarginProgram(relaxation.balance_rows(), list(relaxation.capacity), ONE / 100)
     for attempt, optimum in enumerate(program.optima()):
         if optimum.margin >= 0 and (verdict := certify(instance, Feasible(_routing(relaxation, optimum)))):
             return verdict
-        lengths = relaxation.lengths(relaxation.prices(optimum))
+        lengths = relaxation.lengths(relaxation.prices(optimum.duals))
         if optimum.margin <= 0 and (verdict := certify(instance, Infeasible("flow", lengths))):
             return verdict
         if allowed is not None and attempt:

@@ -5,6 +5,7 @@ means that the rows cannot all hold, and the duals say why.
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -34,6 +35,17 @@ class Optimum:
     margin: Fraction
     values: Mapping[int, Fraction]
     duals: Mapping[Row, Fraction]
+
+
+def proved_bound(duals: Mapping[Row, Fraction]) -> Fraction | None:
+    """The bound of the rows' weighted sum, if no column is negative in it. Below 0, the rows cannot all hold."""
+    total: dict[int, Fraction] = defaultdict(Fraction)
+    for row, dual in duals.items():
+        for column, value in row.terms.items():
+            total[column] += dual * value
+    if any(value < 0 for value in total.values()):
+        return None
+    return sum((dual * row.bound for row, dual in duals.items()), ZERO)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -75,8 +87,10 @@ class MarginProgram:
         highs.setOptionValue("presolve", "on" if len(index) > 500 else "off")
         highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        highs.passModel(lp)
-        highs.run()
+        if highs.passModel(lp) == highspy.HighsStatus.kError:  # what it holds then is not this program
+            highs.clearModel()
+        else:
+            highs.run()
         return highs
 
     def estimate(self) -> Optimum | None:

@@ -1,36 +1,79 @@
-"""What can be seen without an LP: links that forced traffic fills."""
+"""What can be seen without an LP: the links that forced traffic fills, and those that are left for each stream."""
 
 from collections import defaultdict
+from collections.abc import Container
 from fractions import Fraction
+from functools import cached_property
 
-from multitm.model.instance import Link, Pair
+from multitm.checkers.corridors import Corridors
+from multitm.model.graph import between
+from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE
 from multitm.model.proof import Evidence
-from multitm.model.rules.lemmas import LemmaChecker
+from multitm.model.streams import streams
 
 
-def saturate(checker: LemmaChecker) -> list[Evidence]:
-    """Follow each source for as long as it has one way to go, and close the links that this traffic fills."""
-    instance = checker.instance
-    loads: dict[tuple[int, Link], Fraction] = defaultdict(Fraction)
-    users: dict[tuple[int, Link], set[Pair]] = defaultdict(set)
-    for key, stream in checker.streams.items():
-        for node, rate in stream.supply.items():
-            passed = set()
-            while node != stream.destination and node not in passed and len(instance.successors[node]) == 1:
-                passed.add(node)
-                link = node, instance.successors[node][0]
-                for y, share in enumerate(stream.shares):
-                    if share:
-                        loads[y, link] += share * rate
-                        users[y, link].add(key)
-                node = link[1]
-    groups: dict[tuple[Pair, ...], dict[tuple[int, Link], Fraction]] = defaultdict(dict)
-    for place, load in loads.items():
-        if load >= instance.links[place[1]]:
-            groups[tuple(sorted(users[place]))][place] = ONE
-    # The largest goes first, since what it closes shortens the searches that check the others.
-    saturations = sorted((Evidence(*group) for group in groups.items()), key=lambda evidence: -len(evidence.prices))
-    for saturation in saturations:
-        checker.add_saturation(saturation)
-    return saturations
+class Presolved:
+    """An instance with its streams and saturations, found once for all the methods that need them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.streams = streams(instance)
+        self.saturations = self._saturations()
+        self._filled: dict[Link, dict[int, frozenset[Pair]]] = defaultdict(dict)  # in which matrix, by which streams
+        for saturation in self.saturations:
+            fillers = frozenset(saturation.streams)
+            for y, link in saturation.prices:
+                self._filled[link][y] = fillers
+        # Links that are full in every matrix are of use only to the streams that fill them.
+        self._reserved = {link for link, fills in self._filled.items() if len(fills) == len(instance.matrices)}
+        self._privileged: set[Pair] = set().union(*{f for link in self._reserved for f in self._filled[link].values()})
+
+    def _saturations(self) -> list[Evidence]:
+        """Follow each source for as long as it has one way to go, and see which links this traffic fills."""
+        successors = self.instance.successors
+        loads: dict[tuple[int, Link], Fraction] = {}
+        users: dict[tuple[int, Link], set[Pair]] = defaultdict(set)
+        for key, stream in self.streams.items():
+            for source in stream.supply:
+                node, passed = source, set()
+                while node != stream.destination and node not in passed and len(successors[node]) == 1:
+                    passed.add(node)
+                    link = node, successors[node][0]
+                    for y, demand in enumerate(self.instance.traffic[stream.destination][source]):
+                        if demand:
+                            loads[y, link] = loads[y, link] + demand if (y, link) in loads else demand
+                            users[y, link].add(key)
+                    node = link[1]
+        groups: dict[tuple[Pair, ...], dict[tuple[int, Link], Fraction]] = defaultdict(dict)
+        for place, load in loads.items():
+            if load >= self.instance.links[place[1]]:
+                groups[tuple(sorted(users[place]))][place] = ONE
+        # The largest goes first, since what it closes shortens the searches that check the others.
+        return sorted((Evidence(*group) for group in groups.items()), key=lambda evidence: -len(evidence.prices))
+
+    @cached_property
+    def _corridors(self) -> Corridors:
+        heads = dict(self.instance.successors)
+        for tail in {tail for tail, _ in self._reserved}:
+            heads[tail] = [head for head in heads[tail] if (tail, head) not in self._reserved]
+        return Corridors(heads)
+
+    def graph(self, key: Pair, allowed: Container[Link] | None = None) -> dict[str, list[str]]:
+        """The links, of those allowed, that lie between the stream's sources and destination and are open to it."""
+        stream, successors, filled = self.streams[key], self.instance.successors, self._filled
+        promising = None if key in self._privileged else self._corridors.towards(stream.destination)
+
+        def is_open(link: Link) -> bool:
+            return all(key in fillers or not stream.shares[y] for y, fillers in filled[link].items())
+
+        def heads(node: str) -> list[str]:
+            return [
+                head
+                for head in successors[node]
+                if (promising is None or promising(head))
+                and ((node, head) not in filled or is_open((node, head)))
+                and (allowed is None or (node, head) in allowed)
+            ]
+
+        return between(stream.supply, stream.destination, heads)

@@ -5,16 +5,17 @@ program is the same however links are subdivided, and whatever the units.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from fractions import Fraction
+from functools import reduce
+from operator import add
 
 from multitm.checkers.margin import Optimum, Row
-from multitm.checkers.presolve import saturate
+from multitm.checkers.presolve import Presolved
 from multitm.model.certificate import Lengths
-from multitm.model.graph import between, reverse, topological_order
+from multitm.model.graph import reverse, topological_order
 from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE, ZERO
-from multitm.model.rules.lemmas import LemmaChecker
 
 _MINUS_ONE = -ONE
 
@@ -22,23 +23,21 @@ _MINUS_ONE = -ONE
 class Relaxation:
     """`allowed`, if given, confines each stream to some links, which makes the program a restriction instead."""
 
-    def __init__(self, checker: LemmaChecker, allowed: Mapping[Pair, Collection[Link]] | None = None) -> None:
-        self.instance = checker.instance
-        self.streams = checker.streams
-        self.saturations = saturate(checker)
-        self.supply = {key: sum(stream.supply.values(), ZERO) for key, stream in self.streams.items()}
+    def __init__(self, presolved: Presolved, allowed: Mapping[Pair, Collection[Link]] | None = None) -> None:
+        self.instance = presolved.instance
+        self.streams = presolved.streams
+        self.saturations = presolved.saturations
+        self.supply = {key: reduce(add, stream.supply.values()) for key, stream in self.streams.items()}
         self.graphs: dict[Pair, dict[str, list[str]]] = {}
         self.stretches: list[tuple[Pair, list[Link]]] = []  # by column
         self.columns: dict[Pair, dict[Link, int]] = {}
+        self.spans: dict[Pair, range] = {}  # all of a stream's columns
+        self.looped: set[Pair] = set()  # the streams whose graph has a cycle
         self.balance: dict[Pair, list[Row]] = {}
         self.capacity: dict[Row, tuple[int, Link]] = {}
         self.cut_off: Pair | None = None  # a stream to which saturations leave no path; the program then lacks it
         for key, stream in self.streams.items():
-
-            def heads(node: str, key: Pair = key) -> list[str]:
-                return [h for h in checker.open_heads(key, node) if allowed is None or (node, h) in allowed[key]]
-
-            graph = between(stream.supply, stream.destination, heads)
+            graph = presolved.graph(key, None if allowed is None else allowed[key])
             if all(source in graph for source in stream.supply):
                 self._add_stream(key, graph)
             else:
@@ -51,6 +50,8 @@ class Relaxation:
             node: {} for node, heads in graph.items() if node in supply or len(heads) > 1 or len(tails[node]) > 1
         }
         columns = self.columns[key] = {}
+        first = len(self.stretches)
+        onward: dict[str, list[str]] = {junction: [] for junction in junctions}
         for junction, terms in junctions.items():
             for head in graph[junction]:
                 links = [(junction, head)]
@@ -60,10 +61,13 @@ class Relaxation:
                 column = len(self.stretches)
                 self.stretches.append((key, links))
                 columns.update(dict.fromkeys(links, column))
+                onward[junction].append(head)
                 if head != junction:
                     terms[column] = ONE
                     junctions.get(head, {})[column] = _MINUS_ONE
-        self.graphs[key] = graph
+        self.graphs[key], self.spans[key] = graph, range(first, len(self.stretches))
+        if len(topological_order(onward)) < len(onward):
+            self.looped.add(key)
         self.balance[key] = [
             Row(terms, supply[node] / self.supply[key] if node in supply else ZERO, equal=True)
             for node, terms in junctions.items()
@@ -72,25 +76,42 @@ class Relaxation:
     def _add_capacities(self) -> None:
         """One row for each set of columns that share a link in a matrix, at the narrowest such link."""
         capacities = self.instance.links
-        looped = {key for key, graph in self.graphs.items() if len(topological_order(graph)) < len(graph)}
         users: dict[Link, list[int]] = defaultdict(list)
         for column, (_, links) in enumerate(self.stretches):
             for link in links:
                 users[link].append(column)
         narrowest: dict[tuple[int, ...], Link] = {}
         for link, columns in users.items():
-            if capacities[link] < capacities[narrowest.setdefault(tuple(columns), link)]:
+            rival = narrowest.setdefault(tuple(columns), link)
+            if capacities[link] is not capacities[rival] and capacities[link] < capacities[rival]:
                 narrowest[tuple(columns)] = link
-        rates = {key: [share * self.supply[key] for share in self.streams[key].shares] for key in self.graphs}
+        # Fractions are slow, and few links differ in anything but their columns' numbers.
+        sizes: dict[tuple[Fraction, ...], int] = {}
+        size_of = {
+            key: sizes.setdefault((self.supply[key], *self.streams[key].shares), len(sizes)) for key in self.graphs
+        }
+        known: dict[Hashable, dict[int, list[Fraction]]] = {}
         for group, link in narrowest.items():
-            keys, capacity = [self.stretches[column][0] for column in group], capacities[link]
-            seen = []
-            for y in range(len(self.instance.matrices)):
-                loads = {column: rates[key][y] for column, key in zip(group, keys, strict=True) if rates[key][y]}
-                can_overflow = sum(loads.values()) > capacity or not looped.isdisjoint(keys)
-                if loads and can_overflow and loads not in seen:
-                    seen.append(loads)
-                    self.capacity[Row({column: load / capacity for column, load in loads.items()}, ONE)] = y, link
+            keys = [self.stretches[column][0] for column in group]
+            case = capacities[link].as_integer_ratio(), self.looped.isdisjoint(keys), *map(size_of.get, keys)
+            if case not in known:
+                known[case] = self._utilizations(keys, capacities[link])
+            for y, parts in known[case].items():
+                self.capacity[Row({column: part for column, part in zip(group, parts, strict=True) if part}, ONE)] = (
+                    y,
+                    link,
+                )
+
+    def _utilizations(self, keys: list[Pair], capacity: Fraction) -> dict[int, list[Fraction]]:
+        """What each stream's whole supply would take of a link, in the matrices that could overload it."""
+        found: dict[int, list[Fraction]] = {}
+        scales = [self.supply[key] / capacity for key in keys]
+        for y in range(len(self.instance.matrices)):
+            parts = [self.streams[key].shares[y] * scale for key, scale in zip(keys, scales, strict=True)]
+            can_overflow = sum(parts) > 1 or not self.looped.isdisjoint(keys)
+            if any(parts) and can_overflow and parts not in found.values():
+                found[y] = parts
+        return found
 
     def balance_rows(self) -> list[Row]:
         return [row for rows in self.balance.values() for row in rows]
@@ -103,8 +124,8 @@ class Relaxation:
             flows[key].update(dict.fromkeys(links, share * self.supply[key]))
         return flows
 
-    def prices(self, optimum: Optimum) -> dict[tuple[int, Link], Fraction]:
-        places = ((self.capacity[row], dual) for row, dual in optimum.duals.items() if row in self.capacity)
+    def prices(self, duals: Mapping[Row, Fraction]) -> dict[tuple[int, Link], Fraction]:
+        places = ((self.capacity[row], dual) for row, dual in duals.items() if row in self.capacity)
         return {(y, link): dual / self.instance.links[link] for (y, link), dual in places}
 
     def lengths(self, prices: Mapping[tuple[int, Link], Fraction]) -> Lengths:

@@ -9,6 +9,7 @@ from networks import decide, disguised, least_utilization, small_network, tight_
 from multitm.checkers import check, verify
 from multitm.checkers.decide import verdicts
 from multitm.checkers.density import is_mesh
+from multitm.checkers.presolve import Presolved
 from multitm.checkers.search.engine import simplest_between
 from multitm.checkers.worker import Worker
 from multitm.formats import read_cnf
@@ -106,7 +107,7 @@ def test_lemmas_are_as_small_as_the_clauses():
 @pytest.mark.parametrize(("load", "verdict"), [(0.7, "feasible"), (1.1, "infeasible")])
 def test_real_networks_go_to_the_optimizers(kind, load, verdict):
     instance = with_traffic(random_network(20), load=load)
-    assert is_mesh(instance)
+    assert is_mesh(Presolved(instance))
     found = decide(instance, kind)
     assert found.verdict == verdict
     assert verify(instance, found.certificate)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from multitm.checkers.margin import MarginProgram, Optimum, Row
+from multitm.checkers.presolve import Presolved
 from multitm.checkers.search.probing import probe
 from multitm.checkers.search.sat import ProofLost
 from multitm.checkers.search.theory import Theory
@@ -18,7 +19,7 @@ from multitm.model.certificate import Feasible, Infeasible, Lengths
 from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance, Link
 from multitm.model.numbers import ONE, ZERO
-from multitm.model.proof import Exceeds, Lemma, Proof
+from multitm.model.proof import Exceeds, Proof
 from multitm.model.ratios import splits_of
 from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
@@ -29,9 +30,9 @@ Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least an
 
 
 class Search:
-    def __init__(self, instance: Instance, kind: RoutingKind) -> None:
+    def __init__(self, instance: Instance, kind: RoutingKind, presolved: Presolved | None = None) -> None:
         self.instance, self.kind = instance, kind
-        self.theory = Theory(instance, kind == "loop-free")
+        self.theory = Theory(presolved or Presolved(instance), kind == "loop-free")
         self.relaxation = self.theory.relaxation
         self.balance, self.capacity = self.relaxation.balance_rows(), list(self.relaxation.capacity)
         self.branchings = self.guesses = 0
@@ -59,9 +60,8 @@ class Search:
                 return
 
     def _evidence(self) -> Lengths | Proof:
-        for lemma in self.theory.lemmas:
-            if lemma.evidence and not lemma.clause:  # not even flow routing is possible
-                return self.relaxation.lengths(lemma.evidence.prices)
+        if self.theory.contradiction:  # not even flow routing is possible
+            return self.relaxation.lengths(self.theory.contradiction.prices)
         return self.theory.proof()
 
     def _refuted(self, evidence: Lengths | Proof) -> Verdict:
@@ -157,7 +157,7 @@ class Search:
         for (_, destination), splits in self._splits(optimum).items() if self.kind == "loop-free" else ():
             if cycle := find_cycle(splits):
                 links = zip(cycle, [*cycle[1:], cycle[0]], strict=True)
-                learnt |= self.theory.add(Lemma([-self.theory.number(Exceeds(destination, e, ZERO)) for e in links]))
+                learnt |= self.theory.add([-self.theory.number(Exceeds(destination, e, ZERO)) for e in links])
         return learnt
 
     def _branch(self, optimum: Optimum) -> bool:

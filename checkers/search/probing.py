@@ -1,60 +1,168 @@
-"""Lemmas found before the search, each from an LP over one stream and its neighbours.
+"""Lemmas found before the search, each about one stream and its neighbours.
 
-A stream is at rest when it keeps off every fork that it could avoid if it were alone. Where a stream and those it
-shares links with cannot all be at rest, the LP's duals name the few that are in each other's way.
+A stream is at rest when it keeps off every fork that it could avoid if it were alone. That may leave it no choice but
+to fill some links. Where such links cut another stream off, the streams on the cut cannot all be at rest. Where a walk
+over the graph shows neither a cut nor a free way, an LP over the neighbourhood looks for streams in each other's way.
 """
 
 from collections import defaultdict
+from collections.abc import Container, Mapping
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from multitm.checkers.margin import MarginProgram, Row
-from multitm.checkers.search.theory import Assumptions, Theory
+from multitm.checkers.search.solo import Answers, Solo
+from multitm.checkers.search.theory import Assumption, Assumptions, Theory
+from multitm.model.graph import reachable
 from multitm.model.instance import Pair
 from multitm.model.numbers import ONE, ZERO
-from multitm.model.proof import Carries
+from multitm.model.proof import Carries, Evidence, Exceeds
 
-_MOST_STRETCHES = 2000  # in a neighbourhood; beyond that nothing is local, and the search's own LP does as well
+_MOST_JUNCTIONS = 2000  # in a neighbourhood; beyond that nothing is local, and the search's own LP does as well
 _MOST_CHOICES = 12  # of one stream
+_HALF = ONE / 2
+
+
+class _Forced(NamedTuple):
+    """Unless a literal is true, the stream must use the column. The duals prove how much."""
+
+    stream: Pair
+    column: int
+    literals: list[int]
+    duals: Mapping[Row, Fraction]
 
 
 def probe(theory: Theory) -> None:
-    relaxation = theory.relaxation
-    own: dict[Pair, list[Row]] = defaultdict(list)
-    shared: dict[Pair, list[Row]] = defaultdict(list)
-    for row in relaxation.capacity:
-        keys = dict.fromkeys(relaxation.stretches[column][0] for column in row.terms)
-        for key in keys:
-            (own if len(keys) == 1 else shared)[key].append(row)
-    choices: dict[Pair, list[Carries]] = defaultdict(list)
-    for destination, node in theory.forks:
-        for key in theory.visitors[destination, node]:
-            choices[key] += [Carries(key, (node, head)) for head in relaxation.graphs[key][node]]
-    rest = {
-        key: _probe_alone(theory, key, atoms, own[key]) for key, atoms in choices.items() if len(atoms) <= _MOST_CHOICES
-    }
-    for centre, rows in shared.items():
-        keys = dict.fromkeys(relaxation.stretches[column][0] for row in rows for column in row.terms)
-        assumptions = {row: meaning for key in keys for row, meaning in rest.get(key, {}).items()}
-        if assumptions and sum(len(relaxation.balance[key]) for key in keys) <= _MOST_STRETCHES:
-            balance = [row for key in keys for row in relaxation.balance[key]]
-            private = [row for key in keys for row in own[key]]
-            optimum = MarginProgram(balance, [*shared[centre], *private, *assumptions]).estimate()
+    if theory.forks:
+        _Probing(theory).run()
+
+
+class _Probing:
+    def __init__(self, theory: Theory) -> None:
+        self.theory, self.relaxation = theory, theory.relaxation
+        self.own: dict[Pair, list[Row]] = defaultdict(list)  # the capacity rows that concern no other stream
+        self.shared: dict[Pair, list[Row]] = defaultdict(list)
+        for row in self.relaxation.capacity:
+            keys = {self.relaxation.stretches[column][0] for column in row.terms}
+            for key in keys:
+                (self.own if len(keys) == 1 else self.shared)[key].append(row)
+        self.rest: dict[Pair, Assumptions] = {}
+        self.filled: dict[Row, _Forced] = {}  # by a stream at rest
+
+    def run(self) -> None:
+        theory = self.theory
+        choices: dict[Pair, list[Carries]] = defaultdict(list)
+        for destination, node in theory.forks:
+            for key in theory.visitors[destination, node]:
+                choices[key] += [Carries(key, (node, head)) for head in self.relaxation.graphs[key][node]]
+        answers: Answers = {}
+        solos = {
+            key: Solo(self.relaxation.spans[key], [*self.relaxation.balance[key], *self.own[key]], answers)
+            for key, atoms in choices.items()
+            if len(atoms) <= _MOST_CHOICES
+        }
+        impossible = {}
+        for key, solo in solos.items():
+            for atom in choices[key]:
+                flowing = theory.row(atom, True, key)
+                if (optimum := solo.estimate([], [flowing], ONE)) and optimum.margin == ZERO:
+                    impossible[atom] = optimum, flowing
+        switched = self._switches(impossible)
+        for key, solo in solos.items():
+            ways_off: dict[Assumption, None] = {}
+            for atom in choices[key]:
+                if barred := switched.get((key, atom.link[0])):
+                    ways_off[barred] = None
+                elif not (
+                    atom in impossible and theory.learn(impossible[atom][0], {impossible[atom][1]: (atom, True, key)})
+                ):
+                    ways_off[atom, False, key] = None
+            self._put_at_rest(key, solo, list(ways_off))
+        for centre in self.shared:
+            self._probe_around(centre)
+
+    def _switches(self, impossible: Container[Carries]) -> dict[tuple[Pair, str], Assumption]:
+        """For each stream and switch, the assumption that keeps it away.
+
+        A switch is a fork of two links, where each stream can use only its own one. Which of them gets more than half
+        then settles everything. One atom for that serves the SAT solver far better than one for each stream and link.
+        """
+        switched: dict[tuple[Pair, str], Assumption] = {}
+        for (destination, node), heads in self.theory.forks.items():
+            usable = {
+                key: [h for h in self.relaxation.graphs[key][node] if Carries(key, (node, h)) not in impossible]
+                for key in self.theory.visitors[destination, node]
+            }
+            if len(heads) == 2 and {tuple(row) for row in usable.values()} == {(head,) for head in heads}:
+                atom = Exceeds(destination, (node, heads[0]), _HALF)
+                self.theory.number(atom)
+                switched |= {(key, node): (atom, row != heads[:1], key) for key, row in usable.items()}
+        return switched
+
+    def _put_at_rest(self, key: Pair, solo: Solo, ways_off: list[Assumption]) -> None:
+        """Assume as many as the stream can bear, learn that it cannot bear the others, and see what it then fills."""
+        rest: Assumptions = {}
+        shares: Mapping[int, Fraction] = {}
+        for assumption in ways_off:
+            closed = self.theory.row(*assumption)
+            optimum = solo.estimate([], [*rest, closed])
+            if optimum and optimum.margin == ZERO:
+                rest[closed], shares = assumption, optimum.values
+            elif optimum:
+                self.theory.learn(optimum, rest | {closed: assumption})
+        if rest:
+            self.rest[key] = rest
+        for column, share in shares.items():
+            enough = 1 / share
+            if rows := [row for row in self.shared.get(key, ()) if column in row.terms and row.terms[column] >= enough]:
+                least, duals = solo.least(column, list(rest))
+                if least >= share:
+                    literals = self.theory.denials(rest[row] for row in duals if row in rest)
+                    self.filled.update(dict.fromkeys(rows, _Forced(key, column, literals, duals)))
+
+    def _probe_around(self, centre: Pair) -> None:
+        span, rows = self.relaxation.spans[centre], self.shared[centre]
+        full = [row for row in rows if row in self.filled and self.filled[row].stream != centre]
+        blocked = {column: row for row in full for column in row.terms if column in span}
+        if blocked and (cut := self._cut(centre, blocked)):
+            full = list(dict.fromkeys(blocked[column] for column in cut))
+            clause = list(dict.fromkeys(literal for row in full for literal in self.filled[row].literals))
+            self.theory.add(clause, partial(self._evidence, centre, full))
+            return
+        keys = dict.fromkeys(self.relaxation.stretches[column][0] for row in rows for column in row.terms)
+        if (
+            any(key in self.rest for key in keys if key != centre)
+            and sum(len(self.relaxation.balance[key]) for key in keys) <= _MOST_JUNCTIONS
+            and self._cut(centre, {column for row in (*rows, *self.own[centre]) for column in row.terms})
+        ):
+            assumptions = {row: meaning for key in keys for row, meaning in self.rest.get(key, {}).items()}
+            balance = [row for key in keys for row in self.relaxation.balance[key]]
+            private = [row for key in keys for row in self.own[key]]
+            optimum = MarginProgram(balance, [*rows, *private, *assumptions]).estimate()
             if optimum and optimum.margin < 0:
-                theory.learn(optimum, assumptions)
+                self.theory.learn(optimum, assumptions)
 
+    def _cut(self, key: Pair, closed: Container[int]) -> list[int]:
+        """Closed columns, one of which some source of the stream has to use. Empty if all can do without."""
+        stretches, span = self.relaxation.stretches, self.relaxation.spans[key]
+        ends = {column: (stretches[column][1][0][0], stretches[column][1][-1][1]) for column in span}
+        tails: dict[str, list[str]] = defaultdict(list)
+        for column, (tail, head) in ends.items():
+            if column not in closed:
+                tails[head].append(tail)
+        through = reachable([key[1]], tails.__getitem__)
+        if all(source in through for source in self.relaxation.streams[key].supply):
+            return []
+        return [column for column, (tail, head) in ends.items() if head in through and tail not in through]
 
-def _probe_alone(theory: Theory, key: Pair, atoms: list[Carries], capacity: list[Row]) -> Assumptions:
-    """Learn which links the stream can never use or must use, and return the assumptions that put it at rest."""
-    hard = [*theory.relaxation.balance[key], *capacity]
-    rest: Assumptions = {}
-    for atom in atoms:
-        flowing = theory.row(atom, True, key)
-        optimum = MarginProgram(hard, [flowing], ONE).estimate()
-        if optimum and optimum.margin == ZERO and theory.learn(optimum, {flowing: (atom, True, key)}):
-            continue
-        closed = theory.row(atom, False, key)
-        optimum = MarginProgram(hard, [*rest, closed]).estimate()
-        if optimum and optimum.margin == ZERO:
-            rest[closed] = atom, False, key
-        elif optimum:
-            theory.learn(optimum, rest | {closed: (atom, False, key)})
-    return rest
+    def _evidence(self, centre: Pair, cut: list[Row]) -> Evidence:
+        """Price the cut. The streams at rest pay all that it is worth, and the centre has to pay something too."""
+        duals: dict[Row, Fraction] = defaultdict(Fraction, dict.fromkeys(cut, ONE))
+        for row in cut:
+            forced = self.filled[row]
+            for reason, dual in forced.duals.items():
+                duals[reason] += dual * row.terms[forced.column]
+        keys = dict.fromkeys(self.filled[row].stream for row in cut)
+        assumptions = {row: meaning for key in keys for row, meaning in self.rest[key].items()}
+        return self.theory.evidence([centre, *keys], duals, assumptions)

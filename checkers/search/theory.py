@@ -1,37 +1,43 @@
 """Atoms, the LP rows that they stand for, and the lemmas learnt about them."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property, partial
 from itertools import permutations
 
-from multitm.checkers.margin import Optimum, Row
+from multitm.checkers.margin import Optimum, Row, proved_bound
+from multitm.checkers.presolve import Presolved
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.search.sat import ProvingSolver
-from multitm.model.instance import Instance, Link, Pair
+from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof, Step
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.model.rules.rejection import Rejection
 
 Atom = Exceeds | Carries  # the kinds that this search uses
-Assumptions = dict[Row, tuple[Atom, bool, Pair]]  # a row says, of this stream, that the atom is true or false
+Assumption = tuple[Atom, bool, Pair]  # what it means for this stream that the atom is true, or false
+Assumptions = dict[Row, Assumption]
+Explanation = Callable[[], Evidence]  # put off, since a proof needs only some of the lemmas, and a routing none
 
 
 class Theory:
-    def __init__(self, instance: Instance, loop_free: bool) -> None:
+    def __init__(self, presolved: Presolved, loop_free: bool) -> None:
         self.atoms: list[Atom] = []
-        self.lemmas: list[Lemma] = []
         self.sat = ProvingSolver()
-        self._checker = LemmaChecker(instance, loop_free, self.atoms)
-        self.relaxation = Relaxation(self._checker)
+        self.relaxation = Relaxation(presolved)
+        self.contradiction: Evidence | None = None  # of the empty clause, if that is a lemma
+        self._loop_free = loop_free
+        self._lemmas: list[tuple[list[int], Explanation | None]] = []
         self._numbers: dict[Atom, int] = {}
         self._thresholds: dict[tuple[str, Link], list[Exceeds]] = defaultdict(list)
         self._known: set[frozenset[int]] = set()
         self.linked: set[tuple[str, str]] = set()
         self.visitors: dict[tuple[str, str], list[Pair]] = defaultdict(list)  # of a destination's node
+        arriving = Counter(destination for _, destination in self.relaxation.graphs)
         for key, graph in self.relaxation.graphs.items():
-            for node in graph:
+            for node in graph if arriving[key[1]] > 1 else ():
                 self.visitors[key[1], node].append(key)
         # The choices that streams must make alike: destination and node → the next hops.
         self.forks: dict[tuple[str, str], list[str]] = {}
@@ -53,16 +59,30 @@ class Theory:
                 others.append(atom)
                 for high, low in ((atom, below), (above, atom)):
                     if high and low:
-                        self.add(Lemma([-self._numbers[high], self._numbers[low]]))
+                        self.add([-self._numbers[high], self._numbers[low]])
         return self._numbers[atom]
 
-    def add(self, lemma: Lemma) -> bool:
-        """Whether the lemma is new."""
-        if frozenset(lemma.clause) in self._known:
+    def denials(self, assumptions: Iterable[Assumption]) -> list[int]:
+        """The clause that not all of these hold, with the lemmas that tie its atoms to other streams."""
+        clause = list(dict.fromkeys(self._denial(atom, truth) for atom, truth, _ in assumptions))
+        for atom in [self.atoms[abs(literal) - 1] for literal in clause]:
+            if isinstance(atom, Carries):
+                self.link_streams(atom.stream[1], atom.link[0])
+        return clause
+
+    def _denial(self, atom: Atom, truth: bool) -> int:
+        return -self.number(atom) if truth else self.number(atom)
+
+    def add(self, clause: list[int], explanation: Explanation | None = None) -> bool:
+        """Take a lemma that is known to hold. Whether it says anything new."""
+        literals = frozenset(clause)
+        if literals in self._known or any(-literal in literals for literal in clause):
             return False
-        self._known.add(frozenset(lemma.clause))
-        self.lemmas.append(lemma)
-        self.sat.add(lemma.clause)
+        self._known.add(literals)
+        self._lemmas.append((clause, explanation))
+        self.sat.add(clause)
+        if explanation and not clause:
+            self.contradiction = explanation()
         return True
 
     def link_streams(self, destination: str, node: str) -> None:
@@ -75,11 +95,11 @@ class Theory:
         for key in self.visitors[destination, node]:
             carries = {link: self.number(Carries(key, link)) for link in links}
             for link in links:
-                self.add(Lemma([-carries[link], used[link]]))
+                self.add([-carries[link], used[link]])
                 if link not in self.relaxation.columns[key]:
-                    self.add(Lemma([-carries[link]], Evidence([key], {}, {(-carries[link], key): ONE})))
+                    self.add([-carries[link]], partial(Evidence, [key], {}, {(-carries[link], key): ONE}))
             for link, sibling in permutations(links, 2):
-                self.add(Lemma([-used[link], -carries[sibling], carries[link]]))
+                self.add([-used[link], -carries[sibling], carries[link]])
 
     def row(self, atom: Atom, truth: bool, key: Pair) -> Row:
         """The a·x ≤ 0 that follows for the stream; for a true `Carries` it is meant strictly."""
@@ -110,30 +130,40 @@ class Theory:
         return weak, strict
 
     def learn(self, optimum: Optimum, assumptions: Assumptions) -> bool:
-        """Turn the duals of a refuted LP into a lemma. Whether it is new, and the verifier accepts it."""
-        relaxation = self.relaxation
-        keys = dict.fromkeys(relaxation.stretches[c][0] for row in optimum.duals if row.equal for c in row.terms)
+        """Turn the duals of a refuted LP into a lemma. Whether it is new, and holds exactly."""
+        stretches, duals = self.relaxation.stretches, optimum.duals
+        used = [assumptions[row] for row in duals if row in assumptions]
+        keys = [stretches[column][0] for row in duals if row.equal for column in row.terms]
+        evidence = self.evidence([*keys, *(key for _, _, key in used)], duals, assumptions)
+        bound = proved_bound(duals)
+        if bound is None or bound >= 0:  # rounding may have spoilt only what the verifier works out for itself
+            try:
+                self._checker.check(Lemma([self._denial(atom, truth) for atom, truth, _ in used], evidence))
+            except Rejection:
+                return False
+        return self.add(self.denials(used), lambda: evidence)
+
+    @cached_property
+    def _checker(self) -> LemmaChecker:
+        checker = LemmaChecker(self.relaxation.instance, self._loop_free, self.atoms)
+        for saturation in self.relaxation.saturations:
+            checker.add_saturation(saturation)
+        return checker
+
+    def evidence(self, keys: Iterable[Pair], duals: Mapping[Row, Fraction], assumptions: Assumptions) -> Evidence:
+        """The duals of these streams' rows, in the verifier's terms."""
         multipliers = {}
-        for row, dual in optimum.duals.items():
+        for row, dual in duals.items():
             if row in assumptions:
                 atom, truth, key = assumptions[row]
-                keys[key] = None
-                multipliers[-self.number(atom) if truth else self.number(atom), key] = dual / relaxation.supply[key]
-        clause = list(dict.fromkeys(literal for literal, _ in multipliers))
-        lemma = Lemma(clause, Evidence(list(keys), relaxation.prices(optimum), multipliers))
-        try:
-            self._checker.check(lemma)
-        except Rejection:
-            return False
-        for atom in [self.atoms[abs(literal) - 1] for literal in clause]:
-            if isinstance(atom, Carries):
-                self.link_streams(atom.stream[1], atom.link[0])
-        return self.add(lemma)
+                multipliers[self._denial(atom, truth), key] = dual / self.relaxation.supply[key]
+        return Evidence(list(dict.fromkeys(keys)), self.relaxation.prices(duals), multipliers)
 
     def proof(self) -> Proof:
         """The refutation, cut down to the lemmas and atoms that it uses."""
         positions, steps = self.sat.refutation()
-        lemmas = [self.lemmas[position] for position in positions]
+        needed = (self._lemmas[position] for position in positions)
+        lemmas = [Lemma(clause, explanation() if explanation else None) for clause, explanation in needed]
         clauses = [*(lemma.clause for lemma in lemmas), *(step.clause for step in steps)]
         used = sorted({abs(literal) for clause in clauses for literal in clause})
         renamed = {sign * old: sign * new for new, old in enumerate(used, 1) for sign in (1, -1)}
