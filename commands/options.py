@@ -94,6 +94,11 @@ def add_gadget(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strongly-connected", action="store_true", help="add a hub that joins all nodes")
 
 
+def add_scramble(parser: argparse.ArgumentParser) -> None:
+    explained = "rename and shuffle everything, and leave the formula out"
+    parser.add_argument("--scramble", metavar="SEED", type=whole_number, help=explained)
+
+
 def add_certificate_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="C.json", type=writable, help="save the certificate")
 
@@ -113,7 +118,7 @@ def protect_inputs(options: argparse.Namespace) -> None:
         paths = [path for value in values if value for path in (value if isinstance(value, list) else [value])]
         return [path for path in paths if path != "-" and os.path.isfile(path)]
 
-    for output in files("output", "splits", "loads"):
+    for output in files("output", "splits", "loads", "answer"):
         for source in files("instance", "certificate", "formula", "model", "topology", "demands"):
             if os.path.samefile(output, source):
                 raise InputError(f"{output}: it is an input of this command, so it is not overwritten")

@@ -1,10 +1,14 @@
 import argparse
+import os
 
+from multitm.checkers.worker import WorkerDied
 from multitm.commands.console import Exit, note
-from multitm.commands.options import add_gadget, add_output
-from multitm.formats import read_cnf, write_instance
+from multitm.commands.options import add_gadget, add_output, add_scramble, add_timeout, writable
+from multitm.formats import read_cnf, write_certificate, write_instance
 from multitm.formats.files import label, located, stem
-from multitm.reduction import reduce
+from multitm.model import InputError
+from multitm.reduction import Scrambling, reduce
+from multitm.studies.certifying import certify
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,17 +16,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "I.json")
     add_gadget(parser)
     parser.add_argument("--ignore-header", action="store_true", help="read the clauses even if the header disagrees")
+    explained = "solve the formula with PySAT, and save its answer as a verified certificate for the network"
+    parser.add_argument("--certificate", metavar="C.json", dest="answer", type=writable, help=explained)
+    add_timeout(parser, "seconds for the SAT solver")
+    add_scramble(parser)
 
 
 def run(options: argparse.Namespace) -> Exit:
+    if options.answer and os.path.realpath(options.answer) == os.path.realpath(options.output):
+        raise InputError("the instance and the certificate need a place each; name another with -o")
     formula = read_cnf(options.formula, ignore_header=options.ignore_header)
     with located(label(options.formula)):
         instance = reduce(
             formula, gadget=options.gadget, strongly_connected=options.strongly_connected, name=stem(options.formula)
         )
+        certificate = None
+        if options.answer:
+            try:
+                instance, certificate = certify(instance, scramble=options.scramble, timeout=options.timeout)
+            except (TimeoutError, WorkerDied) as stop:
+                note(f"multitm: {str(stop) or f'the time limit of {options.timeout:g} s ran out'}; nothing is written")
+                return Exit.UNKNOWN
+        elif options.scramble is not None:
+            instance = Scrambling(instance, options.scramble).instance
     write_instance(instance, options.output)
     note(
         f"{formula.variables:,} variables and {len(formula.clauses):,} clauses "
         f"became {len(instance.nodes):,} nodes and {len(instance.links):,} links"
     )
+    if certificate:
+        write_certificate(certificate, options.answer)
+        note(f"{certificate.claim}, certified")
     return Exit.DONE

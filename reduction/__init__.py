@@ -1,6 +1,7 @@
-"""From a formula to a routing instance, and between assignments and routings."""
+"""From a formula to a routing instance, and from its assignments and refutations to certificates."""
 
 from multitm.reduction.assignment import decode, encode
 from multitm.reduction.gadget import reduce
+from multitm.reduction.scrambling import Scrambling
 
-__all__ = ["decode", "encode", "reduce"]
+__all__ = ["Scrambling", "decode", "encode", "reduce"]

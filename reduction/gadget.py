@@ -128,7 +128,9 @@ def recorded_layout(instance: Instance) -> Layout:
     """The formula and gadget that `reduce` left in the instance."""
     match instance.reduction:
         case None:
-            raise InputError('the instance has no "reduction" key, so it does not come from `multitm reduce`')
+            raise InputError(
+                'the instance has no "reduction" key: it does not come from `multitm reduce`, or is scrambled'
+            )
         case {"gadget": "compact" | "paper" as gadget, "variables": int(variables), "clauses": list(clauses)} if (
             0 <= variables <= len(instance.nodes)
             and all(type(c) is list and all(type(n) is int and 0 < abs(n) <= variables for n in c) for c in clauses)

@@ -9,7 +9,7 @@ from typing import IO
 
 from pysat.solvers import Cadical195
 
-from multitm.model.proof import Step
+from multitm.formats.lrat import Refutation, step_of, trimmed
 
 _OPTIONS = {"CADICAL_LRAT": "1", "CADICAL_BINARY": "0"}  # PySAT starts the trace before it lets us set an option
 
@@ -43,7 +43,7 @@ class ProvingSolver:
         ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         self._solver.delete()
 
-    def refutation(self) -> tuple[list[int], list[Step]]:
+    def refutation(self) -> Refutation:
         """After "unsatisfiable": the added clauses that the empty clause needs, by position, and the steps to it."""
         if self._lost:
             raise self._lost
@@ -51,28 +51,12 @@ class ProvingSolver:
             self.close()
             trace.seek(0)
             try:
-                return self._trimmed(_derived_clauses(trace))
+                derived = _derived_clauses(trace)
+                if next(reversed(derived)) - len(derived) > self._added:
+                    raise ValueError("lines are missing")
+                return trimmed(derived, step_of, self._added)
             except ValueError:
                 raise ProofLost(_why_incomplete(trace)) from None
-
-    def _trimmed(self, derived: dict[int, bytes]) -> tuple[list[int], list[Step]]:
-        last = next(reversed(derived))
-        if last - len(derived) > self._added:
-            raise ValueError("lines are missing")
-        needed, steps = {last}, {}
-        for number in reversed(derived):
-            if number in needed:
-                numbers = list(map(int, derived[number].split()))
-                end = numbers.index(0)
-                steps[number] = Step(numbers[:end], numbers[end + 1 : -1])
-                needed.update(steps[number].hints)
-        # CaDiCaL numbers added and derived clauses in one sequence, so the added ones are those never derived.
-        added = [number for number in range(1, last) if number not in derived]
-        used = {number: position for position, number in enumerate(added) if number in needed}
-        renumbered = {number: new for new, number in enumerate([*used, *reversed(steps)], 1)}.__getitem__
-        return list(used.values()), [
-            Step(clause, list(map(renumbered, hints))) for clause, hints in reversed(steps.values())
-        ]
 
 
 @contextmanager

@@ -1,0 +1,104 @@
+"""The same problem under other names and in another order, with nothing left that tells where it came from."""
+
+import random
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
+from multitm.model.instance import Instance, Link, Matrix, Pair
+from multitm.model.prices import Prices
+from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Proof
+from multitm.model.routing import Commodity, Routing, Splits
+from multitm.model.streams import streams
+
+T = TypeVar("T")
+
+
+class Scrambling:
+    """`instance` has its nodes renamed and its nodes, links, matrices and demands shuffled, as the seed decides.
+
+    >>> from multitm.model import Formula
+    >>> from multitm.reduction import reduce
+    >>> instance = Scrambling(reduce(Formula.from_clauses([[1]])), seed=1).instance
+    >>> instance.nodes[:3], instance.reduction
+    (('n0', 'n1', 'n2'), None)
+    """
+
+    def __init__(self, original: Instance, seed: int) -> None:
+        rng = random.Random(seed)
+
+        def shuffled(items: Iterable[T]) -> list[T]:
+            order = list(items)
+            rng.shuffle(order)
+            return order
+
+        self._original = original
+        self._names = {node: f"n{number}" for number, node in enumerate(shuffled(original.nodes))}
+        self._matrices = {old: new for new, old in enumerate(shuffled(range(len(original.matrices))))}
+        matrices = tuple(
+            Matrix(f"R{new + 1}", self._table(shuffled(matrix.demands.items())), matrix.weight)
+            for old, new in self._matrices.items()
+            for matrix in [original.matrices[old]]
+        )
+        links = self._table(shuffled(original.links.items()))
+        self.instance = Instance(tuple(self._names.values()), links, matrices, "scrambled")
+
+    def follow(self, certificate: Certificate) -> Certificate:
+        """A true certificate of the original, as one of the scrambled instance."""
+        if isinstance(certificate, Feasible):
+            bounds = certificate.bounds and replace(certificate.bounds, prices=self._prices(certificate.bounds.prices))
+            return Feasible(self._routing(certificate.routing), bounds)
+        match certificate.evidence:
+            case Unreachable(pair):
+                return replace(certificate, evidence=Unreachable(self._link(pair)))
+            case Lengths(prices):
+                return replace(certificate, evidence=Lengths(self._prices(prices)))
+            case proof:
+                return replace(certificate, evidence=self._proof(proof))
+
+    def _link(self, link: Link) -> Link:
+        return self._names[link[0]], self._names[link[1]]
+
+    def _table(self, entries: Iterable[tuple[Link, Fraction]]) -> dict[Link, Fraction]:
+        return {self._link(link): value for link, value in entries}
+
+    def _prices(self, prices: Prices) -> Prices:
+        return [self._table(prices[old].items()) for old in self._matrices]
+
+    def _routing(self, routing: Routing) -> Routing:
+        names = self._names
+        splits: dict[Commodity, Splits] = {
+            (None if source is None else names[source], names[destination]): {
+                names[node]: {names[head]: share for head, share in row.items()} for node, row in table.items()
+            }
+            for (source, destination), table in routing.splits.items()
+        }
+        return Routing(routing.kind, splits)
+
+    @cached_property
+    def _streams(self) -> Mapping[Pair, Pair]:
+        """A stream goes by its least source, and under the new names that may be another."""
+        return {
+            pair: (min(self._names[source] for source in stream.supply), self._names[pair[1]])
+            for pair, stream in streams(self._original).items()
+        }
+
+    def _atom(self, atom: Atom) -> Atom:
+        if isinstance(atom, Exceeds):
+            return Exceeds(self._names[atom.destination], self._link(atom.link), atom.threshold)
+        return Carries(self._streams[atom.stream], self._link(atom.link))
+
+    def _evidence(self, evidence: Evidence) -> Evidence:
+        return Evidence(
+            [self._streams[stream] for stream in evidence.streams],
+            {(self._matrices[matrix], self._link(link)): price for (matrix, link), price in evidence.prices.items()},
+            {(literal, self._streams[stream]): factor for (literal, stream), factor in evidence.multipliers.items()},
+        )
+
+    def _proof(self, proof: Proof) -> Proof:
+        lemmas = [replace(lemma, evidence=lemma.evidence and self._evidence(lemma.evidence)) for lemma in proof.lemmas]
+        saturations = list(map(self._evidence, proof.saturations))
+        return Proof(list(map(self._atom, proof.atoms)), saturations, lemmas, proof.steps)
