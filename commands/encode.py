@@ -1,34 +1,31 @@
 import argparse
 
-from multitm.checkers import verify
 from multitm.commands.console import Exit, note
 from multitm.commands.options import add_instance, add_output
-from multitm.formats import read_instance, read_model, write_certificate
-from multitm.formats.files import label, located
-from multitm.model import InputError
-from multitm.reduction import encode
-from multitm.reduction.assignment import NotSatisfying
-from multitm.reduction.gadget import recorded_layout
+from multitm.formats import read_instance, write_certificate
+from multitm.formats.files import label
+from multitm.model.routing import ROUTING_KINDS
+from multitm.studies.answers import encode_answer
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
-    parser.add_argument("model", metavar="MODEL", help='a SAT solver\'s output with "v" lines, or - for standard input')
+    explained = (
+        "a SAT solver's model or LRAT proof; for an exported file, a model from Z3 or cvc5, or a solution file from "
+        "SCIP, Gurobi or HiGHS; - is standard input"
+    )
+    parser.add_argument("model", metavar="ANSWER", help=explained)
+    explained = "that of the exported file (default: as the names of its variables tell)"
+    parser.add_argument("--routing", choices=ROUTING_KINDS, help=explained)
     add_output(parser, "C.json")
 
 
 def run(options: argparse.Namespace) -> Exit:
-    instance = read_instance(options.instance)
-    with located(label(options.instance)):
-        variables = recorded_layout(instance).formula.variables
-    model = read_model(options.model, variables=variables)
-    try:
-        with located(f"{label(options.instance)} with {label(options.model)}"):
-            certificate = encode(instance, model)
-            if not (result := verify(instance, certificate)):
-                raise InputError(f"the network has changed since it was reduced: {result.reason}")
-    except NotSatisfying as refusal:
-        note(f"multitm: {refusal}")
-        return Exit.NO
-    write_certificate(certificate, options.output)
+    found = encode_answer(read_instance(options.instance), options.model, routing=options.routing)
+    if found.certificate is None:
+        note(f"multitm: {label(options.instance)} with {label(options.model)}: {found.reason}")
+        return Exit.UNKNOWN if found.outcome == "algebraic" else Exit.NO
+    write_certificate(found.certificate, options.output)
+    if found.outcome == "repaired":
+        note(found.reason)
     return Exit.DONE

@@ -5,6 +5,7 @@ Traffic that is trapped in a loop would need an infinite t, so every solution de
 variables `b` of equations (1) and (8). Variables are named by position, so that any node name is safe in any file.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -17,6 +18,7 @@ from multitm.model.numbers import ONE, ZERO
 from multitm.model.routing import Commodity, RoutingKind
 
 Term = tuple[Fraction, tuple[str, ...]]  # a coefficient, and one or two variables
+VARIABLE_NAME = re.compile(r"(?:phi|rank|b|[ft][0-9]+)(?:_[0-9]+){2,4}")
 
 
 class Constraint(NamedTuple):
@@ -32,6 +34,7 @@ class Formulation:
     variables: list[str] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
     controls: dict[Commodity, dict[Link, str]] = field(default_factory=dict)
+    rates: dict[str, tuple[int, str, list[Link]]] = field(default_factory=dict)  # t or f: matrix, destination, links
 
 
 def formulate(instance: Instance, kind: RoutingKind) -> Formulation:
@@ -99,11 +102,13 @@ class _Builder:
             tails = reverse(reached)
             for node, heads in reached.items():
                 total = self.variable(f"t{y}", destination, node)
+                self.result.rates[total] = y, destination, [(node, head) for head in heads]
                 arrivals = [(-ONE, (rates[tail, node],)) for tail in tails[node]]
                 self.require([(ONE, (total,)), *arrivals], "=", supply.get(node, ZERO))
                 if len(heads) > 1:  # implied, but it lets a solver reason linearly
                     self.require([(ONE, (total,)), *((-ONE, (rates[node, head],)) for head in heads)], "=", ZERO)
                 for head in heads:
+                    self.result.rates[rates[node, head]] = y, destination, [(node, head)]
                     product = (total, splits[node, head]) if len(heads) > 1 else (total,)
                     self.require([(ONE, (rates[node, head],)), (-ONE, product)], "=", ZERO)
                     self.loads.setdefault((y, (node, head)), []).append((ONE, (rates[node, head],)))

@@ -1,0 +1,108 @@
+"""A small change of a routing that takes traffic off its slightly overloaded links. It is only a guess.
+
+The formulation is made linear around the routing, and an LP looks for a short step that opens some room on every
+full link. The step is measured in units of the overload, so the LP's own tolerance is far smaller than that.
+"""
+
+from fractions import Fraction
+from math import prod
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csr_array, eye_array, hstack
+
+from multitm.model import Instance, Routing, to_ratios
+from multitm.model.formulation import Constraint, Formulation, formulate
+from multitm.model.instance import Link
+from multitm.model.numbers import ZERO, show
+from multitm.model.ratios import splits_of
+from multitm.model.repair import completed
+from multitm.model.routing import RoutingError
+
+_LONGEST_STEP = 10**5
+_LARGEST_OVERLOAD = Fraction(1, 100)  # beyond this it is no rounding error
+
+
+def nudge(instance: Instance, routing: Routing) -> Routing | None:
+    """None if nothing is overloaded, or no small step helps."""
+    formulation = formulate(instance, "flow" if routing.kind == "flow" else "destination")
+    try:
+        point = _point(instance, routing, formulation)
+    except RoutingError:
+        return None
+    balances = [row for row in formulation.constraints if row.sense == "="]
+    capacities = [row for row in formulation.constraints if row.sense == "<="]
+    rooms = [1 - sum(factor * point[name] for factor, (name,) in row.terms) / row.constant for row in capacities]
+    overload = -min(rooms, default=ZERO)
+    if not 0 < overload < _LARGEST_OVERLOAD:
+        return None
+    unit = Fraction(show(overload))  # a short number keeps the new splits short
+
+    def in_units(value: Fraction) -> float:
+        return float(min(value / unit, Fraction(_LONGEST_STEP)))
+
+    rate_scale = max(instance.links.values())
+    scales = {name: rate_scale if name in formulation.rates else Fraction(1) for name in point}
+    equal, under = (_slopes(rows, point, scales) for rows in (balances, capacities))
+    may_open = routing.kind != "loop-free"  # a new link could close a loop
+    rises = [_LONGEST_STEP if value or may_open or name in formulation.rates else 0 for name, value in point.items()]
+    falls = [in_units(value / scales[name]) for name, value in point.items()]
+    # The columns: each variable's rise, its fall, and the room won on each link, which counts for more than both.
+    result = linprog(
+        np.concatenate([np.ones(2 * len(point)), np.full(len(rooms), -_LONGEST_STEP)]),
+        A_ub=hstack([under, -under, eye_array(len(rooms))]),
+        b_ub=list(map(in_units, rooms)),
+        A_eq=hstack([equal, -equal, csr_array((len(balances), len(rooms)))]),
+        b_eq=np.zeros(len(balances)),
+        bounds=[(0, most) for most in (*rises, *falls, *[1] * len(rooms))],
+    )
+    if not result.success:
+        return None
+    steps = dict(zip(point, result.x[: len(point)] - result.x[len(point) : 2 * len(point)], strict=True))
+
+    def moved(name: str) -> Fraction:
+        value = point[name] + unit * Fraction(f"{steps[name]:.9f}")
+        return value if value > unit / 10**6 else ZERO  # a share that was meant to reach 0
+
+    tables = {
+        commodity: splits_of({link: moved(name) for link, name in controls.items()})
+        for commodity, controls in formulation.controls.items()
+    }
+    return Routing(routing.kind, tables)
+
+
+def _point(instance: Instance, routing: Routing, formulation: Formulation) -> dict[str, Fraction]:
+    """The routing as exact values of the formulation's variables."""
+    ratios = to_ratios(instance, routing)
+    point: dict[str, Fraction] = {}
+    for (source, destination), controls in formulation.controls.items():
+        if source is not None:
+            point |= {name: ratios[source, destination].get(link, ZERO) for link, name in controls.items()}
+            continue
+        nodes = dict.fromkeys(tail for tail, _ in controls)
+        splits = completed(routing.splits[None, destination], nodes, destination, instance.successors)
+        point |= {name: splits[tail].get(head, ZERO) for (tail, head), name in controls.items()}
+    rates: dict[tuple[int, str, Link], Fraction] = {}
+    for (source, destination), shares in ratios.items() if formulation.rates else ():
+        for y, demand in enumerate(instance.traffic[destination][source]):
+            for link, share in shares.items():
+                rates[y, destination, link] = rates.get((y, destination, link), ZERO) + demand * share
+    for name, (y, destination, links) in formulation.rates.items():
+        point[name] = sum((rates.get((y, destination, link), ZERO) for link in links), ZERO)
+    return point
+
+
+def _slopes(rows: list[Constraint], point: dict[str, Fraction], scales: dict[str, Fraction]) -> csr_array:
+    """Each row's derivatives in the scaled variables: a load's over its capacity, a balance's over its largest."""
+    columns = {name: column for column, name in enumerate(point)}
+    entries = []
+    for number, (terms, sense, constant) in enumerate(rows):
+        slopes = [
+            (name, factor * scales[name] * prod(point[other] for other in names if other != name))
+            for factor, names in terms
+            for name in names
+        ]
+        size = constant if sense == "<=" else max(abs(slope) for _, slope in slopes)
+        entries += [(float(slope / size), number, columns[name]) for name, slope in slopes]
+    values, *places = zip(*entries, strict=True)
+    return csr_array((values, tuple(places)), shape=(len(rows), len(point)))

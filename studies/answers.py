@@ -1,0 +1,166 @@
+"""Another solver's answer as a verified certificate: a SAT solver's model or proof, or values for an exported file."""
+
+import operator
+import warnings
+from dataclasses import dataclass
+from fractions import Fraction
+from math import prod
+from typing import Literal
+
+from multitm.checkers import verify
+from multitm.checkers.repairing import repair
+from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
+from multitm.formats.lrat import is_proof, parse_lrat
+from multitm.formats.sat_model import parse_model
+from multitm.formats.solver_output import SolverOutput, is_solver_output, parse_solver_output
+from multitm.model import Certificate, Feasible, InputError, InputWarning, Instance, Routing
+from multitm.model.errors import require_choice
+from multitm.model.formulation import Formulation, formulate
+from multitm.model.instance import Link
+from multitm.model.numbers import ZERO, show
+from multitm.model.ratios import splits_of
+from multitm.model.routing import ROUTING_KINDS, RoutingKind, Splits
+from multitm.reduction import encode
+from multitm.reduction.assignment import NotSatisfying
+from multitm.reduction.gadget import recorded_layout
+from multitm.reduction.refutation import encode_refutation
+
+__all__ = ["Encoded", "encode_answer"]
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """There is a certificate, which has been verified, if the outcome is `exact` or `repaired`."""
+
+    outcome: Literal["exact", "repaired", "algebraic", "rejected"]
+    reason: str
+    certificate: Certificate | None = None
+    moved: Fraction = ZERO  # the largest change of a split
+
+
+def encode_answer(instance: Instance, path: PathLike, *, routing: RoutingKind | None = None) -> Encoded:
+    """Read an answer of any kind. `routing` is that of the export; by default the variables' names tell it."""
+    data = read_bytes(path)
+    with located(label(path)):
+        if data.startswith(ZIP_MAGIC):
+            raise zip_refusal(path)
+        text = None if is_proof(data) else decode(data, "latin-1")
+        if text is not None and (is_solver_output(text) or (instance.reduction is None and _has_no_numbers(text))):
+            return encode_output(instance, parse_solver_output(text), routing)
+        if routing not in (None, "destination"):
+            raise InputError(f"a SAT solver's answer is about destination routing, not {routing} routing")
+        formula = recorded_layout(instance).formula
+        if text is None:
+            return _encode_proof(instance, data, len(formula.clauses))
+        model, doubt = parse_model(text, formula.variables)
+        if doubt:
+            warnings.warn(f"{label(path)}: {doubt}", InputWarning, stacklevel=2)
+        return _encode_model(instance, model)
+
+
+def _has_no_numbers(text: str) -> bool:
+    """Such as "unsat", which any kind of solver may have printed."""
+    return not any(map(str.isdigit, text))
+
+
+def _encode_proof(instance: Instance, data: bytes, clauses: int) -> Encoded:
+    certificate = encode_refutation(instance, parse_lrat(data, clauses))
+    if result := verify(instance, certificate):
+        return Encoded("exact", result.reason, certificate)
+    return Encoded("rejected", f"the proof does not refute this formula; counting only what it needs, {result.reason}")
+
+
+def _encode_model(instance: Instance, model: list[int]) -> Encoded:
+    try:
+        certificate = encode(instance, model)
+    except NotSatisfying as refusal:
+        return Encoded("rejected", str(refusal))
+    if not (result := verify(instance, certificate)):
+        raise InputError(f"the network has changed since it was reduced: {result.reason}")
+    return Encoded("exact", result.reason, certificate)
+
+
+def encode_output(instance: Instance, output: SolverOutput, kind: RoutingKind | None) -> Encoded:
+    if not output.has_model and (instance.traffic or output.status in ("unsat", "unknown")):
+        raise InputError(_why_no_model(output))
+    names = output.values.keys() | output.algebraic
+    kind = _routing_kind(names, kind)
+    formulation = formulate(instance, kind)
+    if foreign := [name for name in names.difference(formulation.variables) if not name.startswith("rank")]:
+        raise InputError(f"this instance's export has no variable {min(foreign)}, so the answer is for another")
+    controls = [name for table in formulation.controls.values() for name in table.values()]
+    if irrational := [name for name in controls if name in output.algebraic]:
+        return Encoded(
+            "algebraic",
+            f"the model is algebraic: {irrational[0]} is irrational, and a certificate holds only rational splits; "
+            "a model in decimals (Z3's pp.decimal=true) can be repaired if a rational routing is near",
+        )
+    tables = {
+        commodity: _splits({link: output.values.get(name, ZERO) for link, name in table.items()}, kind)
+        for commodity, table in formulation.controls.items()
+    }
+    if not output.exact:
+        return _repaired(instance, Routing(kind, tables))
+    certificate = Feasible(Routing(kind, tables))
+    if not (result := verify(instance, certificate)):
+        if missing := [name for name in controls if name not in names]:
+            raise InputError(f"the model has no value for {missing[0]}; it is cut short, or get-value left it out")
+        return Encoded("rejected", result.reason)
+    if broken := _broken_constraint(formulation, output.values):
+        return Encoded("rejected", broken)
+    return Encoded("exact", result.reason, certificate)
+
+
+def _why_no_model(output: SolverOutput) -> str:
+    return {
+        "unsat": "the solver found no routing, and gives no proof that can be checked; `multitm check` looks for one",
+        "unknown": "the solver gave up, so there is no model",
+        "sat": "the solver found a routing, and did not print it; ask for its model (z3 -model, cvc5 --dump-models) "
+        "or its solution file",
+        None: "it has no values for the variables of an exported file, such as phi_0_1_2 or b_0_1_2_3",
+    }[output.status]
+
+
+def _routing_kind(names: set[str], stated: RoutingKind | None) -> RoutingKind:
+    prefixes = {name.partition("_")[0] for name in names}
+    shown: RoutingKind = "flow" if "b" in prefixes else "loop-free" if "rank" in prefixes else "destination"
+    if stated is None:
+        return shown
+    require_choice("the routing", stated, ROUTING_KINDS)
+    if names and (stated == "flow") != (shown == "flow"):
+        raise InputError(f"its variables are those of {shown} routing, not of {stated} routing")
+    return stated
+
+
+def _splits(controls: dict[Link, Fraction], kind: RoutingKind) -> Splits:
+    """Flow routing has ratios, which give the splits. The others have the splits, which must not be touched up."""
+    if kind == "flow":
+        return splits_of(controls)
+    splits: dict[str, dict[str, Fraction]] = {}
+    for (node, head), share in controls.items():
+        if share:
+            splits.setdefault(node, {})[head] = share
+    return splits
+
+
+def _repaired(instance: Instance, routing: Routing) -> Encoded:
+    found = repair(instance, routing)
+    if not found.certificate:
+        return Encoded("rejected", f"no exact routing was found near the solution: {found.reason}")
+    if not found.moved:
+        return Encoded("exact", found.reason, found.certificate)
+    reason = f"repaired to an exact routing; no split moved by more than {show(found.moved)}"
+    return Encoded("repaired", reason, found.certificate, found.moved)
+
+
+def _broken_constraint(formulation: Formulation, values: dict[str, Fraction]) -> str | None:
+    """The splits can be right while other values are not. Only constraints whose values are all given count."""
+    if negative := [name for name, value in values.items() if value < 0]:
+        return f"the model makes {negative[0]} negative"
+    for terms, sense, constant in formulation.constraints:
+        names = [name for _, factors in terms for name in factors]
+        if all(name in values for name in names):
+            total = sum((factor * prod(values[name] for name in factors) for factor, factors in terms), ZERO)
+            if not (operator.eq if sense == "=" else operator.le)(total, constant):
+                return f"the model misses a constraint on {', '.join(names[:4])} by {show(abs(total - constant))}"
+    return None

@@ -1,0 +1,137 @@
+"""A formula's answer, carried through the reduction: from CaDiCaL, from LRAT files, and through scrambling."""
+
+import ctypes
+import gzip
+import json
+from itertools import product
+from pathlib import Path
+
+import pytest
+from hypothesis import example, given, settings
+from networks import brute_force
+from pysat.solvers import Cadical195, Glucose4
+from test_reduction import formulas, variants
+
+from multitm.checkers import verify
+from multitm.formats import read_certificate, read_instance, write_cnf, write_instance
+from multitm.model import Formula
+from multitm.reduction import Scrambling, reduce
+from multitm.studies.certifying import certified, solve
+from multitm.studies.generators import random_formula
+
+FROZEN = Path(__file__).parent / "data" / "v1"
+SQUARE = Formula.from_clauses([[a, 2 * b] for a, b in product((1, -1), repeat=2)])
+PROOF = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n"
+
+
+@variants
+@settings(max_examples=40)
+@given(formula=formulas)
+@example(formula=Formula(0, ()))
+@example(formula=Formula(0, ((),)))
+@example(formula=Formula(2, ((1,), (), ())))
+@example(formula=Formula(3, ((1, -1), (2, 2), (2, 2), (1, -1, 2), (-2, -2))))
+@example(formula=Formula(9, ((5,), (5,), (-5, 2, 2), (-5, -2))))
+def test_every_formula_gets_a_certificate(gadget, connected, formula):
+    instance, answer = reduce(formula, gadget=gadget, strongly_connected=connected), solve(formula)
+    for seed in (None, 1):
+        network, certificate = certified(instance, answer, seed)
+        assert verify(network, certificate)
+        assert (certificate.claim == "feasible") == (brute_force(formula) is not None)
+
+
+@pytest.mark.parametrize("path", sorted((FROZEN / "accepted").iterdir()), ids=lambda path: path.name)
+def test_every_kind_of_certificate_follows_a_scrambling(path):
+    instance = read_instance(FROZEN / f"{path.name.split('.')[0]}.json")
+    for seed in range(4):
+        scrambling = Scrambling(instance, seed)
+        assert verify(scrambling.instance, scrambling.follow(read_certificate(path)))
+
+
+def test_reduce_certifies_and_scrambles(cli):
+    write_cnf(SQUARE, "unsat.cnf")
+    assert cli("reduce", "unsat.cnf", "-o", "i.json", "--certificate", "c.json", "--scramble", 0).code == 0
+    assert json.loads(cli("verify", "i.json", "c.json", "--json").out)["claim"] == "infeasible"
+    text = Path("i.json").read_text()
+    assert not any(word in text for word in ("unsat", "reduction", "x1", "s1"))
+    assert cli("reduce", "unsat.cnf", "--scramble", 0).out == text != cli("reduce", "unsat.cnf", "--scramble", 1).out
+    for clash in (
+        ["--certificate", "-"],
+        ["--certificate", "unsat.cnf"],
+        ["-o", "c.json", "--certificate", "./c.json"],
+    ):
+        assert cli("reduce", "unsat.cnf", *clash).code == 2
+    assert cli("reduce", "unsat.cnf", "-o", "late.json", "--certificate", "c.json", "--timeout", "0.001").code == 3
+    assert not Path("late.json").exists()
+
+
+def traced(formula, monkeypatch, **options):
+    """What CaDiCaL itself writes."""
+    for name, value in options.items():
+        monkeypatch.setenv(f"CADICAL_{name}", str(value))
+    with Cadical195(bootstrap_with=formula.to_clauses(), with_proof=True) as solver:
+        assert not solver.solve()
+        ctypes.CDLL(None).fflush(None)
+        solver.prfile.seek(0)
+        return solver.prfile.read()
+
+
+def encoded(cli, formula, proof):
+    write_instance(reduce(formula, strongly_connected=True), "i.json")
+    Path("proof").write_bytes(proof.encode() if isinstance(proof, str) else proof)
+    return cli("encode", "i.json", "proof", "-o", "c.json")
+
+
+@pytest.mark.parametrize("binary", [0, 1])
+def test_cadicals_own_proofs(cli, monkeypatch, binary):
+    formula = random_formula(40, ratio=5, answer="unsat")
+    proof = traced(formula, monkeypatch, LRAT=1, BINARY=binary)
+    assert (b"\0" in proof) == binary
+    assert encoded(cli, formula, proof).code == cli("verify", "i.json", "c.json").code == 0
+    assert encoded(cli, formula, proof[: len(proof) // 2]).code == 2
+    assert encoded(cli, random_formula(40, ratio=5, answer="sat"), proof).code == 1
+    assert "DRAT proof" in encoded(cli, formula, traced(formula, monkeypatch, LRAT=0, BINARY=binary)).err
+
+
+def test_glucoses_drat_is_named(cli):
+    with Glucose4(bootstrap_with=SQUARE.to_clauses(), with_proof=True) as solver:
+        solver.solve()
+        result = encoded(cli, SQUARE, "\n".join(solver.get_proof()))
+    assert (result.code, "drat-trim" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        PROOF,
+        "c a solver\r\n" + PROOF.replace("\n", " \r\n") + "s UNSATISFIABLE",
+        PROOF.encode("utf-16"),
+        gzip.compress(PROOF.encode()),
+        "4 d 0\n7 9 0 -1 0\n10 1 0 1 2 0\n30 0 10 3 4 0\n",  # gaps, and a RAT step that is not needed
+        b"a\x0a\x02\0\x02\x04\0d\x02\x04\0a\x0c\0\x0a\x06\x08\0",  # every number doubled, as the format says
+        b"a\x05\x02\0\x02\x04\0a\x06\0\x0a\x06\x08\0",
+    ],
+)
+def test_proofs_written_by_hand(cli, proof):
+    assert encoded(cli, SQUARE, proof).code == cli("verify", "i.json", "c.json").code == 0
+
+
+@pytest.mark.parametrize(
+    ("proof", "code", "words"),
+    [
+        ("5 1 0 -3 2 -4 1 0\n6 0 5 3 4 0\n", 2, "clause 5 needs the RAT rule"),
+        ("5 1 0 1 2 0\n", 2, "never derives the empty clause"),
+        ("5 1 0 1 2 0\n6 0 5 3", 2, "line 2: expected"),
+        ("5 1 0 1 2 0\nx 0 5 3 4 0", 2, "line 2: 'x' is no clause number"),
+        ("5 1 0 1 2 0\n5 0 5 3 4 0", 2, "derived twice"),
+        ("5 1 0 1 2 0\n6 0 9 3 4 0", 2, "clause 9, which is not among the formula's 4"),
+        ("5 1 0 1 3 0\n6 0 5 3 4 0", 1, "does not refute"),
+        ("5 1 0 6 0\n6 0 5 3 4 0", 1, "no earlier clause"),
+        ("o 1 1 2 0\n", 2, "FRAT"),
+        (b"a\x0a\x02\0\x02\x04\0x\0", 2, "damaged after 1 steps"),
+    ],
+)
+def test_a_bad_proof_gets_one_line(cli, proof, code, words):
+    result = encoded(cli, SQUARE, proof)
+    assert (result.code, words in result.err, result.err.count("\n")) == (code, True, 1), result.err
+    assert not Path("c.json").exists()
