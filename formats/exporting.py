@@ -5,6 +5,7 @@ from typing import Literal, get_args
 from multitm.formats.files import PathLike, write_text
 from multitm.formats.lp import program
 from multitm.formats.networks.graphml import graphml_pieces
+from multitm.formats.provenance import CATEGORIES, DEFAULT_LICENSE, Provenance
 from multitm.formats.smtlib import benchmark
 from multitm.model.errors import require_choice
 from multitm.model.formulation import formulate
@@ -13,7 +14,6 @@ from multitm.model.routing import ROUTING_KINDS, RoutingKind
 
 ExportFormat = Literal["smt2", "lp", "graphml"]
 EXPORT_FORMATS: tuple[ExportFormat, ...] = get_args(ExportFormat)
-DEFAULT_LICENSE = "https://creativecommons.org/licenses/by/4.0/"
 _STATUS = {"feasible": "sat", "infeasible": "unsat", "unknown": "unknown"}
 
 
@@ -25,6 +25,7 @@ def export(
     routing: RoutingKind = "destination",
     verdict: str = "unknown",
     license: str = DEFAULT_LICENSE,
+    provenance: Provenance | None = None,
 ) -> None:
     """Write the feasibility problem (`smt2`, `lp`) or the network (`graphml`). Give `verdict` only if established."""
     require_choice("the format", to, EXPORT_FORMATS)
@@ -34,14 +35,17 @@ def export(
         write_text(path, graphml_pieces(instance))
         return
     formulation = formulate(instance, routing)
+    provenance = (provenance or Provenance()).completed(instance)
+    require_choice("the category", provenance.category, CATEGORIES)
+    application = f"{routing} routing under {len(instance.matrices)} traffic matrices"
     description = [
-        "Generator: multitm",
-        f"Application: {routing} routing under {len(instance.matrices)} traffic matrices",
-        f"Instance: {instance.name!a}, {len(instance.nodes)} nodes, {len(instance.links)} links",
+        *provenance.lines(application, "SCIP, Gurobi" if to == "lp" else "Z3, cvc5"),
+        f"Size: {len(instance.nodes)} nodes, {len(instance.links)} links",
         "Numbers in variable names are positions, from 0, in the instance's lists of matrices and nodes.",
     ]
     if to == "lp":
         write_text(path, program(formulation, [*description, f"Status: {verdict}"]))
     else:
         logic = "QF_LRA" if routing == "flow" else "QF_NRA"
-        write_text(path, benchmark(formulation, logic, description, _STATUS[verdict], ascii(license)[1:-1]))
+        terms, category = ascii(license)[1:-1], str(provenance.category)
+        write_text(path, benchmark(formulation, logic, description, terms, category, _STATUS[verdict]))

@@ -1,5 +1,6 @@
 """SMT-LIB 2.6."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -32,11 +33,19 @@ def assertions(formulation: Formulation) -> Iterator[str]:
         yield f"(assert ({sense} {total(terms)} {real(constant)}))\n"
 
 
-def benchmark(formulation: Formulation, logic: str, description: list[str], status: str, terms: str) -> Iterator[str]:
+def benchmark(
+    formulation: Formulation, logic: str, description: list[str], terms: str, category: str, status: str
+) -> Iterator[str]:
     """A whole file, with the header that the SMT-LIB collection asks for. The description is printable ASCII."""
     source = "\n".join(description).replace("\\", "/").replace("|", "!")  # a quoted symbol can hold neither
     licence = terms.replace('"', '""')
     yield f"(set-info :smt-lib-version 2.6)\n(set-logic {logic})\n(set-info :source |\n{source}\n|)\n"
-    yield f'(set-info :license "{licence}")\n(set-info :category "crafted")\n(set-info :status {status})\n'
+    yield f'(set-info :license "{licence}")\n(set-info :category "{category}")\n(set-info :status {status})\n'
     yield from assertions(formulation)
     yield "(check-sat)\n(exit)\n"
+
+
+def as_question(benchmark: bytes) -> bytes:
+    """One of our files without its status, which a solver could copy or fail on, and asking for a model."""
+    hidden = re.sub(rb"(?m)^\(set-info :status \w+\)$", b"(set-info :status unknown)", benchmark, count=1)
+    return b"(set-option :produce-models true)\n" + hidden.removesuffix(b"(exit)\n") + b"(get-model)\n(exit)\n"

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 from multitm.report.style import own_style
 
@@ -11,11 +12,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from multitm.formats.files import PathLike, open_output
 from multitm.report.endings import FIGURE_FORMATS, format_of
-from multitm.report.scene import RAMP, WIDTH, Scene
+from multitm.report.scene import RAMP, WIDTH, Scene, short
 
 _NO_DATE_OR_VERSION = {"pdf": ("CreationDate", "Creator", "Producer"), "png": ("Software",), "svg": ("Date", "Creator")}
 
@@ -91,4 +92,23 @@ def plot_sweep(loads: Sequence[float], curves: Mapping[str, Sequence[float | Non
         axes.set_xlabel("demand, as a share of the most that flow routing fits")
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.grid(alpha=0.3)
+    _save(figure, path)
+
+
+@own_style()
+def plot_cactus(seconds: Mapping[str, Sequence[float]], total: int, path: PathLike) -> None:
+    """For each solver, the times of its right answers in rising order, out of `total` benchmarks."""
+    figure = Figure(figsize=(7, 4.4), layout="constrained")
+    axes = figure.add_subplot(xlabel=f"right answers, of {total}", ylabel="seconds for each", yscale="log")
+    lines = [
+        axes.plot(range(1, len(times) + 1), sorted(max(time, 0.001) for time in times), marker=marker, markersize=4)[0]
+        for times, marker in zip(seconds.values(), cycle("os^vx+"))
+    ]
+    axes.set_xlim(0, total + 1)
+    if not any(seconds.values()):
+        axes.set_ylim(0.1, 10)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(alpha=0.3)
+    for text in axes.legend(lines, [short(solver, 60) for solver in seconds]).get_texts():
+        text.set_parse_math(False)
     _save(figure, path)

@@ -225,16 +225,25 @@ def _earlier_records(path: Path) -> dict[str, Record]:
 
 
 def run_campaign(
-    items: Iterable[Item], *, jobs: int | None = None, scheduler: str | None = None, results: PathLike | None = None
+    items: Iterable[Item],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    results: PathLike | None = None,
+    store: Callable[[Record], None] = lambda _: None,
+    stands: Callable[[Record], bool] = lambda _: True,
 ) -> Iterator[Record]:
-    """Each item's record, from the results file if it is there, and otherwise computed and appended to it."""
+    """Each item's record, from the results file if it is there, and otherwise computed and appended to it.
+
+    `store` may take out of a new record what belongs elsewhere, and `stands` says whether that is still there.
+    """
     executor: Executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)
     earlier = _earlier_records(Path(results)) if results else {}
     resumed: list[Record] = []
 
     def remaining() -> Iterator[Item]:
         for item in items:
-            if item.key in earlier:
+            if item.key in earlier and stands(earlier[item.key]):
                 resumed.append(earlier[item.key])
             else:
                 yield item
@@ -244,6 +253,7 @@ def run_campaign(
             log.seek(-1, os.SEEK_END)
             log.write(b"" if log.read(1) == b"\n" else b"\n")
         for record in records:
+            store(record)
             log.write(json.dumps(record).encode() + b"\n")
             log.flush()
             while resumed:

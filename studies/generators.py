@@ -151,6 +151,11 @@ def random_formula(
     )
 
 
+def balanced_formula(variables: int, seed: int, answer: Answer = "any") -> Formula:
+    """Random 3-SAT with so many clauses that about half are satisfiable. The count fits SATLIB's uniform sets."""
+    return random_formula(variables, ratio=4.25 + 6 / variables, answer=answer, seed=seed)
+
+
 def sat_model(formula: Formula) -> list[int] | None:
     """PySAT's model, or None if there is none. Glucose, so that it shares no code with the checker's CaDiCaL."""
     from pysat.solvers import Glucose4

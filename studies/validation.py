@@ -20,7 +20,7 @@ from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
 from multitm.studies.campaign import Item, Record
-from multitm.studies.generators import random_formula, sat_model
+from multitm.studies.generators import balanced_formula, sat_model
 from multitm.studies.recording import run_recorded
 
 __all__ = ["Validation", "validate"]
@@ -74,7 +74,7 @@ def _work(name: str, formula: Formula, gadget: GadgetName, strongly_connected: b
     yield from compare(formula, reduce(formula, gadget=gadget, strongly_connected=strongly_connected), engine)
 
 
-def _files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
+def formula_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
     for path in paths:
         yield from _formulas_in(Path(path)) if Path(path).is_dir() else [path]
 
@@ -92,11 +92,6 @@ def _formulas_in(folder: Path) -> list[Path]:
         rule = "a formula's name ends in .cnf or .dimacs, then perhaps .gz, .xz, .lzma or .bz2"
         warnings.warn(f"{folder}: skipped {names}; {rule}", InputWarning, stacklevel=2)
     return formulas
-
-
-def balanced_formula(variables: int, seed: int) -> Formula:
-    """Random 3-SAT with so many clauses that about half are satisfiable. The count fits SATLIB's uniform sets."""
-    return random_formula(variables, ratio=4.25 + 6 / variables, seed=seed)
 
 
 def validate(
@@ -120,7 +115,7 @@ def validate(
     `timeout` is for each formula. `progress` gets the number done and the total.
     """
     require_choice("the engine", engine, ENGINES)
-    loaders: dict[str, Callable[[], Formula]] = {label(path): partial(read_cnf, path) for path in _files(paths)}
+    loaders: dict[str, Callable[[], Formula]] = {label(path): partial(read_cnf, path) for path in formula_files(paths)}
     loaders |= {f"random-{variables}-{s}": partial(balanced_formula, variables, s) for s in range(seed, seed + random)}
     outcomes: dict[str, Validation] = {}
     running: dict[str, tuple[str, Formula]] = {}

@@ -1,0 +1,128 @@
+import argparse
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+
+from multitm.commands import options as shared
+from multitm.commands.console import Exit, note, progress_bar, result_stream, say, say_json
+from multitm.commands.export import add_header, provenance
+from multitm.formats.exporting import EXPORT_FORMATS
+from multitm.formats.files import why_unwritable
+from multitm.formats.manifest import MANIFEST
+from multitm.model import InputError
+from multitm.report.endings import FIGURE_FORMATS, format_of
+from multitm.studies.scoring import OUTCOMES, Score, score_suite
+from multitm.studies.suite import make_suite
+
+_SCORING_TIMEOUT = 60
+_CAMPAIGN = "jobs", "scheduler"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add, count = parser.add_argument, shared.positive_integer
+    add("paths", metavar="PATH", nargs="*", help="CNF files, or folders of them; with --run, the suite's folder")
+    add("-o", "--output", metavar="FOLDER", help="where to write; with --run, the plot (default: FOLDER/cactus.svg)")
+    add("--to", nargs="+", choices=EXPORT_FORMATS, help="the formats to write, or the one to run on (default: smt2)")
+    explained = f"seconds for each benchmark (default: none; with --run, {_SCORING_TIMEOUT})"
+    add("--timeout", metavar="S", type=shared.positive_float, help=explained)
+    explained = "score this solver; {} stands for the file, and {solution} for one that it writes; may be repeated"
+    add("--run", metavar="'SOLVER {}'", dest="solvers", action="append", help=explained)
+    add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
+    add("--variables", metavar="V", type=count, nargs="+", help="their sizes, which share the N evenly (default: 20)")
+    shared.add_seed(parser)
+    shared.add_scramble(parser)
+    shared.add_gadget(parser)
+    add_header(parser)
+    shared.add_json(parser)
+    shared.add_campaign(parser)
+
+
+def run(options: argparse.Namespace) -> Exit:
+    return _score(options) if options.solvers else _make(options)
+
+
+def _make(options: argparse.Namespace) -> Exit:
+    if not (options.paths or options.random):
+        raise InputError("name some CNF files or folders, or pass --random N")
+    if options.output in (None, "-"):
+        raise InputError("name the suite's folder with -o, or a solver to score with --run")
+    if options.variables and not options.random:
+        raise InputError("--variables gives the sizes of random formulas, so it needs --random N")
+    if options.results:
+        raise InputError("--results goes with --run; a suite that is being made resumes from its own folder")
+    names = "random", "seed", "scramble", "gadget", "strongly_connected", "license", "timeout", *_CAMPAIGN
+    settings = {name: getattr(options, name) for name in names}
+    settings |= {name: value for name in ("variables", "to") if (value := getattr(options, name))}
+    with progress_bar("benchmark") as progress:
+        results = make_suite(
+            options.output, options.paths, provenance=provenance(options), progress=progress, **settings
+        )
+    for result in results:
+        if result.error:
+            subject = result.origin if result.seed is None else result.name
+            note(f"left out: {subject}: {result.error.removeprefix(subject + ': ')}")
+    answers = Counter(result.answer for result in results)
+    if options.json:
+        say_json({"results": [asdict(result) for result in results]})
+    else:
+        say(
+            f"benchmarks with verified answers: {len(results) - answers['unknown']} ({answers['feasible']} feasible, "
+            f"{answers['infeasible']} infeasible), listed in {Path(options.output, MANIFEST)}"
+        )
+    return _exit({result.failure for result in results}, answers["unknown"] > 0)
+
+
+def _score(options: argparse.Namespace) -> Exit:
+    if len(options.paths) != 1 or options.random or options.variables or options.scramble is not None:
+        raise InputError("--run scores one suite that is already made: multitm suite FOLDER --run 'SOLVER {}'")
+    if options.to and len(options.to) > 1:
+        raise InputError("with --run, --to names the one format that the solver reads")
+    (folder,), timeout = options.paths, options.timeout or _SCORING_TIMEOUT
+    if not Path(folder, MANIFEST).is_file():
+        raise InputError(f"{folder}: not the folder of a suite: it has no {MANIFEST}")
+    plot = options.output or Path(folder, "cactus.svg")
+    format_of(plot, FIGURE_FORMATS)
+    if cause := why_unwritable(plot):
+        raise InputError(f"{plot}: cannot be written: {cause}")
+    settings = {name: getattr(options, name) for name in ("results", *_CAMPAIGN)}
+    scores: dict[str, list[Score]] = {}
+    for solver in options.solvers:
+        with progress_bar("benchmark") as progress:
+            to = options.to and options.to[0]
+            scores[solver] = score_suite(folder, solver, to=to, timeout=timeout, progress=progress, **settings)
+    _print(scores, options)
+
+    from multitm.report.plots import plot_cactus
+
+    times = {solver: [s.seconds or 0 for s in own if s.outcome == "right"] for solver, own in scores.items()}
+    plot_cactus(times, max(map(len, scores.values())), plot)
+    note(f"the cactus plot is in {plot}")
+    outcomes = {score.outcome for own in scores.values() for score in own}
+    if outcomes & {"wrong", "bad model"}:
+        return Exit.NO
+    return _exit({score.failure for own in scores.values() for score in own}, "unknown" in outcomes)
+
+
+def _print(scores: dict[str, list[Score]], options: argparse.Namespace) -> None:
+    stream = result_stream(options.results)
+    if options.json:
+        say_json({"results": [{"solver": solver, **asdict(s)} for solver in scores for s in scores[solver]]}, stream)
+        return
+    for solver, own in scores.items():
+        for score in own:
+            if score.error:
+                say(f"{score.name}: {score.outcome}: {score.error}", stream)
+        outcomes = Counter(score.outcome for score in own)
+        models = Counter(score.model for score in own if score.outcome == "right" and score.answer == "feasible")
+        say(f"{solver}: " + ", ".join(f"{outcome}: {outcomes[outcome]}" for outcome in OUTCOMES), stream)
+        say(
+            f"models verified: {models['exact'] + models['repaired']} ({models['repaired']} after repair), "
+            f"algebraic: {models['algebraic']}, not printed: {models[None]}",
+            stream,
+        )
+
+
+def _exit(failures: set[str | None], any_open: bool) -> Exit:
+    if failures & {"bug", "input"}:
+        return Exit.BUG if "bug" in failures else Exit.BAD_INPUT
+    return Exit.UNKNOWN if any_open else Exit.DONE
