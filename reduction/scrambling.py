@@ -2,19 +2,20 @@
 
 import random
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
-from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
+from multitm.model.certificate import Certificate, Feasible, Infeasible
+from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Link, Matrix, Pair
-from multitm.model.prices import Prices
-from multitm.model.proof import Atom, Carries, Evidence, Exceeds, Proof
+from multitm.model.proof import Atom, Evidence, Exceeds, Lemma, Proof
 from multitm.model.routing import Commodity, Routing, Splits
 from multitm.model.streams import streams
 
 T = TypeVar("T")
+
+_FOREIGN = "only a certificate from `encode` or `reduce` can follow a scrambling"
 
 
 class Scrambling:
@@ -47,26 +48,19 @@ class Scrambling:
         self.instance = Instance(tuple(self._names.values()), links, matrices, "scrambled")
 
     def follow(self, certificate: Certificate) -> Certificate:
-        """A true certificate of the original, as one of the scrambled instance."""
-        if isinstance(certificate, Feasible):
-            bounds = certificate.bounds and replace(certificate.bounds, prices=self._prices(certificate.bounds.prices))
-            return Feasible(self._routing(certificate.routing), bounds)
-        match certificate.evidence:
-            case Unreachable(pair):
-                return replace(certificate, evidence=Unreachable(self._link(pair)))
-            case Lengths(prices):
-                return replace(certificate, evidence=Lengths(self._prices(prices)))
-            case proof:
-                return replace(certificate, evidence=self._proof(proof))
+        """A routing or a proof that was made from the formula's answer, as one for the scrambled instance."""
+        match certificate:
+            case Feasible(routing, None):
+                return Feasible(self._routing(routing))
+            case Infeasible(kind, Proof() as proof):
+                return Infeasible(kind, self._proof(proof))
+        raise InputError(_FOREIGN)
 
     def _link(self, link: Link) -> Link:
         return self._names[link[0]], self._names[link[1]]
 
     def _table(self, entries: Iterable[tuple[Link, Fraction]]) -> dict[Link, Fraction]:
         return {self._link(link): value for link, value in entries}
-
-    def _prices(self, prices: Prices) -> Prices:
-        return [self._table(prices[old].items()) for old in self._matrices]
 
     def _routing(self, routing: Routing) -> Routing:
         names = self._names
@@ -87,11 +81,13 @@ class Scrambling:
         }
 
     def _atom(self, atom: Atom) -> Atom:
-        if isinstance(atom, Exceeds):
-            return Exceeds(self._names[atom.destination], self._link(atom.link), atom.threshold)
-        return Carries(self._streams[atom.stream], self._link(atom.link))
+        if not isinstance(atom, Exceeds):
+            raise InputError(_FOREIGN)
+        return Exceeds(self._names[atom.destination], self._link(atom.link), atom.threshold)
 
-    def _evidence(self, evidence: Evidence) -> Evidence:
+    def _evidence(self, evidence: object) -> Evidence:
+        if not isinstance(evidence, Evidence):
+            raise InputError(_FOREIGN)
         return Evidence(
             [self._streams[stream] for stream in evidence.streams],
             {(self._matrices[matrix], self._link(link)): price for (matrix, link), price in evidence.prices.items()},
@@ -99,6 +95,6 @@ class Scrambling:
         )
 
     def _proof(self, proof: Proof) -> Proof:
-        lemmas = [replace(lemma, evidence=lemma.evidence and self._evidence(lemma.evidence)) for lemma in proof.lemmas]
+        lemmas = [Lemma(lemma.clause, self._evidence(lemma.evidence)) for lemma in proof.lemmas]
         saturations = list(map(self._evidence, proof.saturations))
         return Proof(list(map(self._atom, proof.atoms)), saturations, lemmas, proof.steps)

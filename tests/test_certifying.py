@@ -13,13 +13,12 @@ from pysat.solvers import Cadical195, Glucose4
 from test_reduction import formulas, variants
 
 from multitm.checkers import verify
-from multitm.formats import read_certificate, read_instance, write_cnf, write_instance
+from multitm.formats import write_cnf, write_instance
 from multitm.model import Formula
-from multitm.reduction import Scrambling, reduce
+from multitm.reduction import reduce
 from multitm.studies.certifying import certified, solve
 from multitm.studies.generators import random_formula
 
-FROZEN = Path(__file__).parent / "data" / "v1"
 SQUARE = Formula.from_clauses([[a, 2 * b] for a, b in product((1, -1), repeat=2)])
 PROOF = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n"
 
@@ -38,14 +37,6 @@ def test_every_formula_gets_a_certificate(gadget, connected, formula):
         network, certificate = certified(instance, answer, seed)
         assert verify(network, certificate)
         assert (certificate.claim == "feasible") == (brute_force(formula) is not None)
-
-
-@pytest.mark.parametrize("path", sorted((FROZEN / "accepted").iterdir()), ids=lambda path: path.name)
-def test_every_kind_of_certificate_follows_a_scrambling(path):
-    instance = read_instance(FROZEN / f"{path.name.split('.')[0]}.json")
-    for seed in range(4):
-        scrambling = Scrambling(instance, seed)
-        assert verify(scrambling.instance, scrambling.follow(read_certificate(path)))
 
 
 def test_reduce_certifies_and_scrambles(cli):
