@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, starmap
+from operator import eq
 from typing import Any
 
 from multitm.model.errors import InputError
 from multitm.model.graph import reachable, reverse
-from multitm.model.numbers import ONE, ZERO, exact, excerpt, show
+from multitm.model.numbers import ONE, ZERO, distinct_objects, exact, excerpt, show
 
 Link = tuple[str, str]  # tail, head
 Pair = tuple[str, str]  # source, destination
@@ -33,12 +34,12 @@ class Matrix:
         if weight <= 0:
             raise InputError(f"matrix {excerpt(self.name)}: the weight is {show(weight)}, and must be positive")
         demands = _exact_table(self.demands)
-        for pair in [pair for pair, rate in demands.items() if not rate]:
-            del demands[pair]
-        for pair, rate in demands.items():
-            if rate.numerator < 0 or pair[0] == pair[1]:
-                fault = f"is negative ({show(rate)})" if rate < 0 else "goes from a node to itself"
-                raise InputError(f"matrix {excerpt(self.name)}: the demand {arrow(pair)} {fault}")
+        if not _is_plainly_valid(demands):
+            demands = {pair: rate for pair, rate in demands.items() if rate}
+            for pair, rate in demands.items():
+                if rate < 0 or pair[0] == pair[1]:
+                    fault = f"is negative ({show(rate)})" if rate < 0 else "goes from a node to itself"
+                    raise InputError(f"matrix {excerpt(self.name)}: the demand {arrow(pair)} {fault}")
         object.__setattr__(self, "weight", weight)
         object.__setattr__(self, "demands", demands)
 
@@ -70,7 +71,7 @@ class Instance:
                 raise InputError(f"node {excerpt(node)} is not a string")
         links = _exact_table(self.links)
         _require_known(links, known, "link")
-        for link, capacity in links.items():
+        for link, capacity in () if _is_plainly_valid(links) else links.items():
             if link[0] == link[1]:
                 raise InputError(f"link {arrow(link)} goes from a node to itself")
             if capacity.numerator <= 0:
@@ -82,6 +83,11 @@ class Instance:
         object.__setattr__(self, "nodes", tuple(self.nodes))
         object.__setattr__(self, "links", links)
         object.__setattr__(self, "matrices", tuple(matrices))
+
+    @cached_property
+    def least_capacity(self) -> Fraction:
+        """1 if there are no links."""
+        return min(distinct_objects(self.links.values()), default=ONE)
 
     @cached_property
     def successors(self) -> Mapping[str, list[str]]:
@@ -105,6 +111,8 @@ class Instance:
     def unreachable_pair(self) -> Pair | None:
         """A demand that no path serves, if there is one."""
         tails = reverse(self.successors)
+        if all(len(reachable(self.nodes[:1], way.__getitem__)) == len(tails) for way in (self.successors, tails)):
+            return None  # strongly connected, where each walk below might cover the whole network
         for destination, sources in self.traffic.items():
             reaching = reachable([destination], tails.__getitem__, until=sources)
             for source in sources:
@@ -123,6 +131,11 @@ def _exact_table(table: Mapping[Link, Fraction]) -> dict[Link, Fraction]:
     if set(map(type, table.values())) <= {Fraction}:  # copying is much quicker than building
         return dict(table)
     return {key: exact(value) for key, value in table.items()}
+
+
+def _is_plainly_valid(table: Mapping[Link, Fraction]) -> bool:
+    """Whether every number is positive and no entry goes from a node to itself, without naming the one at fault."""
+    return all(value.numerator > 0 for value in distinct_objects(table.values())) and not any(starmap(eq, table))
 
 
 def _require_known(table: Mapping[Link, Fraction], known: set[str], place: str) -> None:

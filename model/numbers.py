@@ -6,7 +6,7 @@ Conversions go through Decimal, because int and str refuse more than 4300 digits
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -19,7 +19,12 @@ ZERO, ONE = Fraction(0), Fraction(1)
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?(\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d+)\s*/\s*(\d+)", re.ASCII)
 _UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
-_whole = lru_cache(maxsize=4096)(Fraction)  # a reduced formula holds the number 1 a million times
+
+
+@lru_cache(maxsize=4096)
+def _whole(value: int) -> Fraction:
+    """A reduced formula holds the number 1 a million times, and `is ONE` spares its users the arithmetic."""
+    return ONE if value == 1 else Fraction(value)
 
 
 def parse_number(text: str) -> Fraction:
@@ -88,6 +93,11 @@ def guard_size(number: int) -> None:
     """Stop a computation whose numbers outgrow the limit, as crafted input can make them."""
     if number.bit_length() > 1000:
         enforce("digits", number.bit_length() * 3 // 10, "exact arithmetic on this input needs too many digits")
+
+
+def distinct_objects(values: Collection[Fraction]) -> Collection[Fraction]:
+    """Each object once, though two may be equal. Large tables share a few, and hashing a Fraction is slow."""
+    return dict(zip(map(id, values), values, strict=True)).values()
 
 
 def common_denominator(values: Iterable[Fraction]) -> int:

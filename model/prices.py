@@ -18,7 +18,11 @@ from multitm.model.numbers import ZERO, common_denominator, guard_size
 
 Prices = Sequence[Mapping[Link, Fraction]]  # for each matrix; a link left out is free
 _Graph = Mapping[str, list[tuple[str, list[int]]]]  # node → its neighbours, each with the link's price in every matrix
-_PWL_CORNERS = [(u, link_cost("pwl", u) or ZERO) for u in (*(1 - Fraction(1, 4**i) for i in range(6)), Fraction(1))]
+_PWL_GRID = 4**5  # the corners of `pwl` lie on a grid this fine
+_PWL_CORNERS = [
+    (int(u * _PWL_GRID), int((link_cost("pwl", u) or ZERO) * _PWL_GRID))
+    for u in (*(1 - Fraction(1, 4**i) for i in range(6)), Fraction(1))
+]
 
 
 class NoPath(InputError):
@@ -100,7 +104,8 @@ def capacity_worth(instance: Instance, prices: Prices) -> Fraction:
 def _surplus(cost: CostName, slope: Fraction) -> Fraction:
     """At least the maximum of slope·u − D(u) over utilizations u from 0 to 1."""
     if cost == "pwl":
-        return max(slope * corner - height for corner, height in _PWL_CORNERS)
+        rise, run = slope.as_integer_ratio()
+        return Fraction(max(rise * corner - run * height for corner, height in _PWL_CORNERS), run * _PWL_GRID)
     root_below = Fraction(math.isqrt(math.floor(slope * 10**80)), 10**40)
     return slope - 2 * root_below + 1 if slope > 1 else ZERO  # (√slope − 1)²
 

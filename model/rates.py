@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from multitm.model.graph import find_cycle, reachable, reverse, topological_order
 from multitm.model.instance import Instance, Link, arrow
-from multitm.model.numbers import ONE, exact, excerpt, guard_size, show
+from multitm.model.numbers import ONE, ZERO, exact, excerpt, guard_size, show
 from multitm.model.routing import Routing, RoutingError, Splits
 
 Number = TypeVar("Number", Fraction, Decimal)
@@ -26,14 +26,22 @@ def carried_splits(instance: Instance, routing: Routing) -> Iterator[tuple[str, 
 
     Raises RoutingError unless these splits deliver all of the traffic.
     """
+    return ((destination, sources, carried) for destination, sources, carried, _ in _commodities(instance, routing))
+
+
+def _commodities(instance: Instance, routing: Routing) -> Iterator[tuple[str, Sources, Splits, list[str] | None]]:
     for destination, sources in instance.traffic.items():
-        groups = {s: {s: sources[s]} for s in sources}.items() if routing.kind == "flow" else [(None, sources)]
+        groups = [(s, {s: sources[s]}) for s in sources] if routing.kind == "flow" else [(None, sources)]
         for source, group in groups:
             given = routing.splits.get((source, destination), {})
-            yield destination, group, _carry(instance, given, group, destination, routing.kind == "loop-free")
+            carried, order = _carry(instance, given, group, destination, routing.kind == "loop-free")
+            yield destination, group, carried, order
 
 
-def _carry(instance: Instance, given: Splits, sources: Sources, destination: str, loop_free: bool) -> Splits:
+def _carry(
+    instance: Instance, given: Splits, sources: Sources, destination: str, loop_free: bool
+) -> tuple[Splits, list[str] | None]:
+    """The splits that carry traffic, and their nodes with every link pointing forward, or None if there is a loop."""
     origins = {source: source for source in sources}
 
     def fault(node: str, what: str) -> RoutingError:
@@ -41,36 +49,42 @@ def _carry(instance: Instance, given: Splits, sources: Sources, destination: str
         return RoutingError(f"matrix {excerpt(matrix.name)}: traffic {arrow((origins[node], destination))} {what}")
 
     carried: dict[str, Mapping[str, Fraction]] = {}
-    queue = list(sources)
+    queue, is_ordered = list(sources), True
     for node in queue:
-        row = given.get(node, {})
+        row = given.get(node)
         if node == destination:
-            if any(row.values()):
+            if row and any(row.values()):
                 raise fault(node, "is forwarded again after it has arrived")
             continue
         if not row:
             raise fault(node, f"reaches node {excerpt(node)}, which has no fractions")
+        carried[node] = row
         for head, fraction in row.items():
             if (node, head) not in instance.links:
                 raise fault(node, f"is sent over {arrow((node, head))}, which is not a link")
-            if not isinstance(fraction, int | Fraction) or fraction.numerator < 0:
+            if fraction is not ONE and (not isinstance(fraction, int | Fraction) or fraction.numerator < 0):
                 raise fault(node, f"has a negative or inexact fraction, {excerpt(fraction)}, on {arrow((node, head))}")
-            if fraction and head not in origins:
+            if head in carried:
+                is_ordered = False
+            elif head not in origins and (fraction is ONE or fraction):
                 origins[head] = origins[node]
                 queue.append(head)
-        total = _total(row)
-        if total != 1:
-            amount = f"{'leaks' if total < 1 else 'gains'} a share of {show(abs(1 - total))}"
-            raise fault(node, f"{amount} at node {excerpt(node)}, whose fractions must sum to 1")
-        carried[node] = row if len(row) == 1 else {head: fraction for head, fraction in row.items() if fraction}
-    if cycle := find_cycle(carried):
-        tails = reverse(carried)
-        delivering = reachable([destination], lambda node: tails.get(node, ()))
-        if trapped := find_cycle({node: row for node, row in carried.items() if node not in delivering}):
-            raise fault(trapped[0], f"is trapped in the loop {_loop(trapped)}, and none of it gets out")
-        if loop_free:
-            raise fault(cycle[0], f"goes round the loop {_loop(cycle)}, though the routing is called loop-free")
-    return carried
+        if len(row) > 1 or fraction is not ONE:
+            if (total := _total(row)) != 1:
+                amount = f"{'leaks' if total < 1 else 'gains'} a share of {show(abs(1 - total))}"
+                raise fault(node, f"{amount} at node {excerpt(node)}, whose fractions must sum to 1")
+            carried[node] = {head: fraction for head, fraction in row.items() if fraction}
+    order = list(carried) if is_ordered else topological_order(carried)
+    if len(order) == len(carried):
+        return carried, order
+    tails = reverse(carried)
+    delivering = reachable([destination], lambda node: tails.get(node, ()))
+    if trapped := find_cycle({node: row for node, row in carried.items() if node not in delivering}):
+        raise fault(trapped[0], f"is trapped in the loop {_loop(trapped)}, and none of it gets out")
+    if loop_free:
+        cycle = find_cycle(carried)
+        raise fault(cycle[0], f"goes round the loop {_loop(cycle)}, though the routing is called loop-free")
+    return carried, None
 
 
 def _total(row: Mapping[str, Fraction]) -> Fraction:
@@ -146,23 +160,28 @@ def _loads(
     instance: Instance, routing: Routing, convert: Callable[[Fraction], Number], only: Container[Link] | None
 ) -> list[dict[Link, Number]]:
     loads: list[dict[Link, Number]] = [{} for _ in instance.matrices]
-    for _, sources, carried in carried_splits(instance, routing):
-        links = [(node, head) for node in carried for head in carried[node] if only is None or (node, head) in only]
-        if not links:
+    for _, sources, carried, order in _commodities(instance, routing):
+        if only is not None and not any((node, head) in only for node, row in carried.items() for head in row):
             continue
-        splits = {node: {head: convert(share) for head, share in row.items()} for node, row in carried.items()}
-        if len(sources) == 1:  # one solve serves every matrix
-            ((source, demands),) = sources.items()
-            solutions = solve_rates(splits, [{source: convert(ONE)}]) * len(loads)
-        else:
-            demands = [ONE] * len(loads)
-            injections = [{s: convert(r[y]) for s, r in sources.items() if r[y]} for y in range(len(loads))]
-            solutions = solve_rates(splits, injections)
-        for load, demand, rates in zip(loads, demands, solutions, strict=True):
-            if scale := convert(demand):
-                for link in links:
-                    if link[0] in rates:
-                        load[link] = _guarded(load.get(link, 0) + scale * rates[link[0]] * splits[link[0]][link[1]])
+        node_rates: list[dict[str, Number]] = [{} for _ in loads]
+        for source, demands in sources.items():
+            for y, demand in enumerate(demands):
+                if demand is not ZERO:
+                    node_rates[y][source] = convert(demand)
+        if order is None:
+            splits = {node: {head: convert(share) for head, share in row.items()} for node, row in carried.items()}
+            node_rates = solve_rates(splits, node_rates)
+        for y, load in enumerate(loads):
+            rates = node_rates[y]
+            for node in order or carried:
+                if node in rates:
+                    for head, share in carried[node].items():
+                        flow = rates[node] if share is ONE else _guarded(rates[node] * convert(share))
+                        if order:  # without a loop, the rates add up along the way
+                            rates[head] = _guarded(rates[head] + flow) if head in rates else flow
+                        link = node, head
+                        if only is None or link in only:
+                            load[link] = _guarded(load[link] + flow) if link in load else flow
     return loads
 
 
@@ -179,9 +198,10 @@ def rounded_loads(instance: Instance, routing: Routing, rounding: str) -> list[d
     """Bounds on the link rates: from above with decimal.ROUND_CEILING, from below with ROUND_FLOOR."""
     with localcontext(directed(rounding)) as context:
         divide = lru_cache(maxsize=1024)(context.divide)
+        one = Decimal(1)
 
         def convert(value: Fraction) -> Decimal:
-            return divide(*value.as_integer_ratio())
+            return one if value is ONE else divide(*value.as_integer_ratio())
 
         try:
             return _loads(instance, routing, convert, None)
@@ -202,9 +222,10 @@ def first_overload(
 
     Those settle most links, loads rounded down settle clear overloads, and only the rest is solved exactly.
     """
+    harmless = directed(ROUND_FLOOR).divide(*instance.least_capacity.as_integer_ratio())
 
     def overloads(loads: Sequence[Loads]) -> list[tuple[int, Link, Fraction]]:
-        pairs = ((y, link, load) for y, row in enumerate(loads) for link, load in row.items())
+        pairs = ((y, link, load) for y, row in enumerate(loads) for link, load in row.items() if load > harmless)
         return [(y, link, Fraction(load)) for y, link, load in pairs if _exceeds(load, instance.links[link])]
 
     if not (doubtful := {link for _, link, _ in overloads(above)}):

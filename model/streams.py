@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from multitm.model.instance import Instance, Pair
+from multitm.model.numbers import ONE
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,8 @@ def streams(instance: Instance) -> dict[Pair, Stream]:
         supplies: dict[tuple[Fraction, ...], dict[str, Fraction]] = {}
         for source, demands in sources.items():
             peak = max(demands)
-            supplies.setdefault(tuple(demand / peak for demand in demands), {})[source] = peak
+            shares = tuple(ONE if demand is peak else demand and demand / peak for demand in demands)  # seldom divides
+            supplies.setdefault(shares, {})[source] = peak
         for shares, supply in supplies.items():
             found[min(supply), destination] = Stream(destination, supply, shares)
     return found
