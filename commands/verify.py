@@ -6,6 +6,7 @@ from multitm.commands.console import Exit, say, say_json
 from multitm.commands.options import add_instance, add_json
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.files import label, located
+from multitm.model.collector import collector_paused
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
+@collector_paused()
 def run(options: argparse.Namespace) -> Exit:
     instance, certificate = read_instance(options.instance), read_certificate(options.certificate)
     with located(label(options.certificate)):

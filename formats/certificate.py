@@ -6,9 +6,10 @@ from itertools import starmap
 from typing import Any
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import PathLike, read_text, write_text
+from multitm.formats.files import PathLike, label, located, read_text, write_text
 from multitm.formats.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
+from multitm.model.collector import collector_paused
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
 from multitm.model.numbers import exact, excerpt
@@ -21,12 +22,23 @@ _NEWEST = 2  # version 2 has more in its proofs, and a proof for a bound
 _prices = js.each(js.link_table)
 
 
+@collector_paused()
 def read_certificate(path: PathLike) -> Certificate:
-    return read_text(path, parse_certificate)
+    document = read_text(path, _document)  # the text is freed before the certificate is built
+    with located(label(path)):
+        return _certificate(document)
 
 
+@collector_paused()
 def parse_certificate(text: str) -> Certificate:
-    document = js.open_envelope(text, FORMAT, _NEWEST)
+    return _certificate(_document(text))
+
+
+def _document(text: str) -> dict[str, Any]:
+    return js.open_envelope(text, FORMAT, _NEWEST)
+
+
+def _certificate(document: dict[str, Any]) -> Certificate:
     version = document["version"]
     claim = js.member(document, "claim", js.one_of(("feasible", "infeasible")))
     kind = js.member(document, "routing", js.one_of(ROUTING_KINDS))

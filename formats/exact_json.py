@@ -9,11 +9,10 @@ from itertools import accumulate
 from json.encoder import encode_basestring
 from typing import Any, TypeVar
 
-from multitm.formats.files import located
 from multitm.model.errors import InputError
 from multitm.model.instance import Link, arrow
 from multitm.model.limits import enforce
-from multitm.model.numbers import exact, excerpt, format_number, parse_number
+from multitm.model.numbers import ONE, exact, excerpt, format_number, parse_number
 
 T = TypeVar("T")
 
@@ -35,6 +34,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _depth(text: str) -> int:
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     brackets = _STRING.sub(b"", unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b""))
+    brackets = brackets.replace(b"][", b"")  # a row is no deeper than the one before it
     return max(accumulate(map(_STEP.__getitem__, brackets)), default=0)
 
 
@@ -76,8 +76,10 @@ def member(document: Any, key: str, read: Callable[[Any], T]) -> T:
         raise InputError(f"expected an object, not {excerpt(document)}")
     if key not in document:
         raise InputError(f'"{key}" is missing')
-    with located(f'"{key}"'):
+    try:
         return read(document[key])
+    except InputError as error:
+        raise type(error)(f'"{key}": {error}') from None
 
 
 def optional(document: Any, key: str, read: Callable[[Any], T]) -> T | None:
@@ -88,18 +90,23 @@ def each(read: Callable[[Any], T]) -> Callable[[Any], list[T]]:
     """A reader of lists whose errors name the entry."""
 
     def read_all(value: Any) -> list[T]:
-        if not isinstance(value, list):
-            raise InputError(f"expected a list, not {excerpt(value)}")
-        if len(value) > 10:
-            enforce("count", len(value), f"the list has {len(value):,} entries")
         items: list[T] = []
+        entries = _list(value)
         try:
-            items.extend(map(read, value))
+            items.extend(map(read, entries))
         except InputError as error:
             raise type(error)(f"entry {len(items) + 1}: {error}") from None
         return items
 
     return read_all
+
+
+def _list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list, not {excerpt(value)}")
+    if len(value) > 10:
+        enforce("count", len(value), f"the list has {len(value):,} entries")
+    return value
 
 
 def row(value: Any, *fields: str) -> list[Any]:
@@ -131,18 +138,27 @@ def one_of(choices: tuple[T, ...]) -> Callable[[Any], T]:
     return read
 
 
-def link_table(value: Any) -> dict[Link, Fraction]:
-    """Read [[from, to, number], …], in which no ordered pair may stand twice."""
+def link_table(value: Any, names: dict[str, str] | None = None) -> dict[Link, Fraction]:
+    """Read [[from, to, number], …], in which no ordered pair may stand twice.
+
+    To save memory the list is used up, and equal names become one object, which `names` keeps for other tables.
+    """
     table: dict[Link, Fraction] = {}
-
-    def add(entry: Any) -> None:
-        tail, head, number = row(entry, "from", "to", "number")
-        link = (tail, head) if type(tail) is type(head) is str else (name(tail), name(head))
-        if link in table:
-            raise InputError(f"{arrow(link)} is listed twice")
-        table[link] = exact(number)
-
-    each(add)(value)
+    entries, shared = _list(value), ({} if names is None else names).setdefault
+    for index, entry in enumerate(entries):
+        entries[index] = None
+        try:
+            if type(entry) is not list or len(entry) != 3:
+                raise InputError("expected [from, to, number]")
+            tail, head, number = entry
+            if type(tail) is not str or type(head) is not str:
+                tail, head = name(tail), name(head)
+            link = shared(tail, tail), shared(head, head)
+            table[link] = ONE if type(number) is int and number == 1 else exact(number)
+            if len(table) == index:
+                raise InputError(f"{arrow(link)} is listed twice")
+        except InputError as error:
+            raise type(error)(f"entry {index + 1}: {error}") from None
     return table
 
 

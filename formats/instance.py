@@ -5,11 +5,13 @@ import json
 import re
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import starmap
 from typing import Any
 
 from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, label, located, read_text, write_text
+from multitm.model.collector import collector_paused
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact, excerpt
@@ -20,21 +22,34 @@ _MATRIX_KEYS = "name", "weight", "demands"
 _FORMULA = re.compile(r"^[ \t]*p\s+cnf\b|\A(c.*\n|[ \t]*\n)*(-?\d+[ \t]+)+0[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
+@collector_paused()
 def read_instance(path: PathLike) -> Instance:
-    return read_text(path, lambda text: parse_instance(text, label(path)))
+    document = read_text(path, _document)  # the text is freed before the instance is built
+    with located(label(path)):
+        return _instance(document, label(path))
 
 
+@collector_paused()
 def parse_instance(text: str, file: str = "the instance") -> Instance:
     """`file` is the name to use in warnings."""
+    return _instance(_document(text), file)
+
+
+def _document(text: str) -> dict[str, Any]:
     _refuse_raw_input(text)
-    document = js.open_envelope(text, FORMAT)
+    return js.open_envelope(text, FORMAT)
+
+
+def _instance(document: dict[str, Any], file: str) -> Instance:
     _warn_of_misspelt_keys(document, _KEYS, file)
     for number, matrix in enumerate(document["matrices"] if isinstance(document.get("matrices"), list) else [], 1):
         _warn_of_misspelt_keys(matrix, _MATRIX_KEYS, f"{file}: matrix {number}")
+    nodes = tuple(js.member(document, "nodes", js.each(js.name)))
+    names = dict(zip(nodes, nodes, strict=True))
     return Instance(
-        nodes=tuple(js.member(document, "nodes", js.each(js.name))),
-        links=js.member(document, "links", js.link_table),
-        matrices=js.member(document, "matrices", read_matrices),
+        nodes=nodes,
+        links=js.member(document, "links", partial(js.link_table, names=names)),
+        matrices=js.member(document, "matrices", partial(read_matrices, names=names)),
         name=js.optional(document, "name", js.name) or "",
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", _object),
@@ -57,11 +72,11 @@ def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> No
             warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def read_matrices(value: Any) -> tuple[Matrix, ...]:
+def read_matrices(value: Any, names: dict[str, str] | None = None) -> tuple[Matrix, ...]:
     entries = js.each(
         lambda entry: (
             js.optional(entry, "name", js.name),
-            js.member(entry, "demands", js.link_table),
+            js.member(entry, "demands", partial(js.link_table, names=names)),
             js.optional(entry, "weight", exact),
         )
     )(value)
