@@ -24,7 +24,7 @@ lint: .venv/extra-test install
 	$(BIN)/mypy --strict -p multitm
 
 bench: .venv/extra-bench install
-	for name in reduction checking flow destination agreement; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in reduction checking competition flow destination agreement; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 # The editable install links files one by one, so it is redone when the linked files are not those of the checkout.
 install: .venv/dependencies

@@ -87,9 +87,7 @@ class MarginProgram:
         highs.setOptionValue("presolve", "on" if len(index) > 500 else "off")
         highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
         highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        if highs.passModel(lp) == highspy.HighsStatus.kError:  # what it holds then is not this program
-            highs.clearModel()
-        else:
+        if highs.passModel(lp) != highspy.HighsStatus.kError:  # else it holds another program, and we have no estimate
             highs.run()
         return highs
 

@@ -35,6 +35,8 @@ class Relaxation:
         self.looped: set[Pair] = set()  # the streams whose graph has a cycle
         self.balance: dict[Pair, list[Row]] = {}
         self.capacity: dict[Row, tuple[int, Link]] = {}
+        self.own: dict[Pair, list[Row]] = defaultdict(list)  # the capacity rows that concern no other stream
+        self.shared: dict[Pair, list[Row]] = defaultdict(list)
         self.cut_off: Pair | None = None  # a stream to which saturations leave no path; the program then lacks it
         for key, stream in self.streams.items():
             graph = presolved.graph(key, None if allowed is None else allowed[key])
@@ -90,28 +92,32 @@ class Relaxation:
         size_of = {
             key: sizes.setdefault((self.supply[key], *self.streams[key].shares), len(sizes)) for key in self.graphs
         }
-        known: dict[Hashable, dict[int, list[Fraction]]] = {}
+        known: dict[Hashable, dict[int, dict[int, Fraction]]] = {}
         for group, link in narrowest.items():
             keys = [self.stretches[column][0] for column in group]
             case = capacities[link].as_integer_ratio(), self.looped.isdisjoint(keys), *map(size_of.get, keys)
             if case not in known:
                 known[case] = self._utilizations(keys, capacities[link])
             for y, parts in known[case].items():
-                self.capacity[Row({column: part for column, part in zip(group, parts, strict=True) if part}, ONE)] = (
-                    y,
-                    link,
-                )
+                row = Row({group[place]: part for place, part in parts.items()}, ONE)
+                self.capacity[row] = y, link
+                for place in parts:
+                    (self.shared if len(parts) > 1 else self.own)[keys[place]].append(row)
 
-    def _utilizations(self, keys: list[Pair], capacity: Fraction) -> dict[int, list[Fraction]]:
-        """What each stream's whole supply would take of a link, in the matrices that could overload it."""
-        found: dict[int, list[Fraction]] = {}
-        scales = [self.supply[key] / capacity for key in keys]
+    def _utilizations(self, keys: list[Pair], capacity: Fraction) -> dict[int, dict[int, Fraction]]:
+        """For each matrix that could overload a link, what each stream's whole supply takes of it, by position."""
+        found: dict[int, dict[int, Fraction]] = {}
+        scaled = [(self.streams[key].shares, self.supply[key] / capacity) for key in keys]
         for y in range(len(self.instance.matrices)):
-            parts = [self.streams[key].shares[y] * scale for key, scale in zip(keys, scales, strict=True)]
-            can_overflow = sum(parts) > 1 or not self.looped.isdisjoint(keys)
-            if any(parts) and can_overflow and parts not in found.values():
+            parts = {place: shares[y] * scale for place, (shares, scale) in enumerate(scaled) if shares[y]}
+            can_overflow = sum(parts.values()) > 1 or not self.looped.isdisjoint(keys)
+            if parts and can_overflow and parts not in found.values():
                 found[y] = parts
         return found
+
+    def ends(self, column: int) -> tuple[str, str]:
+        links = self.stretches[column][1]
+        return links[0][0], links[-1][1]
 
     def balance_rows(self) -> list[Row]:
         return [row for rows in self.balance.values() for row in rows]

@@ -147,7 +147,7 @@ def _serve(parent: int) -> None:
     os.open(os.devnull, os.O_WRONLY)  # stands in for standard error, if that is closed
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a solver's own printing must not get into the answers
-    gc.set_threshold(200_000)  # millions of small objects, hardly any in cycles
+    gc.set_threshold(200_000, 100)  # millions of small objects, hardly any in cycles
 
     def send(kind: str, value: object) -> None:
         pickle.dump((kind, value), answers)

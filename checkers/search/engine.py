@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from multitm.checkers.margin import MarginProgram, Optimum, Row
 from multitm.checkers.presolve import Presolved
+from multitm.checkers.search.first_fit import first_fit
 from multitm.checkers.search.probing import probe
 from multitm.checkers.search.sat import ProofLost
 from multitm.checkers.search.theory import Theory
@@ -25,6 +26,7 @@ from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
 
 _FINEST = Fraction(1, 10**6)  # difference of splits that is still branched on
+_LARGE_LP = 2000  # columns
 _NEAR_END = Fraction(1, 16)
 Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least and greatest split, and their weight
 
@@ -37,6 +39,7 @@ class Search:
         self.balance, self.capacity = self.relaxation.balance_rows(), list(self.relaxation.capacity)
         self.branchings = self.guesses = 0
         self.stuck = False
+        self._fit_first = len(self.relaxation.stretches) > _LARGE_LP
         probe(self.theory)
 
     def run(self, most_branchings: int) -> Iterator[Verdict]:
@@ -72,6 +75,10 @@ class Search:
     def _examine(self, model: list[int]) -> Verdict | None:
         """Find a routing, or else add a lemma or an atom."""
         weak, strict = self.theory.assumptions(model)
+        if self._fit_first:
+            self._fit_first = False  # if it fails once, the conflicts are not all local
+            if weak and (fitted := first_fit(self.theory, weak)) and (verdict := self._as_routing(fitted)):
+                return verdict
         for optimum in MarginProgram(self.balance, [*self.capacity, *weak], ONE).optima():
             if optimum.margin < 0:
                 if self.theory.learn(optimum, weak):
@@ -104,17 +111,26 @@ class Search:
 
     def _splits(self, optimum: Optimum) -> dict[Commodity, Splits]:
         """Each destination's streams added up. Where they agree at the forks, these splits give just their rates."""
-        flows: dict[str, dict[Link, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+        relaxation, forks = self.relaxation, self.theory.forks
+        flows: dict[str, dict[Link, Fraction]] = defaultdict(dict)  # where there is a choice
+        onward: dict[str, dict[str, dict[str, Fraction]]] = defaultdict(dict)  # elsewhere
         graphs: dict[str, dict[str, list[str]]] = defaultdict(dict)
-        forked = {destination for destination, _ in self.theory.forks}
-        for key, rates in self.relaxation.flows(optimum).items():
-            for link, rate in (rates if key[1] in forked else without_cycles(rates)).items():
-                flows[key[1]][link] += rate
-            for node, heads in self.relaxation.graphs[key].items():
-                graphs[key[1]][node] = self.theory.forks.get((key[1], node), heads)
+        forked = {destination for destination, _ in forks}
+        for key, rates in relaxation.flows(optimum).items():
+            destination, graph = key[1], relaxation.graphs[key]
+            graphs[destination].update(graph)
+            needless_cycles = key in relaxation.looped and destination not in forked
+            for link, rate in (without_cycles(rates) if needless_cycles else rates).items():
+                if len(graph[link[0]]) > 1 or (destination, link[0]) in forks:
+                    earlier = flows[destination].get(link)
+                    flows[destination][link] = rate if earlier is None else earlier + rate
+                else:
+                    onward[destination][link[0]] = {link[1]: ONE}
+        for (destination, node), heads in forks.items():
+            graphs[destination][node] = heads
         return {
-            (None, destination): completed(splits_of(flows[destination]), sources, destination, graphs[destination])
-            for destination, sources in self.instance.traffic.items()
+            (None, end): completed(onward[end] | splits_of(flows[end]), sources, end, graphs[end])
+            for end, sources in self.instance.traffic.items()
         }
 
     def _as_routing(self, optimum: Optimum) -> Verdict | None:

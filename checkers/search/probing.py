@@ -11,8 +11,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from multitm.checkers.margin import MarginProgram, Row
-from multitm.checkers.search.solo import Answers, Solo
+from multitm.checkers.margin import MarginProgram, Optimum, Row
 from multitm.checkers.search.theory import Assumption, Assumptions, Theory
 from multitm.model.graph import reachable
 from multitm.model.instance import Pair
@@ -41,12 +40,7 @@ def probe(theory: Theory) -> None:
 class _Probing:
     def __init__(self, theory: Theory) -> None:
         self.theory, self.relaxation = theory, theory.relaxation
-        self.own: dict[Pair, list[Row]] = defaultdict(list)  # the capacity rows that concern no other stream
-        self.shared: dict[Pair, list[Row]] = defaultdict(list)
-        for row in self.relaxation.capacity:
-            keys = {self.relaxation.stretches[column][0] for column in row.terms}
-            for key in keys:
-                (self.own if len(keys) == 1 else self.shared)[key].append(row)
+        self.own, self.shared = self.relaxation.own, self.relaxation.shared
         self.rest: dict[Pair, Assumptions] = {}
         self.filled: dict[Row, _Forced] = {}  # by a stream at rest
 
@@ -56,30 +50,23 @@ class _Probing:
         for destination, node in theory.forks:
             for key in theory.visitors[destination, node]:
                 choices[key] += [Carries(key, (node, head)) for head in self.relaxation.graphs[key][node]]
-        answers: Answers = {}
-        solos = {
-            key: Solo(self.relaxation.spans[key], [*self.relaxation.balance[key], *self.own[key]], answers)
-            for key, atoms in choices.items()
-            if len(atoms) <= _MOST_CHOICES
-        }
-        impossible = {}
-        for key, solo in solos.items():
-            for atom in choices[key]:
+        choices = {key: atoms for key, atoms in choices.items() if len(atoms) <= _MOST_CHOICES}
+        impossible: dict[Carries, tuple[Optimum, Assumptions]] = {}
+        for key, atoms in choices.items():
+            for atom in atoms:
                 flowing = theory.row(atom, True, key)
-                if (optimum := solo.estimate([], [flowing], ONE)) and optimum.margin == ZERO:
-                    impossible[atom] = optimum, flowing
+                if (optimum := theory.solo(key).estimate([], [flowing], ONE)) and optimum.margin == ZERO:
+                    impossible[atom] = optimum, {flowing: (atom, True, key)}
         switched = self._switches(impossible)
-        for key, solo in solos.items():
-            ways_off: dict[Assumption, None] = {}
-            for atom in choices[key]:
+        for key, atoms in choices.items():
+            ways_off: list[Assumption] = []
+            for atom in atoms:
                 if barred := switched.get((key, atom.link[0])):
-                    ways_off[barred] = None
-                elif not (
-                    atom in impossible and theory.learn(impossible[atom][0], {impossible[atom][1]: (atom, True, key)})
-                ):
-                    ways_off[atom, False, key] = None
-            self._put_at_rest(key, solo, list(ways_off))
-        for centre in self.shared:
+                    ways_off += [] if barred in ways_off else [barred]
+                elif not (atom in impossible and theory.learn(*impossible[atom])):
+                    ways_off.append((atom, False, key))
+            self._put_at_rest(key, ways_off)
+        for centre in self.relaxation.graphs if self.rest else ():
             self._probe_around(centre)
 
     def _switches(self, impossible: Container[Carries]) -> dict[tuple[Pair, str], Assumption]:
@@ -100,8 +87,9 @@ class _Probing:
                 switched |= {(key, node): (atom, row != heads[:1], key) for key, row in usable.items()}
         return switched
 
-    def _put_at_rest(self, key: Pair, solo: Solo, ways_off: list[Assumption]) -> None:
+    def _put_at_rest(self, key: Pair, ways_off: list[Assumption]) -> None:
         """Assume as many as the stream can bear, learn that it cannot bear the others, and see what it then fills."""
+        solo = self.theory.solo(key)
         rest: Assumptions = {}
         shares: Mapping[int, Fraction] = {}
         for assumption in ways_off:
@@ -115,7 +103,7 @@ class _Probing:
             self.rest[key] = rest
         for column, share in shares.items():
             enough = 1 / share
-            if rows := [row for row in self.shared.get(key, ()) if column in row.terms and row.terms[column] >= enough]:
+            if rows := [row for row in self.shared[key] if column in row.terms and row.terms[column] >= enough]:
                 least, duals = solo.least(column, list(rest))
                 if least >= share:
                     literals = self.theory.denials(rest[row] for row in duals if row in rest)
@@ -145,8 +133,7 @@ class _Probing:
 
     def _cut(self, key: Pair, closed: Container[int]) -> list[int]:
         """Closed columns, one of which some source of the stream has to use. Empty if all can do without."""
-        stretches, span = self.relaxation.stretches, self.relaxation.spans[key]
-        ends = {column: (stretches[column][1][0][0], stretches[column][1][-1][1]) for column in span}
+        ends = {column: self.relaxation.ends(column) for column in self.relaxation.spans[key]}
         tails: dict[str, list[str]] = defaultdict(list)
         for column, (tail, head) in ends.items():
             if column not in closed:

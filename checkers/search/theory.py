@@ -10,6 +10,7 @@ from multitm.checkers.margin import Optimum, Row, proved_bound
 from multitm.checkers.presolve import Presolved
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.search.sat import ProvingSolver
+from multitm.checkers.search.solo import Answers, Solo
 from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof, Step
@@ -29,7 +30,9 @@ class Theory:
         self.relaxation = Relaxation(presolved)
         self.contradiction: Evidence | None = None  # of the empty clause, if that is a lemma
         self._loop_free = loop_free
-        self._lemmas: list[tuple[list[int], Explanation | None]] = []
+        self.lemmas: list[tuple[list[int], Explanation | None]] = []
+        self._solos: dict[Pair, Solo] = {}
+        self._answers: Answers = {}
         self._numbers: dict[Atom, int] = {}
         self._thresholds: dict[tuple[str, Link], list[Exceeds]] = defaultdict(list)
         self._known: set[frozenset[int]] = set()
@@ -46,6 +49,12 @@ class Theory:
                 heads = dict.fromkeys(head for key in keys for head in self.relaxation.graphs[key][node])
                 if len(heads) > 1:
                     self.forks[destination, node] = list(heads)
+
+    def solo(self, key: Pair) -> Solo:
+        if key not in self._solos:
+            rows = [*self.relaxation.balance[key], *self.relaxation.own[key]]
+            self._solos[key] = Solo(self.relaxation.spans[key], rows, self._answers)
+        return self._solos[key]
 
     def number(self, atom: Atom) -> int:
         """The atom's number. A new threshold is put in order with the others of its link."""
@@ -79,7 +88,7 @@ class Theory:
         if literals in self._known or any(-literal in literals for literal in clause):
             return False
         self._known.add(literals)
-        self._lemmas.append((clause, explanation))
+        self.lemmas.append((clause, explanation))
         self.sat.add(clause)
         if explanation and not clause:
             self.contradiction = explanation()
@@ -162,7 +171,7 @@ class Theory:
     def proof(self) -> Proof:
         """The refutation, cut down to the lemmas and atoms that it uses."""
         positions, steps = self.sat.refutation()
-        needed = (self._lemmas[position] for position in positions)
+        needed = (self.lemmas[position] for position in positions)
         lemmas = [Lemma(clause, explanation() if explanation else None) for clause, explanation in needed]
         clauses = [*(lemma.clause for lemma in lemmas), *(step.clause for step in steps)]
         used = sorted({abs(literal) for clause in clauses for literal in clause})
