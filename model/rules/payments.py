@@ -75,7 +75,7 @@ class PairPayments:
                 if need_loop_freedom and not self.loop_free and sign * threshold > _ALWAYS[sign]:
                     raise Rejection(f"coupling {number} rests on a bound in a way that needs loop-free routing")
             for rate, source, link, coefficient in terms:
-                if coefficient:
+                if _exact(coefficient):  # checked first, since a float product can underflow to 0
                     charges[source, destination].append((rate, link, factor * _exact(coefficient)))
             allowance += factor * _exact(bound)
             guard_size(allowance.denominator)

@@ -1,0 +1,246 @@
+"""Couplings: each rule's inequality as docs/proofs.md states it, what it may rest on, and what the pairs pay."""
+
+from fractions import Fraction as F
+
+from forging import (
+    HAIR,
+    HUGE,
+    accepted,
+    carries,
+    exceeds,
+    holds,
+    network,
+    priced,
+    reaches,
+    rejected,
+    routed,
+    table,
+    too_long,
+    verdict,
+)
+
+from multitm.model import Infeasible
+from multitm.model.proof import CoupledEvidence, Evidence, Lemma, Proof, Step
+from multitm.model.rules.couplings import FirstHop, Onward, Product, Return, Side, Toll
+from multitm.model.rules.payments import PairPayments
+
+AB, AD, BA, BD, SD = map(tuple, ["ab", "ad", "ba", "bd", "sd"])
+NOT_SUPPOSED, AFFORDS = "that is not supposed", "can afford"
+FORK = network("sa sd ab ad bd", "sd")
+
+
+def at_least(threshold):
+    return Side(1, F(threshold))
+
+
+def at_most(threshold):
+    return Side(-1, F(threshold))
+
+
+def spelled(coupling):
+    """The inequality on FORK, with "xs(ab)" for x_s on the link from a to b."""
+    destination, terms, bound, _, _ = coupling.inequality(FORK.successors)
+    assert destination == "d"
+    total = {}
+    for rate, source, link, coefficient in terms:
+        name = f"{rate}{source}({''.join(link)})"
+        total[name] = total.get(name, 0) + coefficient
+    return "".join(f"{factor}·{name} " for name, factor in sorted(total.items()) if factor) + f"≤ {bound}"
+
+
+def evidence(*couplings, prices=""):
+    return CoupledEvidence(priced(prices), [(coupling, F(1)) for coupling in couplings])
+
+
+def least(instance, prices, *couplings, loop_free=False):
+    return PairPayments(instance, loop_free).least([table(row) for row in prices], couplings, [])
+
+
+def test_product():
+    assert spelled(Product(SD, AB, at_least("1/3"), at_least("1/5"))) == (
+        "2/15·xa(ab) -1/15·xa(ad) -2/3·xs(ab) 1/3·xs(ad) ≤ 0"
+    )
+    for signs in ((at_most, at_least), (at_least, at_most)):
+        assert spelled(Product(SD, AB, signs[0]("1/3"), signs[1]("1/5"))) == (
+            "-2/15·xa(ab) 1/15·xa(ad) 2/3·xs(ab) -1/3·xs(ad) ≤ 0"
+        )
+
+
+def test_toll():
+    assert spelled(Toll(SD, AB)) == "-1·ya(ab) 1·ys(ab) ≤ 0"
+
+
+def test_return():
+    assert spelled(Return("d", AB, 1)) == "-1·xa(ab) 1·xb(ab) 1·ya(ab) ≤ 0"
+    assert spelled(Return("d", AB, -1)) == "1·xa(ab) -1·xb(ab) -1·ya(ab) ≤ 0"
+
+
+def test_onward():
+    assert spelled(Onward(SD, BD, "a", F(1, 3))) == "1/3·xa(bd) -1·xs(bd) ≤ 0"
+
+
+def test_first_hop():
+    splits = (("b", at_least("1/3")), ("d", at_most("3/4")))
+    assert spelled(FirstHop(AD, BD, 1, splits)) == "1·ya(ad) -1·ya(bd) 1/3·yb(bd) 3/4·yd(bd) ≤ 3/4"
+    assert spelled(FirstHop(AD, BD, -1, splits)) == "-1·ya(ab) 1·ya(bd) -1/3·yb(bd) -3/4·yd(bd) ≤ -1/3"
+
+
+def test_first_hop_knows_a_hop_left_out_only_to_be_at_least_0():
+    assert spelled(FirstHop(AD, BD, 1, ())) == "-1·ya(bd) ≤ 0"
+    assert spelled(FirstHop(AD, BD, -1, ())) == "-1·ya(ab) -1·ya(ad) 1·ya(bd) ≤ 0"
+
+
+def test_first_hop_sums_to_0_on_a_link_out_of_the_source():
+    splits = (("b", at_most(1)), ("d", at_most(1)))
+    assert spelled(FirstHop(AD, AB, 1, splits)) == "1·ya(ab) 1·ya(ad) 1·yb(ab) 1·yd(ab) ≤ 2"
+
+
+def test_a_bound_on_a_split_must_be_supposed():
+    def judged(side, **supposed):
+        return verdict(FORK, evidence(Product(SD, AB, side, at_least(0))), loop_free=True, **supposed)
+
+    half, other_link, other_destination = exceeds("ab", "1/2"), exceeds("ad", "1/2"), exceeds("ab", "1/2", to="b")
+    assert AFFORDS in judged(at_least("1/2"), true=[half, exceeds("ab", "1/3"), carries("sd", "ab")])
+    assert AFFORDS in judged(at_most("1/2"), false=[half, exceeds("ab", "2/3")])
+    assert "coupling 1 rests" in judged(at_least(F(1, 2) + HAIR), true=[half])
+    assert NOT_SUPPOSED in judged(at_most(F(1, 2) - HAIR), false=[half])
+    assert NOT_SUPPOSED in judged(at_least("1/2"), false=[half])
+    assert NOT_SUPPOSED in judged(at_most("1/2"), true=[half])
+    assert NOT_SUPPOSED in judged(at_least("1/2"), true=[other_link, other_destination])
+
+
+def test_only_the_bounds_0_and_1_are_free():
+    def judged(side):
+        return verdict(FORK, evidence(Product(SD, AB, side, at_least(0))), loop_free=True)
+
+    assert AFFORDS in judged(at_least(0))
+    assert AFFORDS in judged(at_most(1))
+    for forged in (at_least(HAIR), at_most(1 - HAIR), Side(0, 0), Side(2, 0)):
+        assert NOT_SUPPOSED in judged(forged)
+
+
+def test_a_bound_on_a_chance_must_be_supposed():
+    for coupling in (Product(SD, AB, at_least(0), at_least("1/2")), Onward(SD, BD, "a", F(1, 2))):
+        assert AFFORDS in verdict(FORK, evidence(coupling), true=[reaches("sd", "a", "1/2")])
+        for forged in (reaches("sd", "a", F(1, 2) - HAIR), reaches("sd", "b", "1/2"), reaches("bd", "a", "1/2")):
+            assert NOT_SUPPOSED in verdict(FORK, evidence(coupling), true=[forged])
+
+
+def test_a_coupling_refutes_what_the_supposed_split_overloads():
+    lemma = evidence(Product(AD, AD, at_least("1/3"), at_least(0)), prices="ad")
+    assert holds(network({"ad": F(1, 3) - HAIR, "ab": 1, "bd": 1}, "ad"), lemma, true=[exceeds("ad", "1/3")])
+    assert AFFORDS in verdict(network("ad=1/3 ab bd", "ad"), lemma, true=[exceeds("ad", "1/3")])
+
+
+def test_first_hop_rests_on_a_supposed_bound_only_without_loops():
+    """As in equation (20), only a loop fits. It has both splits above 1/2, which no mix of trees can have."""
+    instance, most = network("ad=3/5 bd=3/5 ab=2 ba=2", "ad", "bd"), F(51, 100)
+    assert accepted(instance, routed("ab=2/3 ad=1/3 ba=2/3 bd=1/3"))
+    atoms = [exceeds("ab", "3/8"), exceeds("ba", "3/8"), exceeds("ab", most), exceeds("ba", most)]
+    hops = [FirstHop((s, "d"), (s, m), -1, ((m, at_least(most)), ("d", at_most(1)))) for s, m in (AB, BA)]
+    lemmas = [
+        Lemma([1], Evidence([AD], priced("ad", ""), {(1, AD): F(1)})),
+        Lemma([2], Evidence([BD], priced("", "bd"), {(2, BD): F(1)})),
+        Lemma([-2, 3], Evidence([AD], priced("ad", ""), {(-2, AD): F(3, 5), (3, AD): F(77, 100)})),
+        Lemma([-1, 4], Evidence([BD], priced("", "bd"), {(-1, BD): F(3, 5), (4, BD): F(77, 100)})),
+        Lemma([-3, -4], evidence(*hops, Toll(AD, BD))),
+    ]
+    proof = Proof(atoms, [], lemmas, [Step([], [1, 2, 3, 4, 5])])
+    assert accepted(instance, Infeasible("loop-free", proof))
+    assert rejected(instance, Infeasible("destination", proof)) == (
+        "lemma 5: coupling 1 rests on a bound in a way that needs loop-free routing"
+    )
+
+
+def test_with_loops_first_hop_keeps_the_free_bounds_and_no_other():
+    def judged(side, **supposed):
+        return verdict(FORK, evidence(FirstHop(AD, BD, 1, (("b", side),))), **supposed)
+
+    assert AFFORDS in judged(at_most(1))
+    assert AFFORDS in judged(at_least(0))
+    assert "needs loop-free" in judged(at_most(1 - HAIR), false=[exceeds("ab", "1/2")])
+    assert NOT_SUPPOSED in judged(at_most(1 - HAIR), loop_free=True)
+
+
+def test_each_atom_is_supposed_with_its_own_sign():
+    lemma = evidence(Product(SD, AB, at_least("1/2"), at_least(0)))
+    assert NOT_SUPPOSED in verdict(FORK, lemma, true=[exceeds("sa")], false=[exceeds("ab", "1/2")])
+
+
+def test_a_multiplier_is_not_negative():
+    assert "multiplier of coupling 1" in verdict(FORK, CoupledEvidence({}, [(Toll(SD, AB), -HAIR)]))
+
+
+def test_a_coupling_has_no_floats():
+    assert "inexact" in verdict(FORK, evidence(Onward(SD, BD, "a", -0.5)))
+    underflow = Product(SD, AD, at_most(1 + HAIR**4), Side(-1, 1.0))  # as a float, the product of these is 0
+    assert "inexact" in verdict(network("sa ad", "sd"), evidence(underflow))
+
+
+def test_each_pair_pays_its_shortest_path_under_its_own_demands():
+    instance = network("sa ad ab bc cd ds de", "sd=1/2 ae=1/5", "sd=1/3")
+    assert least(instance, ["ad=3 cd=1/7 de=2", "ad=3 ab=5/2"]) == F(1, 14) + F(5, 6) + F(1, 5) * (F(1, 7) + 2)
+
+
+def test_a_pair_without_a_path_pays_nothing():
+    assert least(network("ad db", "bd"), ["ad db"], (Toll(BD, AD), F(1))) == -1
+
+
+def test_a_pair_without_demand_pays_its_charges():
+    instance = network("sa ad ab", "ab")
+    assert least(instance, [""], (Onward(SD, AD, "a", F(-1, 3)), F(1, 2))) == -F(1, 2) - F(1, 6)
+
+
+def test_the_right_sides_are_taken_off():
+    coupling = FirstHop(AD, AD, 1, (("d", at_most(2)),))
+    assert least(network("ad"), [], (coupling, F(1, 3)), (coupling, F(1, 5))) == (F(1, 3) + F(1, 5)) * (1 - 2)
+
+
+def test_names_that_do_not_exist_have_no_rates():
+    nowhere = [Toll(("a", "z"), AD), Return("z", AD, 1), FirstHop(("z", "d"), ("z", "a"), -1, ())]
+    assert least(FORK, ["sd sa"], *((coupling, F(1)) for coupling in nowhere)) == 1
+
+
+def test_nothing_leaves_the_destination():
+    instance = network("ad da", "ad")
+    assert least(instance, [""], (Onward(AD, ("d", "a"), "d", 0), F(1))) == 0
+    assert least(network("ad ab ba", "ad"), [""], (Onward(("d", "d"), AB, "d", 0), F(1))) == 0
+
+
+LOOP = network("ad ab=6 ba=6", "ad=2", "ad=3")
+GAIN = (Onward(AD, AB, "d", 0), F(5))  # a's traffic earns 5 for each use of a -> b
+
+
+def test_loops_earn_at_most_what_fits_in_the_largest_matrix():
+    assert least(LOOP, ["", ""], GAIN) == -5 * F(6, 3)
+    assert least(LOOP, ["", ""], GAIN, loop_free=True) == 0
+    assert least(LOOP, ["ba", "ba"], GAIN) == 0  # the way back costs all that was earned
+
+
+def test_every_loop_earns():
+    instance = network("ad ab ba ac ca", "ad")
+    assert least(instance, [""], GAIN, (Onward(AD, ("a", "c"), "d", 0), F(5))) <= -10
+
+
+def test_loops_earn_nothing_from_a_charge_on_y():
+    assert least(LOOP, ["", ""], (Toll(("z", "d"), AB), F(5))) == 0
+
+
+def test_without_demand_nothing_limits_a_loop():
+    assert "no demand limits it" in verdict(network("ad ab ba", "bd"), evidence(GAIN[0]))
+
+
+def test_a_negative_cycle_does_not_hide_the_shortest_path():
+    instance = network("sa ab ba ad bd", "sd")
+    assert least(instance, [""], (Onward(SD, AB, "d", 0), F(1)), loop_free=True) <= -1
+
+
+def test_the_right_sides_may_not_outgrow_the_limit():
+    assert too_long(least, network("za"), [], (FirstHop(("z", "d"), AD, 1, (("a", at_most(1)),)), F(1, HUGE)))
+
+
+def test_what_loops_earn_may_not_outgrow_the_limit():
+    """Each pair's number fits, and their sum does not."""
+    third, fifth = F(1, 3**500), F(1, 5**400)
+    two_pairs = network({"ad": 1, "ab": third, "ba": third, "ed": 1, "ef": fifth, "fe": fifth}, "ad ed")
+    assert too_long(least, two_pairs, [""], GAIN, (Onward(("e", "d"), ("e", "f"), "d", 0), F(1)))
