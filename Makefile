@@ -5,7 +5,7 @@ LIST := find $(PACKAGES) -name '*.py' -o -name '*.css' -o -name '*.js' | sort
 EDITABLE := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 DEMO := build/demo
 
-.PHONY: demo test lint install bench
+.PHONY: demo test lint install bench mutants
 
 demo: install
 	mkdir -p $(DEMO)
@@ -25,6 +25,9 @@ lint: .venv/extra-test install
 
 bench: .venv/extra-bench install
 	for name in reduction checking competition flow destination agreement; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+mutants: .venv/extra-mutants install
+	PYTHONPATH=tests PYTHONHASHSEED=0 $(BIN)/python -B -m mutants $(FILES)
 
 # The editable install links files one by one, so it is redone when the linked files are not those of the checkout.
 install: .venv/dependencies

@@ -12,18 +12,19 @@ import pytest
 from multitm.checkers.verifier import verify
 from multitm.model import Feasible, Instance, Matrix, Routing
 from multitm.model.errors import LimitError
+from multitm.model.numbers import ONE
 from multitm.model.proof import Carries, Exceeds, Lemma, Reaches
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.model.rules.rejection import Rejection
 
 HAIR = F(1, 10**100)  # far below what any rounding in the verifier can see
-HUGE = 3**1000  # more digits than `too_long` allows
+HUGE = 3**1000  # more digits than `few_digits` allows
 
 
 def table(text):
     """From "ab=2 bc" to {("a", "b"): 2, ("b", "c"): 1}. A mapping such as {"ab": 2} is read in the same way."""
     if isinstance(text, str):
-        text = {entry[:2]: F(entry[3:] or 1) for entry in text.split()}
+        text = {entry[:2]: F(entry[3:]) if entry[3:] else ONE for entry in text.split()}
     return {tuple(ends): value for ends, value in text.items()}
 
 
@@ -90,8 +91,12 @@ def rejected(instance, certificate):
     return result.reason
 
 
-def too_long(check, *arguments, **options):
-    """Whether the check stops at a limit of 400 digits."""
-    with patch.dict(os.environ, MULTITM_MAX_DIGITS="400"), pytest.raises(LimitError) as refusal:
-        check(*arguments, **options)
+def few_digits():
+    """Within this, exact numbers may have only 400 digits."""
+    return patch.dict(os.environ, MULTITM_MAX_DIGITS="400")
+
+
+def too_long(check, *arguments):
+    with few_digits(), pytest.raises(LimitError) as refusal:
+        check(*arguments)
     return "too many digits" in str(refusal.value)

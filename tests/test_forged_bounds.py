@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction as F
 from itertools import pairwise
 
-from forging import HAIR, HUGE, accepted, network, rejected, routed, table, too_long
+from forging import HAIR, HUGE, accepted, few_digits, network, rejected, routed, table, too_long
 
 from multitm.checkers.verifier import verify
 from multitm.model import Bounds, Infeasible, Lengths, Matrix, Unreachable, network_cost
@@ -35,13 +35,13 @@ def costs_exactly(value, instance, cost, fractions="ad"):
 
 def proves_exactly(value, instance, cost, *prices, fractions="ad"):
     assert accepted(instance, bounded(cost, lower=value, prices=prices, fractions=fractions))
-    return SHORT in rejected(instance, bounded(cost, lower=value + HAIR, prices=prices, fractions=fractions))
+    objection = rejected(instance, bounded(cost, lower=value + HAIR, prices=prices, fractions=fractions))
+    return objection.startswith("the prices prove")
 
 
-def weighted(links, *matrices):
-    """The first matrix has the weight 1/4, and the second 3/4."""
-    instance = network(links, *matrices)
-    return replace(instance, matrices=(instance.matrices[0], Matrix("R1", instance.matrices[1].demands, F(3, 2))))
+def weighted(links, first, second):
+    """The matrices have the weights 1/4 and 3/4."""
+    return replace(network(links), matrices=(Matrix("R0", table(first), 1), Matrix("R1", table(second), 3)))
 
 
 def test_an_unreachable_pair_has_a_demand_and_no_path():
@@ -67,7 +67,7 @@ def test_lengths_are_for_each_matrix_on_real_links_and_not_negative():
     assert "for 0 matrices" in rejected(instance, lengths())
     assert "for 2 matrices" in rejected(instance, lengths("", ""))
     assert "is not a link" in rejected(instance, lengths("da"))
-    assert "at least 0" in rejected(instance, lengths({"bd": -HAIR}))
+    assert "link 'b' -> 'd' is -1e-100" in rejected(instance, lengths({"bd": -HAIR}))
     assert "exact number" in rejected(instance, lengths({"bd": 0.5}))
     assert "at least 0" in rejected(instance, bounded("mlu", prices=["bd=-1"]))
 
@@ -87,6 +87,12 @@ def test_many_sources_pay_what_each_would_pay_alone():
     links, prices = "ad ab bd ca ec fe fb ax", [table("ad=3 ca=1/2 fb=9"), table("ab bd=4 ec=2")]
     instance = network(links, "ad=2 bd cd ed=3 fd", "ad bd=2 cd=3 ed fd")
     assert least_payments(instance, prices) == table("ad=5 bd=8 cd=7/2 ed=17/2 fd=11/2")
+
+
+def test_the_distances_that_guide_the_search_are_the_first_found():
+    """From d backwards, a is met at 10 before it is settled at 1. Taking the 10 would send s the dear way."""
+    prices = table("sa=0 sd=5 ad=10 ab bd=0")
+    assert least_payments(network("sa sd ad ab bd", "sd ad bd"), [prices]) == table("sd ad bd=0")
 
 
 def test_mlu_is_the_worst_link_in_the_worst_matrix():
@@ -131,17 +137,16 @@ def test_prices_bound_mm1():
 
 
 def test_the_square_root_is_rounded_down():
-    """The cost is 1/2 and its slope is 9/4, so a price a hair below that must not prove any more."""
+    """The cost is 1/2. The slope is a hair below 9/4, whose root of 3/2 would prove a hair more than that."""
     instance, price = network("ad=3", "ad"), F(3, 4) - HAIR
-    assert SHORT in rejected(instance, bounded("mm1", lower=F(1, 2) + HAIR, prices=[{"ad": price}]))
+    assert SHORT in rejected(instance, bounded("mm1", lower=F(1, 2) + HAIR**2, prices=[{"ad": price}]))
     assert accepted(instance, bounded("mm1", lower=F(1, 2) - F(1, 10**39), prices=[{"ad": price}]))
 
 
-def test_prices_bound_pwl_on_each_piece():
-    for i in range(6):
-        instance, slope = network("ad", {"ad": 1 - F(1, 4**i) / 2}), 4 * 16**i
-        cost = 4**i - 1 + slope * F(1, 4**i) / 2
-        assert proves_exactly(cost, instance, "pwl", {"ad": F(slope)})
+def test_prices_bound_pwl_at_each_corner():
+    """Each slope lies between those of the two pieces that meet there."""
+    for i in range(1, 6):
+        assert proves_exactly(F(4**i - 1), network("ad", {"ad": 1 - F(1, 4**i)}), "pwl", {"ad": F(16**i)})
     assert proves_exactly(F(1, 2), network("ad", "ad=1/2"), "pwl", "ad")
     assert proves_exactly(F(5119), network("ad", "ad"), "pwl", {"ad": F(10**7)})
 
@@ -166,3 +171,19 @@ def test_sums_may_not_outgrow_the_limit():
     assert too_long(verify, network({"ad": F(1, HUGE)}, "ad"), lengths("ad"))
     assert too_long(network_cost, network({"ad": HUGE}, "ad"), [table("ad")], "mlu")
     assert too_long(verify, network("ad=2", "ad"), bounded("mm1", prices=[{"ad": F(1, 3**830) + 1}]))
+
+
+def test_only_a_cost_that_rounding_cannot_settle_is_solved_exactly():
+    """The exact cost is about 1, and past the limit on digits: by a capacity, and by a load."""
+    halves = {"ad": F(1, 2) - F(1, HUGE), "ab": F(1, 2) + F(1, HUGE), "bd": 1}
+    with few_digits():
+        for capacity, fractions in ((2 + F(1, HUGE), "ad"), (1, halves)):
+            instance = network({"ad": capacity, "ab": 10**60, "bd": 10**60}, "ad")
+            assert accepted(instance, bounded("mm1", 1 + F(1, 10**50), fractions=fractions))
+            assert ABOVE in rejected(instance, bounded("mm1", 1 - F(1, 10**50), fractions=fractions))
+            assert accepted(instance, bounded("mlu", F(1, 2), fractions=fractions))
+
+
+def test_a_load_just_above_a_short_decimal_costs_more_than_that():
+    assert ABOVE in rejected(network("ad", {"ad": F(1, 2) + HAIR}), bounded("mlu", upper=F(1, 2)))
+    assert costs_exactly(F(1, 2) - HAIR, network("ad", {"ad": F(1, 2) - HAIR}), "mlu")

@@ -95,35 +95,44 @@ def test_first_hop_sums_to_0_on_a_link_out_of_the_source():
     assert spelled(FirstHop(AD, AB, 1, splits)) == "1·ya(ab) 1·ya(ad) 1·yb(ab) 1·yd(ab) ≤ 2"
 
 
-def test_a_bound_on_a_split_must_be_supposed():
-    def judged(side, **supposed):
-        return verdict(FORK, evidence(Product(SD, AB, side, at_least(0))), loop_free=True, **supposed)
+def narrow(link, side, **supposed):
+    """On the lemma that a unit from a, with this bound on the split of a -> d, overloads a link of capacity 1/3."""
+    instance = network({"ad": 1, "ab": 1, "bd": 1} | {link: F(1, 3)}, "ad")
+    return verdict(instance, evidence(Product(AD, AD, side, at_least(0)), prices=link), **supposed)
 
-    half, other_link, other_destination = exceeds("ab", "1/2"), exceeds("ad", "1/2"), exceeds("ab", "1/2", to="b")
-    assert AFFORDS in judged(at_least("1/2"), true=[half, exceeds("ab", "1/3"), carries("sd", "ab")])
-    assert AFFORDS in judged(at_most("1/2"), false=[half, exceeds("ab", "2/3")])
-    assert "coupling 1 rests" in judged(at_least(F(1, 2) + HAIR), true=[half])
-    assert NOT_SUPPOSED in judged(at_most(F(1, 2) - HAIR), false=[half])
-    assert NOT_SUPPOSED in judged(at_least("1/2"), false=[half])
-    assert NOT_SUPPOSED in judged(at_most("1/2"), true=[half])
-    assert NOT_SUPPOSED in judged(at_least("1/2"), true=[other_link, other_destination])
+
+def test_a_bound_on_a_split_must_be_supposed():
+    half, third = exceeds("ad", "1/2"), exceeds("ad", "1/3")
+    assert narrow("ad", at_least("1/2"), true=[half, third, carries("ad", "ab")]) is None
+    assert narrow("ab", at_most("1/2"), true=[exceeds("ab")], false=[half, exceeds("ad", "2/3")]) is None
+    assert "coupling 1 rests" in narrow("ad", at_least(F(1, 3) + HAIR), true=[third])
+    assert NOT_SUPPOSED in narrow("ab", at_most(F(2, 3) - HAIR), false=[exceeds("ad", "2/3")])
+    assert NOT_SUPPOSED in narrow("ad", at_least("1/2"), false=[half])
+    assert NOT_SUPPOSED in narrow("ab", at_most("1/2"), true=[half])
+    assert NOT_SUPPOSED in narrow("ad", at_least("1/2"), true=[exceeds("ab", "1/2"), exceeds("ad", "1/2", to="b")])
 
 
 def test_only_the_bounds_0_and_1_are_free():
     def judged(side):
-        return verdict(FORK, evidence(Product(SD, AB, side, at_least(0))), loop_free=True)
+        """The lemma is true, so that nothing but the bound can be at fault."""
+        return verdict(network("ad=1/2", "ad"), evidence(Product(BD, AB, side, at_least(0)), prices="ad"))
 
-    assert AFFORDS in judged(at_least(0))
-    assert AFFORDS in judged(at_most(1))
+    assert judged(at_least(0)) is None
+    assert judged(at_most(1)) is None
     for forged in (at_least(HAIR), at_most(1 - HAIR), Side(0, 0), Side(2, 0)):
         assert NOT_SUPPOSED in judged(forged)
 
 
 def test_a_bound_on_a_chance_must_be_supposed():
-    for coupling in (Product(SD, AB, at_least(0), at_least("1/2")), Onward(SD, BD, "a", F(1, 2))):
-        assert AFFORDS in verdict(FORK, evidence(coupling), true=[reaches("sd", "a", "1/2")])
-        for forged in (reaches("sd", "a", F(1, 2) - HAIR), reaches("sd", "b", "1/2"), reaches("bd", "a", "1/2")):
-            assert NOT_SUPPOSED in verdict(FORK, evidence(coupling), true=[forged])
+    """If half of the traffic from s passes a, it overloads a -> d."""
+    instance = network("sa sd ad=1/3", "sd")
+    lemma = evidence(Onward(SD, AD, "a", F(1, 2)), prices="ad")
+    assert holds(instance, lemma, true=[reaches("sd", "a", "1/2")])
+    for forged in (reaches("sd", "a", F(1, 2) - HAIR), reaches("sd", "s", "1/2"), reaches("ad", "a", "1/2")):
+        assert NOT_SUPPOSED in verdict(instance, lemma, true=[forged])
+    lemma = evidence(Product(SD, AD, at_least(0), at_least("1/2")), prices="ad")
+    assert holds(instance, lemma, true=[reaches("sd", "a", "1/2")])
+    assert NOT_SUPPOSED in verdict(instance, lemma)
 
 
 def test_a_coupling_refutes_what_the_supposed_split_overloads():
@@ -162,13 +171,9 @@ def test_with_loops_first_hop_keeps_the_free_bounds_and_no_other():
     assert NOT_SUPPOSED in judged(at_most(1 - HAIR), loop_free=True)
 
 
-def test_each_atom_is_supposed_with_its_own_sign():
-    lemma = evidence(Product(SD, AB, at_least("1/2"), at_least(0)))
-    assert NOT_SUPPOSED in verdict(FORK, lemma, true=[exceeds("sa")], false=[exceeds("ab", "1/2")])
-
-
 def test_a_multiplier_is_not_negative():
-    assert "multiplier of coupling 1" in verdict(FORK, CoupledEvidence({}, [(Toll(SD, AB), -HAIR)]))
+    """Turned round, the toll would say that s, which does not exist, uses a -> d as much as a does."""
+    assert "multiplier of coupling 1" in verdict(network("ad"), CoupledEvidence({}, [(Toll(SD, AD), -HAIR)]))
 
 
 def test_a_coupling_has_no_floats():
@@ -184,6 +189,10 @@ def test_each_pair_pays_its_shortest_path_under_its_own_demands():
 
 def test_a_pair_without_a_path_pays_nothing():
     assert least(network("ad db", "bd"), ["ad db"], (Toll(BD, AD), F(1))) == -1
+
+
+def test_without_prices_a_lemma_bounds_mlu_by_what_is_paid():
+    assert verdict(network("ad"), evidence(Toll(BD, AD)), cost="mlu") == -1
 
 
 def test_a_pair_without_demand_pays_its_charges():
@@ -227,7 +236,8 @@ def test_loops_earn_nothing_from_a_charge_on_y():
 
 
 def test_without_demand_nothing_limits_a_loop():
-    assert "no demand limits it" in verdict(network("ad ab ba", "bd"), evidence(GAIN[0]))
+    """The lemma is true all the same: e -> d is overloaded by more than a demand of 1 could earn in the loop."""
+    assert "no demand limits it" in verdict(network("ad ab ba ed", "ed=9"), evidence(GAIN[0], prices="ed"))
 
 
 def test_a_negative_cycle_does_not_hide_the_shortest_path():
@@ -244,3 +254,10 @@ def test_what_loops_earn_may_not_outgrow_the_limit():
     third, fifth = F(1, 3**500), F(1, 5**400)
     two_pairs = network({"ad": 1, "ab": third, "ba": third, "ed": 1, "ef": fifth, "fe": fifth}, "ad ed")
     assert too_long(least, two_pairs, [""], GAIN, (Onward(("e", "d"), ("e", "f"), "d", 0), F(1)))
+
+
+def test_the_limit_holds_while_the_loops_of_one_pair_are_summed():
+    """The two loops' capacities add up to 1."""
+    small, large = F(1, HUGE), 1 - F(1, HUGE)
+    instance = network({"ad": 1, "ab": small, "ba": small, "ac": large, "ca": large}, "ad")
+    assert too_long(least, instance, [""], GAIN, (Onward(AD, ("a", "c"), "d", 0), F(5)))

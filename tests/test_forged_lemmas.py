@@ -62,13 +62,13 @@ def test_an_atom_names_a_real_link_and_stream():
 def test_a_literal_names_an_atom():
     def objection(clause):
         try:
-            return LemmaChecker(MESH, False, [exceeds("ab")]).check(Lemma(clause))
+            return LemmaChecker(MESH, False, [exceeds("da"), exceeds("ab")]).check(Lemma(clause))
         except Rejection as rejection:
             return str(rejection)
 
-    assert objection([-1, 1]) is None
-    for literal in (0, 2, -2):
-        assert "no atom" in objection([-1, 1, literal])
+    assert objection([-2, 2]) is None  # an atom that the clause does not name may be anything
+    for literal in (0, 3, -3):
+        assert "no atom" in objection([-2, 2, literal])
 
 
 def test_streams_must_pay_more_than_the_links_are_worth():
@@ -123,20 +123,18 @@ def test_a_split_below_a_threshold_sends_the_rest_elsewhere():
 
 
 def test_only_a_true_carries_with_a_positive_multiplier_is_strict():
-    """The stream fills b -> d, and going by way of c would put it there too."""
-    instance = network("ab ac cb bd", "ad")
-    detour = carries("ad", "ac")
+    """The stream just fills a -> d, so a strict inequality refutes it. Rightly so if it enters the dead end c."""
+    instance, strays = network("ad ac", "ad"), carries("ad", "ac")
 
-    def evidence(literal, factor, prices="bd ac"):
-        return Evidence([AD], priced(prices), {(literal, AD): F(factor)})
+    def evidence(literal, factor):
+        return Evidence([AD], priced("ad"), {(literal, AD): F(factor)})
 
-    dead_end = network("ad ac", "ad")
-    assert holds(dead_end, evidence(-1, 1, "ad"), true=[detour])
-    assert holds(dead_end, evidence(-2, 1, "ad"), true=[exceeds("ad"), detour])
-    assert AFFORDS in verdict(dead_end, evidence(-1, 0, "ad"), true=[detour])
-    assert AFFORDS in verdict(dead_end, evidence(1, 1, "ad"), false=[detour])
-    assert AFFORDS in verdict(dead_end, evidence(-1, 1, "ad"), true=[exceeds("ac"), detour])
-    assert AFFORDS in verdict(instance, evidence(-1, 1), true=[detour])  # strict, with capacity to spare
+    assert holds(instance, evidence(-1, 1), true=[strays])
+    assert holds(instance, evidence(-2, 1), true=[exceeds("ad"), strays])
+    assert AFFORDS in verdict(instance, evidence(-1, 0), true=[strays])
+    assert AFFORDS in verdict(instance, evidence(1, 1), false=[strays])
+    assert AFFORDS in verdict(instance, evidence(-1, 1), true=[exceeds("ac"), strays])
+    assert AFFORDS in verdict(network("ad=2 ac", "ad"), evidence(-1, 1), true=[strays])
 
 
 def test_a_true_carries_takes_its_multiplier_off_the_link():
@@ -164,6 +162,8 @@ def test_a_multiplied_atom_is_about_the_stream():
     instance, evidence = network("ad=1/3 ab bd ae", "ad ae"), Evidence([AD], priced("ad"), {(-1, AD): F(1)})
     for forged in (exceeds("ad", "1/2", to="e"), carries("ae", "ae"), reaches("ad", "b", 0)):
         assert "says nothing of stream" in verdict(instance, evidence, true=[forged])
+    filling = network("ad ae", "ad ae")  # where a strict inequality would be enough
+    assert "says nothing of stream" in verdict(filling, evidence, true=[carries("ae", "ae")])
 
 
 def test_a_negative_cycle_is_rejected():

@@ -1,9 +1,10 @@
 """Routings that only just fit, and forgeries that each break one condition."""
 
+import re
 from fractions import Fraction as F
-from itertools import permutations
+from itertools import pairwise, permutations
 
-from forging import HAIR, HUGE, accepted, network, rejected, routed, table, too_long
+from forging import HAIR, HUGE, accepted, few_digits, network, rejected, routed, table, too_long
 
 from multitm.checkers.verifier import verify
 from multitm.model import link_loads
@@ -32,7 +33,7 @@ def test_the_destination_forwards_nothing():
     assert "forwarded again" in rejected(TRIANGLE, routed("ad da db=0"))
 
 
-def test_nodes_behind_the_destination_in_the_walk_are_checked():
+def test_the_walk_goes_on_after_the_destination():
     assert "no fractions" in rejected(TRIANGLE, routed("ad=1/2 ab=1/2"))
 
 
@@ -78,6 +79,14 @@ def test_paths_that_meet_again_are_no_loop():
     assert fits_exactly("sa=1/3 sb=2/3 ab=1/3 bd", routed("sb=2/3 sa=1/3 ab bd", "loop-free"), "sd")
 
 
+def test_an_objection_spells_the_loop_up_to_eight_nodes():
+    for nodes in ("abcefghi", "abcefghij"):
+        ring = " ".join(map("".join, pairwise(nodes[-1] + nodes)))
+        named = re.search("loop (.*), and", rejected(network(ring, f"{nodes[-1]}d"), routed(ring)))[1].split(" -> ")
+        assert len(named) == 9 and named[-1] == (named[0] if len(nodes) == 8 else "...")
+        assert all(f"{tail[1]}{head[1]}" in ring for tail, head in pairwise(named[:8]))
+
+
 def test_only_flow_routing_splits_by_source():
     instance = network("ab ad ba bd", "ad bd")
     assert accepted(instance, routed("", "flow", ad="ab bd", bd="ba ad"))
@@ -109,6 +118,13 @@ def test_traffic_in_a_loop_counts_each_time_round():
     assert fits_exactly("sa ab=2 bc=2 ca ce ed", routed("sa ab bc ca=1/2 ce=1/2 ed"), "sd")
 
 
+def test_a_ring_in_any_order_of_its_nodes():
+    for first, second, third in permutations("abc"):
+        ring = f"{first}{second}", f"{second}{third}", f"{third}{first}"
+        certificate = routed({ring[0]: 1, ring[1]: 1, ring[2]: F(1, 2), f"{third}d": F(1, 2)})
+        assert fits_exactly({ring[0]: 2, ring[1]: 2, ring[2]: 1, f"{third}d": 1}, certificate, f"{first}d")
+
+
 def test_loops_within_loops():
     """Every node sends 1/4 to each other and to d, so a unit is at its source 8/5 times, and elsewhere 4/5 times."""
     links = [*permutations("abce", 2), *((node, "d") for node in "abce")]
@@ -124,7 +140,8 @@ def test_a_loop_carries_nothing_in_a_matrix_that_sends_nothing_into_it():
 def test_what_escapes_a_loop_is_rounded_down():
     """1 − 10⁻⁷⁰ rounded up is 1, and dividing by that would hide the traffic that comes round again."""
     back = F(1, 10**70)
-    assert OVERLOAD in rejected(network("ab ba bd=2", "ad"), routed({"ab": 1, "ba": back, "bd": 1 - back}))
+    certificate = routed({"ab": 1, "ba": back, "bc": F(1, 2), "bd": F(1, 2) - back, "cd": 1})
+    assert "link 'b' -> 'c'" in rejected(network("ab=2 ba bc=1/2 bd cd", "ad"), certificate)
 
 
 def test_a_loop_that_rounding_closes_is_solved_exactly():
@@ -140,8 +157,16 @@ def test_a_loop_that_rounding_overfills_is_solved_exactly():
 
 
 def test_a_sum_of_fractions_may_not_outgrow_the_limit():
-    assert too_long(verify, TRIANGLE, routed({"ad": F(1, HUGE), "ab": 1 - F(1, HUGE) - F(1, HUGE), "bd": 1}))
+    assert too_long(verify, TRIANGLE, routed({"ad": F(1, HUGE), "ab": F(1, 2)}))
 
 
 def test_exact_loads_may_not_outgrow_the_limit():
     assert too_long(link_loads, network("ad", {"ad": F(1, HUGE)}), routed("ad").routing)
+
+
+def test_only_links_that_rounding_cannot_settle_are_solved_exactly():
+    """The exact load of a -> d is past the limit on digits. Link b -> e is just full."""
+    demands, certificate = {"ad": F(1, 3) + F(1, HUGE), "be": F(1, 3)}, routed("ad", e="be")
+    with few_digits():
+        assert accepted(network({"ad": F(1, 3) + F(1, 10**50), "be": F(1, 3)}, demands), certificate)
+        assert OVERLOAD in rejected(network("ad=1/4 be", demands), certificate)
