@@ -3,11 +3,12 @@
 import pickle
 from fractions import Fraction as F
 
-from forging import network
+from forging import network, routed, table
 
 from multitm.model.costs import COST_NAMES
 from multitm.model.graph import between, find_cycle, reachable
 from multitm.model.prices import NoPath
+from multitm.model.rates import carried_splits, link_loads
 from multitm.model.streams import Stream, streams
 
 
@@ -23,6 +24,15 @@ def test_a_cycle_comes_in_order_and_without_what_lies_behind_it():
 
 def test_between_leaves_out_dead_ends_and_the_links_of_the_destination():
     assert between("a", "d", {"a": ["x", "d"], "x": [], "d": ["a"]}.__getitem__) == {"a": ["d"]}
+
+
+def test_the_carried_splits_are_the_positive_ones_that_traffic_reaches():
+    carried = carried_splits(network("ab ad bd", "ad=2"), routed("ab=0 ad bd").routing)
+    assert list(carried) == [("d", {"a": [2]}, {"a": {"d": 1}})]
+
+
+def test_loads_can_be_asked_for_some_links_only():
+    assert link_loads(network("ab bd", "ad=2"), routed("ab bd").routing, only={("b", "d")}) == [table("bd=2")]
 
 
 def test_proportional_sources_form_a_stream_named_by_the_least():

@@ -50,6 +50,7 @@ def test_a_fraction_is_exact_and_not_negative():
 def test_fractions_sum_to_1():
     assert "leaks" in rejected(TRIANGLE, routed({"ad": 1 - HAIR}))
     assert "gains" in rejected(TRIANGLE, routed({"ad": 1, "ab": HAIR, "bd": 1}))
+    assert "gains" in rejected(TRIANGLE, routed("ab=1/2 ad bd"))  # though the last one alone is whole
 
 
 def test_a_fraction_of_0_leads_nowhere():
@@ -161,12 +162,12 @@ def test_a_sum_of_fractions_may_not_outgrow_the_limit():
 
 
 def test_exact_loads_may_not_outgrow_the_limit():
-    assert too_long(link_loads, network("ad", {"ad": F(1, HUGE)}), routed("ad").routing)
+    assert too_long(link_loads, network("ad ab bd", {"ad": F(1, HUGE)}), routed("ad=1/2 ab=1/2 bd").routing)
 
 
 def test_only_links_that_rounding_cannot_settle_are_solved_exactly():
-    """The exact load of a -> d is past the limit on digits. Link b -> e is just full."""
-    demands, certificate = {"ad": F(1, 3) + F(1, HUGE), "be": F(1, 3)}, routed("ad", e="be")
+    """The exact load of a -> d is past the limit on digits. Link c -> e is just full."""
+    demands, certificate = {"ad": F(2, 3) + F(1, HUGE), "ce": F(1, 3)}, routed("ad=1/2 ab=1/2 bd", e="ce")
     with few_digits():
-        assert accepted(network({"ad": F(1, 3) + F(1, 10**50), "be": F(1, 3)}, demands), certificate)
-        assert OVERLOAD in rejected(network("ad=1/4 be", demands), certificate)
+        assert accepted(network({"ad": F(1, 3) + F(1, 10**50), "ab": 1, "bd": 1, "ce": F(1, 3)}, demands), certificate)
+        assert OVERLOAD in rejected(network("ad=1/4 ab bd ce", demands), certificate)
