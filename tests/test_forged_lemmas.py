@@ -21,6 +21,11 @@ def test_order():
         assert NO_RULE in verdict(MESH, true=[exceeds("ad", "1/2")], false=[forged])
 
 
+def test_the_order_of_atoms_and_literals_does_not_matter():
+    checker = LemmaChecker(MESH, False, [exceeds("ad"), exceeds("ad", "1/2")])
+    assert checker.check(Lemma([1, -2])) is None
+
+
 def test_use():
     assert holds(MESH, true=[carries("ad", "ab")], false=[exceeds("ab")])
     for forged in (exceeds("ab", HAIR), exceeds("ad"), exceeds("ab", to="e")):
