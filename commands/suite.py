@@ -11,6 +11,7 @@ from multitm.formats.files import why_unwritable
 from multitm.formats.manifest import MANIFEST
 from multitm.model import InputError
 from multitm.report.endings import FIGURE_FORMATS, format_of
+from multitm.studies.external import command_words
 from multitm.studies.scoring import OUTCOMES, Score, score_suite
 from multitm.studies.suite import make_suite
 
@@ -64,7 +65,7 @@ def _make(options: argparse.Namespace) -> Exit:
     answers = Counter(result.answer for result in results)
     if options.json:
         say_json({"results": [asdict(result) for result in results]})
-    else:
+    elif answers["unknown"] < len(results):
         say(
             f"benchmarks with verified answers: {len(results) - answers['unknown']} ({answers['feasible']} feasible, "
             f"{answers['infeasible']} infeasible), listed in {Path(options.output, MANIFEST)}"
@@ -86,6 +87,8 @@ def _score(options: argparse.Namespace) -> Exit:
         raise InputError(f"{plot}: cannot be written: {cause}")
     settings = {name: getattr(options, name) for name in ("results", *_CAMPAIGN)}
     scores: dict[str, list[Score]] = {}
+    for solver in options.solvers:  # before the first has run for hours
+        command_words(solver, runs_here=not options.scheduler)
     for solver in options.solvers:
         with progress_bar("benchmark") as progress:
             to = options.to and options.to[0]

@@ -77,8 +77,10 @@ def _parse_manifest(text: str) -> list[Entry]:
             raise InputError(f"line {line}: there are {len(cells)} cells for {len(header)} columns")
         row = dict(zip(header, cells, strict=False))
         name, answer = row["name"], row["answer"].lower()
-        if name != safe_name(name) or name in entries:
-            raise InputError(f"line {line}: {excerpt(name)} is listed twice, or is no benchmark's name")
+        if name != safe_name(name):
+            raise InputError(f"line {line}: {excerpt(name)} is no benchmark's name")
+        if name in entries:
+            raise InputError(f"line {line}: {excerpt(name)} is listed twice")
         if answer not in ("feasible", "infeasible"):
             raise InputError(f"line {line}: the answer is {excerpt(row['answer'])}, not feasible or infeasible")
         sums = {key.removesuffix(_CHECKSUM): cell.lower() for key, cell in row.items() if key.endswith(_CHECKSUM)}

@@ -44,6 +44,8 @@ def encode_answer(instance: Instance, path: PathLike, *, routing: RoutingKind | 
     with located(label(path)):
         if data.startswith(ZIP_MAGIC):
             raise zip_refusal(path)
+        if not data.strip():
+            raise InputError("the file is empty")
         text = None if is_proof(data) else decode(data, "latin-1")
         if text is not None and (is_solver_output(text) or (instance.reduction is None and _has_no_numbers(text))):
             return encode_output(instance, parse_solver_output(text), routing)

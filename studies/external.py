@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -28,7 +29,7 @@ class Run(NamedTuple):
     seconds: float
 
 
-def command_words(command: str) -> list[str]:
+def command_words(command: str, *, runs_here: bool) -> list[str]:
     try:
         words = shlex.split(command)
     except ValueError as error:
@@ -37,6 +38,8 @@ def command_words(command: str) -> list[str]:
         raise InputError(f"the command {command!r} needs a solver, and then {PROBLEM} where the file's name goes")
     if operators := [word for word in words if word in ("|", "<", ">", ">>", "2>", "2>&1", "&&", ";")]:
         raise InputError(f"the command is run without a shell, so {operators[0]} means nothing; put it in a script")
+    if runs_here and not shutil.which(words[0]):
+        raise InputError(f"{words[0]}: there is no such program, or it may not be run")
     return words
 
 

@@ -1,6 +1,5 @@
 """A solver's answers on a suite, against the certified ones. Every model that it prints is checked."""
 
-import shutil
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -51,10 +50,8 @@ def score_suite(
 
     In the command, {} stands for that file, and {solution} for one that the solver may write.
     """
-    words, entries = command_words(command), read_manifest(folder)
+    words, entries = command_words(command, runs_here=not scheduler), read_manifest(folder)
     kind = _format(entries, to, Path(folder, MANIFEST))
-    if not scheduler and not shutil.which(words[0]):
-        raise InputError(f"{words[0]}: there is no such program, or it may not be run")
     scores: dict[str, Score] = {}
     running: dict[str, Entry] = {}
 

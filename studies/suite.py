@@ -129,6 +129,8 @@ def make_suite(
             progress(len(made), len(plan))
     benchmarks = [made[benchmark.name] for benchmark, _ in plan]
     whole, kinds = [b for b in benchmarks if not b.failure], ["instance", "certificate", *settings.formats]
+    if not whole:  # a mistyped name must not empty an earlier manifest
+        return benchmarks
     write_manifest(folder, kinds, ((asdict(benchmark), benchmark.checksums) for benchmark in whole))
     _warn_of_strays(Path(folder), {place(benchmark.name, kind) for benchmark in whole for kind in kinds})
     return benchmarks

@@ -7,6 +7,7 @@ def cvc5_output(problem):
     import cvc5
 
     solver = cvc5.Solver(cvc5.TermManager())
+    solver.setOption("tlimit-per", "30000")
     parser = cvc5.InputParser(solver)
     parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(problem))
     commands = iter(lambda: None if (command := parser.nextCommand()).isNull() else command, None)

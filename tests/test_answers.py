@@ -151,7 +151,7 @@ def test_gurobis_formats(text):
         ("unknown\n", 2, "gave up"),
         ("(declare-fun phi_1_0_1 () Real)", 2, "the exported problem"),
         ("v 1 0", 2, 'no "reduction" key'),
-        ("", 2, "no values"),
+        ("hello", 2, "no values"),
     ],
     ids=range(17),
 )

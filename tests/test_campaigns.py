@@ -17,6 +17,8 @@ from multitm.formats import read_cnf, write_cnf
 from multitm.model import InputError
 from multitm.studies.campaign import Item, run_campaign
 from multitm.studies.generators import random_network, with_traffic
+from multitm.studies.scoring import score_suite
+from multitm.studies.suite import make_suite
 from multitm.studies.sweep import sweep
 from multitm.studies.validation import validate
 
@@ -81,6 +83,9 @@ def test_on_a_dask_cluster(cluster, tmp_path):
     assert (tmp_path / "killed").exists()
     results = validate([EXAMPLES], random=4, variables=8, scheduler=scheduler)
     assert [result.agree for result in results] == [True] * 6
+    make_suite(tmp_path / "suite", random=2, variables=[3], scheduler=scheduler)
+    scores = score_suite(tmp_path / "suite", "sh -c 'echo unsat' {}", scheduler=scheduler)
+    assert [score.outcome for score in scores] == ["wrong", "right"]
 
 
 def start_endless_campaign(address, worker):

@@ -4,12 +4,12 @@ import re
 import shutil
 import subprocess
 from fractions import Fraction as F
+from itertools import product
 
-import cvc5
 import highspy
-import pyscipopt
 import pytest
 import z3
+from outside_solvers import cvc5_output, scip_output
 
 from multitm.formats import export
 from multitm.formats.smtlib import real
@@ -17,6 +17,7 @@ from multitm.model import Formula, Instance, Matrix
 from multitm.model.errors import InputWarning
 from multitm.reduction import reduce
 from multitm.studies.examples import paper_examples
+from multitm.studies.generators import random_formula
 
 EXAMPLES = paper_examples()
 ODD = ("|) (assert false", "\\ End\n", "é ; 1e5")
@@ -51,20 +52,11 @@ def ask_z3(path):
 
 
 def ask_cvc5(path):
-    solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("tlimit-per", "30000")
-    parser = cvc5.InputParser(solver)
-    parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(path))
-    commands = iter(lambda: None if (command := parser.nextCommand()).isNull() else command, None)
-    return "".join(command.invoke(solver, parser.getSymbolManager()) for command in commands).strip()
+    return cvc5_output(path).strip()
 
 
 def ask_scip(path):
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    model.optimize()
-    return {"optimal": "sat", "infeasible": "unsat"}[model.getStatus()]
+    return {"optimal": "sat", "infeasible": "unsat"}[scip_output(path, path.with_suffix(".sol")).split()[-1]]
 
 
 def ask_highs(path):
@@ -141,3 +133,14 @@ def test_the_status_is_unknown_unless_a_certificate_settles_it(cli):
     assert cli(*settled, "--routing", "flow").code == 2
     assert cli("export", "equation-20.json", *settled[2:]).code == 2
     assert "QF_LRA" in cli("export", "equation-19.json", "--to", "smt2", "--routing", "flow").out
+
+
+@pytest.mark.parametrize(
+    ("formula", "category"),
+    [(random_formula(20), "random"), (Formula(3, tuple(product((1, -1), (2, -2), (3, -3)))), "crafted")],
+)
+def test_the_header_tells_the_origin_of_a_piped_formula(tmp_path, formula, category):
+    export(reduce(formula, name="stdin"), tmp_path / "x.smt2", "smt2")
+    text = (tmp_path / "x.smt2").read_text()
+    assert "stdin" not in text and f"Origin: the CNF formula with {formula.variables} variables" in text
+    assert f':category "{category}"' in text and re.search(r"Generator: multitm \d", text)

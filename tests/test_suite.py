@@ -6,11 +6,11 @@ import json
 import shlex
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
 import pytest
+from processes import is_gone, wait_for
 from test_answers import Z3
 
 from multitm.checkers import verify
@@ -106,17 +106,9 @@ def test_dishonest_solvers(cli, pair, script, outcomes, code):
 
 def has_ended(pid):
     try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        return is_gone(psutil.Process(int(pid)))
     except psutil.NoSuchProcess:
         return True
-
-
-def eventually(condition):
-    for _ in range(600):
-        if condition():
-            return True
-        time.sleep(0.05)
-    return False
 
 
 @pytest.mark.parametrize("killed", [False, True])
@@ -126,11 +118,11 @@ def test_what_a_solver_starts_ends_with_it(pair, tmp_path, killed):
     if killed:
         line = [sys.executable, "-P", "-m", "multitm.cli", "suite", pair, "--run", command, "--jobs", "1"]
         with subprocess.Popen(line) as scoring:
-            assert eventually(lambda: pids.exists() and pids.read_text())
+            assert wait_for(lambda: pids.exists() and pids.read_text())
             scoring.kill()
     else:
         assert all("time limit" in score.error for score in score_suite(pair, command, timeout=0.5, jobs=2))
-    assert eventually(lambda: all(has_ended(int(pid)) for pid in pids.read_text().split()))
+    assert wait_for(lambda: all(map(has_ended, pids.read_text().split())))
 
 
 def test_files_keep_their_origin_and_a_bad_one_is_left_out(cli):
