@@ -123,6 +123,11 @@ def name(value: Any) -> str:
     raise InputError(f"expected a name in quotes, not {excerpt(value)}")
 
 
+def names(value: Any) -> list[str]:
+    entries = _list(value)
+    return entries if set(map(type, entries)) == {str} else each(name)(entries)
+
+
 def integer(value: Any) -> int:
     if type(value) not in (int, Fraction) or value.denominator != 1 or abs(value) >= 2**63:
         raise InputError(f"expected a whole number, not {excerpt(value)}")
@@ -138,13 +143,13 @@ def one_of(choices: tuple[T, ...]) -> Callable[[Any], T]:
     return read
 
 
-def link_table(value: Any, names: dict[str, str] | None = None) -> dict[Link, Fraction]:
+def link_table(value: Any, known: dict[str, str] | None = None) -> dict[Link, Fraction]:
     """Read [[from, to, number], …], in which no ordered pair may stand twice.
 
-    To save memory the list is used up, and equal names become one object, which `names` keeps for other tables.
+    To save memory the list is used up, and equal names become one object, which `known` keeps for other tables.
     """
     table: dict[Link, Fraction] = {}
-    entries, shared = _list(value), ({} if names is None else names).setdefault
+    entries, shared = _list(value), ({} if known is None else known).setdefault
     for index, entry in enumerate(entries):
         entries[index] = None
         try:

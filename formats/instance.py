@@ -44,12 +44,12 @@ def _instance(document: dict[str, Any], file: str) -> Instance:
     _warn_of_misspelt_keys(document, _KEYS, file)
     for number, matrix in enumerate(document["matrices"] if isinstance(document.get("matrices"), list) else [], 1):
         _warn_of_misspelt_keys(matrix, _MATRIX_KEYS, f"{file}: matrix {number}")
-    nodes = tuple(js.member(document, "nodes", js.each(js.name)))
-    names = dict(zip(nodes, nodes, strict=True))
+    nodes = tuple(js.member(document, "nodes", js.names))
+    known = dict(zip(nodes, nodes, strict=True))
     return Instance(
         nodes=nodes,
-        links=js.member(document, "links", partial(js.link_table, names=names)),
-        matrices=js.member(document, "matrices", partial(read_matrices, names=names)),
+        links=js.member(document, "links", partial(js.link_table, known=known)),
+        matrices=js.member(document, "matrices", partial(read_matrices, known=known)),
         name=js.optional(document, "name", js.name) or "",
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", _object),
@@ -72,11 +72,11 @@ def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> No
             warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def read_matrices(value: Any, names: dict[str, str] | None = None) -> tuple[Matrix, ...]:
+def read_matrices(value: Any, known: dict[str, str] | None = None) -> tuple[Matrix, ...]:
     entries = js.each(
         lambda entry: (
             js.optional(entry, "name", js.name),
-            js.member(entry, "demands", partial(js.link_table, names=names)),
+            js.member(entry, "demands", partial(js.link_table, known=known)),
             js.optional(entry, "weight", exact),
         )
     )(value)

@@ -1,23 +1,33 @@
 """From a search in floats to certificates in exact numbers. Only what passes here becomes an answer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
+from itertools import islice
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.certificate import Bounds, Lengths
+from multitm.model.collector import collector_paused
 from multitm.model.costs import CostName, network_cost
-from multitm.model.instance import Instance, Link
-from multitm.model.prices import Prices, lower_bound
-from multitm.model.rates import Loads, first_overload, rounded_loads
+from multitm.model.instance import Instance, Link, Pair
+from multitm.model.numbers import ONE, ZERO
+from multitm.model.prices import Prices, least_cost, lower_bound
+from multitm.model.rates import Loads, directed, first_overload, rounded_loads
 from multitm.model.ratios import splits_of
 from multitm.model.repair import completed
 from multitm.model.routing import Commodity, Routing, RoutingError, RoutingKind, Splits
 from multitm.solvers.arrays import Floats
+from multitm.solvers.fixed_point import FixedPoint
 from multitm.solvers.network import Network
+from multitm.solvers.payments import enclosed_total
 from multitm.solvers.splits import rounded_splits
+from multitm.solvers.unsplit import path_loads, single_paths
+
+_MANY_PAIRS = 500  # with fewer, the verifier's own bound is quick, and a round optimum stays round
 
 
 def _short(value: Fraction, rounding: str = ROUND_FLOOR) -> Fraction:
@@ -32,6 +42,12 @@ class Certifier:
         self.links: list[Link] = [(names[tail], names[head]) for tail, head in zip(tails, heads, strict=True)]
         self.pairs = [(names[s], names[d]) for s, d in zip(network.sources, network.destinations, strict=True)]
 
+    @cached_property
+    def _demands(self) -> FixedPoint:
+        traffic, rates = self.instance.traffic, self.network.demands
+        least = Fraction(rates[rates > 0].min()) * self.network.unit
+        return FixedPoint.of([traffic[destination][source] for source, destination in self.pairs], least)
+
     def prices(self, prices: Floats) -> Prices:
         return [
             {link: _short(Fraction(p) / self.network.unit) for link, p in zip(self.links, column, strict=True) if p > 0}
@@ -44,6 +60,7 @@ class Certifier:
         least = lower_bound(self.instance, "mlu", lengths)
         return (Lengths(lengths), least) if least > 1 else None
 
+    @collector_paused()
     def routing(
         self, kind: RoutingKind, flows: csr_array, digits: int
     ) -> tuple[Routing, list[dict[Link, Decimal]]] | None:
@@ -52,39 +69,80 @@ class Certifier:
         Decimals come first. A link that is exactly full may need the simple fractions that the floats stand for.
         """
         for decimals, simple in ((digits, False), (15, True), (15, False)):
-            routing = self._round(kind, flows, 10**decimals, simple)
+            parts, whole = rounded_splits(self.network.graph, flows, 10**decimals), 10**decimals
             try:
-                loads = rounded_loads(self.instance, routing, ROUND_CEILING)
+                if kind == "flow":
+                    routing, loads = self._by_flow(parts, whole, simple)
+                else:
+                    routing = self._by_destination(kind, parts, whole, simple)
+                    loads = rounded_loads(self.instance, routing, ROUND_CEILING)
             except RoutingError:
                 continue
             if first_overload(self.instance, routing, loads) is None:
                 return routing, loads
         return None
 
-    def _round(self, kind: RoutingKind, flows: csr_array, whole: int, simple: bool) -> Routing:
-        parts = rounded_splits(self.network.graph, flows, whole)
+    def _by_destination(self, kind: RoutingKind, parts: csr_array, whole: int, simple: bool) -> Routing:
+        commodities = dict.fromkeys((None, destination) for _, destination in self.pairs)
+        return Routing(kind, self._tables(commodities, parts, whole, simple))
+
+    def _by_flow(self, parts: csr_array, whole: int, simple: bool) -> tuple[Routing, list[dict[Link, Decimal]]]:
+        """Pairs on a single path only add their demands to its links. The verifier's arithmetic takes the others."""
+        paths = single_paths(self.network, parts, whole)
+        tails, heads = np.array(self.links, object)[paths.indices].T.tolist()
+        hops = zip(tails, [{head: ONE} for head in heads], strict=True)
+        lengths = np.diff(paths.indptr).tolist()
+        tables: dict[Commodity, Splits] = {
+            pair: dict(islice(hops, length)) for pair, length in zip(self.pairs, lengths, strict=True)
+        }
+        rows = [row for row, length in enumerate(lengths) if not length]
+        others = [self.pairs[row] for row in rows]
+        tables.update(self._tables(others, parts[rows], whole, simple))
+        routing = Routing("flow", tables)
+        loads = rounded_loads(_only(self.instance, others), routing, ROUND_CEILING)
+        add = directed(ROUND_CEILING).add
+        for y, link, load in path_loads(paths, self._demands):
+            loads[y][self.links[link]] = add(loads[y].get(self.links[link], 0), load)
+        return routing, loads
+
+    def _tables(
+        self, commodities: Iterable[Commodity], parts: csr_array, whole: int, simple: bool
+    ) -> dict[Commodity, Splits]:
         starts, links, numerators = parts.indptr.tolist(), parts.indices.tolist(), parts.data.tolist()
         fraction = cache(lambda part: Fraction(part, whole).limit_denominator(10**6 if simple else whole))
-        commodities = list(dict.fromkeys((s if kind == "flow" else None, d) for s, d in self.pairs))
         tables: dict[Commodity, Splits] = {}
         for row, (source, destination) in enumerate(commodities):
             splits: dict[str, dict[str, Fraction]] = {}
             for at in range(starts[row], starts[row + 1]):
-                if share := fraction(numerators[at]):
+                if share := ONE if numerators[at] == whole else fraction(numerators[at]):
                     tail, head = self.links[links[at]]
                     splits.setdefault(tail, {})[head] = share
             if simple:
                 splits = splits_of({(tail, head): splits[tail][head] for tail in splits for head in splits[tail]})
             sources = self.instance.traffic[destination] if source is None else [source]
             tables[source, destination] = completed(splits, sources, destination, self.instance.successors)
-        return Routing(kind, tables)
+        return tables
 
-    def bounds(self, name: CostName, loads: Sequence[Loads], prices: Floats) -> Bounds | None:
-        """None if the cost is infinite."""
+    def bounds(self, name: CostName, loads: Sequence[Loads], prices: Floats, slack: float = 0) -> Bounds | None:
+        """None if the cost is infinite. Compiled code is used if the bound may lose the share `slack` of itself."""
         upper = network_cost(self.instance, loads, name, ROUND_CEILING)
         if upper is None:
             return None
         exact_prices = self.prices(prices)
-        return Bounds(
-            name, _short(upper, ROUND_CEILING), _short(lower_bound(self.instance, name, exact_prices)), exact_prices
-        )
+        lower = self._lower_bound(name, exact_prices, Fraction(slack))
+        return Bounds(name, _short(upper, ROUND_CEILING), _short(lower), exact_prices)
+
+    def _lower_bound(self, name: CostName, prices: Prices, slack: Fraction) -> Fraction:
+        if slack and len(self.pairs) >= _MANY_PAIRS:
+            by_link = [[row.get(link, ZERO) for row in prices] for link in self.links]
+            low, high = enclosed_total(self.network, self._demands, by_link)
+            bound = least_cost(self.instance, name, prices, low)
+            if high - low <= slack * (low if name == "mlu" else bound):
+                return bound
+        return lower_bound(self.instance, name, prices)
+
+
+def _only(instance: Instance, pairs: list[Pair]) -> Instance:
+    """Without the demands of the other pairs."""
+    matrices = (replace(m, demands={p: m.demands[p] for p in pairs if p in m.demands}) for m in instance.matrices)
+    return replace(instance, matrices=tuple(matrices))

@@ -99,7 +99,8 @@ class Run:
         searched = time.perf_counter()
         self.budget.report("making it exact", np.inf, bound.bound)
         rounded = self.certifier.routing(self.kind, flows, digits)
-        bounds = rounded and self.certifier.bounds(self.name, rounded[1], bound.prices)
+        slack = min(self.gap / 1000, 1e-9) if self.kind == "flow" else 0
+        bounds = rounded and self.certifier.bounds(self.name, rounded[1], bound.prices, slack)
         if not (rounded and bounds):
             return None
         if bounds.upper <= bounds.lower * (1 + Fraction(min(self.gap, 1e9))):

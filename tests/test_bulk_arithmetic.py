@@ -1,0 +1,142 @@
+"""The shortcuts for large inputs, each against the plain exact computation."""
+
+import gc
+import json
+import random
+from dataclasses import replace
+from decimal import ROUND_CEILING
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from multitm.formats.instance import parse_instance
+from multitm.model import InputError, Instance, Matrix, link_loads
+from multitm.model.costs import COST_NAMES, link_cost
+from multitm.model.prices import cheapest_total, least_cost, lower_bound
+from multitm.model.rates import first_overload, rounded_loads
+from multitm.model.routing import Routing
+from multitm.solvers import exact
+from multitm.solvers.exact import Certifier
+from multitm.solvers.network import Network
+from multitm.solvers.payments import enclosed_total
+from multitm.solvers.unsplit import single_paths
+
+
+def ring(seed, unit=1, spread=1):
+    """A ring with chords and ample capacity. Demands are no decimals, and span `spread` orders of magnitude."""
+    rng = random.Random(seed)
+    nodes = tuple("abcdefg"[: rng.randint(2, 7)])
+    pairs = [(a, b) for a in nodes for b in nodes if a != b]
+    links = [*zip(nodes, nodes[1:] + nodes[:1], strict=True), *rng.sample(pairs, len(pairs) // 2)]
+
+    def demands():
+        chosen = rng.sample(pairs, rng.randint(1, len(pairs)))
+        return {pair: unit * Fraction(rng.randint(1, 9), 7 * 10 ** rng.randrange(spread)) for pair in chosen}
+
+    matrices = tuple(Matrix(f"R{y}", demands()) for y in range(rng.randint(1, 3)))
+    instance = Instance(nodes, dict.fromkeys(links, 1000 * unit), matrices)
+    return Certifier(instance, Network.of(instance))
+
+
+def random_prices(certifier, seed):
+    shape = len(certifier.links), len(certifier.instance.matrices)
+    return np.random.default_rng(seed).choice([0, 1e-20, 1e-3, 1 / 3, 1, 50], shape)
+
+
+@pytest.mark.parametrize("unit", [1, Fraction(1, 10**90), 10**90])
+@pytest.mark.parametrize("spread", [1, 30])
+def test_integer_distances_enclose_the_exact_payments(unit, spread):
+    for seed in range(20):
+        certifier = ring(seed, unit, spread)
+        prices = certifier.prices(random_prices(certifier, seed) * (seed > 0))
+        by_link = [[row.get(link, Fraction(0)) for row in prices] for link in certifier.links]
+        low, high = enclosed_total(certifier.network, certifier._demands, by_link)
+        assert low <= cheapest_total(certifier.instance, prices) <= high
+
+
+@pytest.mark.parametrize("cost", COST_NAMES)
+@pytest.mark.parametrize("spread", [1, 30])
+def test_a_quick_bound_loses_no_more_than_its_slack(monkeypatch, cost, spread):
+    monkeypatch.setattr(exact, "_MANY_PAIRS", 0)
+    for seed in range(20):
+        certifier = ring(seed, spread=spread)
+        no_loads = [{} for _ in certifier.instance.matrices]
+        bounds = certifier.bounds(cost, no_loads, random_prices(certifier, seed), 1e-9)
+        proved = lower_bound(certifier.instance, cost, bounds.prices)
+        assert proved * (1 - Fraction(2, 10**9)) <= bounds.lower <= proved
+
+
+def test_loads_by_path_are_those_of_the_routing():
+    """Random rates split, circle and lead nowhere, as well as follow single paths."""
+    compared = 0
+    for seed in range(60):
+        certifier = ring(seed, spread=30)
+        shape = len(certifier.pairs), len(certifier.links)
+        rates = np.random.default_rng(seed).choice([0.0, 1.0, 2.0], shape, p=[0.8, 0.1, 0.1])
+        rates[:, 0] = 1
+        if rounded := certifier.routing("flow", csr_array(rates), 9):
+            compared += 1
+            for above, loads in zip(rounded[1], link_loads(certifier.instance, rounded[0]), strict=True):
+                assert above.keys() == loads.keys()
+                assert all(load <= above[link] <= load * (1 + Fraction(1, 10**35)) for link, load in loads.items())
+    assert compared >= 15
+
+
+@pytest.mark.parametrize(
+    ("parts", "path"),
+    [
+        ({"ab": 10, "bd": 10}, ["ab", "bd"]),
+        ({"ac": 10, "bd": 10, "cb": 10}, ["ac", "cb", "bd"]),
+        ({"ad": 10, "bc": 10, "cb": 10, "da": 10}, ["ad"]),
+        ({"ab": 10, "bc": 10, "cb": 10}, []),
+        ({"ab": 10, "bc": 10}, []),
+        ({"ab": 5, "ad": 5, "bd": 10}, []),
+        ({"ab": 0, "ad": 10, "bd": 10}, ["ad"]),
+    ],
+)
+def test_a_single_path_arrives_without_splitting(parts, path):
+    names = ["ab", "ac", "ad", "bc", "bd", "cb", "da"]
+    instance = Instance(tuple("abcd"), dict.fromkeys(map(tuple, names), 1), (Matrix("R", {("a", "d"): 1}),))
+    found = single_paths(Network.of(instance), csr_array([[parts.get(name, 0) for name in names]]), 10)
+    assert [names[link] for link in found.indices] == path
+
+
+@pytest.mark.parametrize("price", [0, 4, 5, Fraction(200, 3), 1024, 10**5, 10**7])
+def test_the_pwl_surplus_is_that_of_the_best_utilization(price):
+    instance = Instance(("a", "b"), {("a", "b"): 1}, (Matrix("R", {}),))
+    surplus = max(price * u - link_cost("pwl", u) for u in (Fraction(k, 1024) for k in range(1025)))
+    assert least_cost(instance, "pwl", [{("a", "b"): Fraction(price)}], Fraction(10**8)) == 10**8 - surplus
+
+
+@pytest.mark.parametrize("excess", [0, Fraction(1, 10**80)])
+def test_the_narrowest_link_may_be_full_and_no_more(excess):
+    third = Fraction(1, 3)
+    instance = Instance(tuple("abc"), {("a", "b"): 9, ("b", "c"): third}, (Matrix("R", {("a", "c"): third + excess}),))
+    routing = Routing("destination", {(None, "c"): {"a": {"b": 1}, "b": {"c": 1}}})
+    overload = first_overload(instance, routing, rounded_loads(instance, routing, ROUND_CEILING))
+    assert overload == ((0, ("b", "c"), third + excess) if excess else None)
+
+
+def test_a_network_must_be_connected_both_ways_to_serve_every_pair():
+    star = Instance(tuple("abc"), {("a", "b"): 1, ("a", "c"): 1}, (Matrix("R", {("b", "c"): 1}),))
+    assert star.unreachable_pair() == ("b", "c")
+    assert replace(star, links={("b", "a"): 1, ("c", "a"): 1}).unreachable_pair() == ("b", "c")
+    assert replace(star, links={**star.links, ("b", "a"): 1, ("c", "a"): 1}).unreachable_pair() is None
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        (["1", 2, 1], "'1' -> '2' is listed twice"),
+        ("211", r"expected \[from, to, number\]"),
+        (["2", "1", True], "True is not a number"),
+        (["2", [], 1], "expected a name"),
+    ],
+)
+def test_a_bad_row_is_named_and_the_collector_resumes(entry, message):
+    document = {"format": "multitm-instance", "version": 1, "nodes": ["1", 2], "matrices": []}
+    with pytest.raises(InputError, match=f'"links": entry 2: {message}'):
+        parse_instance(json.dumps({**document, "links": [["1", "2", 1], entry]}))
+    assert gc.isenabled()
