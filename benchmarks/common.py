@@ -38,7 +38,12 @@ def timed(function, *arguments, **settings):
 
 def command(*arguments) -> tuple[float, int]:
     """The seconds and peak megabytes of a whole `multitm` command, which must succeed."""
-    line = [sys.executable, "-P", "-m", "multitm.cli", *map(str, arguments)]
+    return python("-m", "multitm.cli", *arguments)
+
+
+def python(*arguments) -> tuple[float, int]:
+    """The same for any run of the interpreter."""
+    line = [sys.executable, "-P", *map(str, arguments)]
     # A small process starts it, since a child's peak memory begins at its parent's.
     script = (
         "import resource, subprocess, sys, time; start = time.perf_counter();"

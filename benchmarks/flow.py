@@ -1,8 +1,12 @@
-"""Optimal flow routing beside general solvers. Pass --no-peers to leave those out."""
+"""Optimal flow routing beside general solvers.
+
+Pass --no-peers to leave those out, or --certificate for only the time of the search against that of making it exact.
+"""
 
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from common import SHARED, command, limited, require_shared, row, table, timed
 from peers import clarabel, highs_arc_lp
@@ -33,6 +37,25 @@ def whole_command(instance, cost, gap):
         return command("optimize", Path(folder, "i"), "--cost", cost, "--gap", gap, "-o", Path(folder, "c"))
 
 
+def search_and_certificate(instance, cost):
+    """The median seconds of each in five runs."""
+    runs = [solved(instance, cost)[0].seconds, *(optimize(instance, cost=cost, gap=1e-6).seconds for _ in range(4))]
+    return (median(run[stage] for run in runs) for stage in ("search", "certificate"))
+
+
+hundreds = [with_traffic(random_network(100, 300, seed=seed), seed=seed, load=1) for seed in (1, 2, 3)]
+table("100 nodes: making it exact", "case", "search, s", "certificate, s", "ratio")
+for name, instance in [
+    ("net100-load80", cases["net100-load80"]),
+    ("seed 1, load 80%", hundreds[0].scaled(0.8)),
+    ("seed 2, load 95%", hundreds[1].scaled(0.95)),
+]:
+    for cost in COSTS:
+        search, certificate = search_and_certificate(instance, cost)
+        row(f"{name}, {cost}", search, certificate, certificate / search)
+if "--certificate" in sys.argv:
+    sys.exit()
+
 if "--no-peers" not in sys.argv:
     table("Beside the peers", "case", "peer", "peer, s", "search, s", "ratio", "with certificate, s", "ratio")
     for name, peer, costs in [
@@ -56,7 +79,6 @@ if "--no-peers" not in sys.argv:
             )
 
 table("100 nodes, 300 links, 3 matrices: seconds with certificate, the worst of seeds 1 to 3", "load", *COSTS)
-hundreds = [with_traffic(random_network(100, 300, seed=seed), seed=seed, load=1) for seed in (1, 2, 3)]
 for load in (0.8, 0.9, 0.95, 0.99):
     row(f"{load:.0%}", *(max(solved(instance.scaled(load), cost)[1] for instance in hundreds) for cost in COSTS))
 
