@@ -50,13 +50,11 @@ class Search:
         while not self.stuck and self.branchings < most_branchings:
             model = self.theory.sat.solve()
             if model is None:
-                yield Verdict(
-                    "infeasible", "CaDiCaL refutes the verified lemmas, but its proof was not checked in time"
-                )
+                yield Verdict("infeasible", "CaDiCaL refutes the lemmas, but its proof was not checked in time")
                 try:
                     yield self._refuted(self._evidence())
                 except ProofLost as loss:
-                    yield Verdict("infeasible", f"CaDiCaL refutes the verified lemmas, but {loss}")
+                    yield Verdict("infeasible", f"CaDiCaL refutes the lemmas, but {loss}")
                 return
             if verdict := self._examine(model):
                 yield verdict

@@ -6,9 +6,10 @@ over the graph shows neither a cut nor a free way, an LP over the neighbourhood 
 """
 
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from multitm.checkers.margin import MarginProgram, Optimum, Row
@@ -24,7 +25,7 @@ _HALF = ONE / 2
 
 
 class _Forced(NamedTuple):
-    """Unless a literal is true, the stream must use the column. The duals prove how much."""
+    """Unless a literal is true, the stream must use the column. The duals of the inequalities prove how much."""
 
     stream: Pair
     column: int
@@ -45,29 +46,42 @@ class _Probing:
         self.filled: dict[Row, _Forced] = {}  # by a stream at rest
 
     def run(self) -> None:
-        theory = self.theory
-        choices: dict[Pair, list[Carries]] = defaultdict(list)
-        for destination, node in theory.forks:
-            for key in theory.visitors[destination, node]:
-                choices[key] += [Carries(key, (node, head)) for head in self.relaxation.graphs[key][node]]
-        choices = {key: atoms for key, atoms in choices.items() if len(atoms) <= _MOST_CHOICES}
-        impossible: dict[Carries, tuple[Optimum, Assumptions]] = {}
-        for key, atoms in choices.items():
-            for atom in atoms:
-                flowing = theory.row(atom, True, key)
-                if (optimum := theory.solo(key).estimate([], [flowing], ONE)) and optimum.margin == ZERO:
-                    impossible[atom] = optimum, {flowing: (atom, True, key)}
+        choices = self._choices()
+        impossible = self._impossible(chain.from_iterable(choices.values()))
         switched = self._switches(impossible)
         for key, atoms in choices.items():
             ways_off: list[Assumption] = []
             for atom in atoms:
                 if barred := switched.get((key, atom.link[0])):
                     ways_off += [] if barred in ways_off else [barred]
-                elif not (atom in impossible and theory.learn(*impossible[atom])):
+                elif not (atom in impossible and self.theory.learn(*impossible[atom])):
                     ways_off.append((atom, False, key))
             self._put_at_rest(key, ways_off)
         for centre in self.relaxation.graphs if self.rest else ():
             self._probe_around(centre)
+
+    def _choices(self) -> dict[Pair, list[Carries]]:
+        """The links that a stream has at its forks, for the streams that have few."""
+        choices: dict[Pair, list[Carries]] = defaultdict(list)
+        for destination, node in self.theory.forks:
+            for key in self.theory.visitors[destination, node]:
+                choices[key] += [Carries(key, (node, head)) for head in self.relaxation.graphs[key][node]]
+        return {key: atoms for key, atoms in choices.items() if len(atoms) <= _MOST_CHOICES}
+
+    def _impossible(self, atoms: Iterable[Carries]) -> dict[Carries, tuple[Optimum, Assumptions]]:
+        """The choices that a stream cannot make even alone, each with the LP that says so."""
+        impossible: dict[Carries, tuple[Optimum, Assumptions]] = {}
+        seen: set[int] = set()  # columns that some earlier answer uses
+        for atom in atoms:
+            if self.relaxation.columns[atom.stream][atom.link] in seen:
+                continue
+            flowing = self.theory.row(atom, True, atom.stream)
+            optimum = self.theory.solo(atom.stream).estimate([], [flowing], ONE)
+            if optimum and optimum.margin == ZERO:
+                impossible[atom] = optimum, {flowing: (atom, True, atom.stream)}
+            elif optimum:
+                seen.update(optimum.values)
+        return impossible
 
     def _switches(self, impossible: Container[Carries]) -> dict[tuple[Pair, str], Assumption]:
         """For each stream and switch, the assumption that keeps it away.
@@ -94,6 +108,9 @@ class _Probing:
         shares: Mapping[int, Fraction] = {}
         for assumption in ways_off:
             closed = self.theory.row(*assumption)
+            if rest and shares.keys().isdisjoint(closed.terms):  # the last answer keeps off it already
+                rest[closed] = assumption
+                continue
             optimum = solo.estimate([], [*rest, closed])
             if optimum and optimum.margin == ZERO:
                 rest[closed], shares = assumption, optimum.values
@@ -107,7 +124,8 @@ class _Probing:
                 least, duals = solo.least(column, list(rest))
                 if least >= share:
                     literals = self.theory.denials(rest[row] for row in duals if row in rest)
-                    self.filled.update(dict.fromkeys(rows, _Forced(key, column, literals, duals)))
+                    reasons = {row: dual for row, dual in duals.items() if not row.equal}
+                    self.filled.update(dict.fromkeys(rows, _Forced(key, column, literals, reasons)))
 
     def _probe_around(self, centre: Pair) -> None:
         span, rows = self.relaxation.spans[centre], self.shared[centre]
@@ -145,11 +163,12 @@ class _Probing:
 
     def _evidence(self, centre: Pair, cut: list[Row]) -> Evidence:
         """Price the cut. The streams at rest pay all that it is worth, and the centre has to pay something too."""
-        duals: dict[Row, Fraction] = defaultdict(Fraction, dict.fromkeys(cut, ONE))
+        duals = dict.fromkeys(cut, ONE)
         for row in cut:
             forced = self.filled[row]
             for reason, dual in forced.duals.items():
-                duals[reason] += dual * row.terms[forced.column]
+                part = dual * row.terms[forced.column]
+                duals[reason] = duals[reason] + part if reason in duals else part
         keys = dict.fromkeys(self.filled[row].stream for row in cut)
         assumptions = {row: meaning for key in keys for row, meaning in self.rest[key].items()}
         return self.theory.evidence([centre, *keys], duals, assumptions)

@@ -9,8 +9,8 @@ from fractions import Fraction
 from multitm.checkers.margin import MarginProgram, Optimum, Row, proved_bound
 from multitm.model.numbers import ONE, ZERO
 
-# The optimum with columns counted from the stream's first and rows by position, and whether its duals are exact.
-_Answer = tuple[Fraction, dict[int, Fraction], dict[int, Fraction], bool] | None
+# The margin, the values by column from the stream's first, and the duals by the rows' positions.
+_Answer = tuple[Fraction, dict[int, Fraction], dict[int, Fraction]] | None
 Answers = dict[Hashable, dict[Hashable, _Answer]]  # by the rows that always hold, then by the question
 
 
@@ -34,31 +34,35 @@ class Solo:
 
     def estimate(self, hard: Sequence[Row], soft: Sequence[Row], ceiling: Fraction = ZERO) -> Optimum | None:
         """`MarginProgram.estimate`, with these hard rows beside the stream's own."""
-        return self._ask(hard, soft, ceiling)[0]
+        return self._ask(hard, soft, ceiling, exactly=False)
 
     def least(self, column: int, hard: Sequence[Row]) -> tuple[Fraction, dict[Row, Fraction]]:
         """An exact lower bound on the column, and the multiples of the rows that add up to it."""
         bounded = Row({column: ONE})
-        optimum, exact = self._ask(hard, [bounded], ZERO)
-        if not (optimum and exact and optimum.margin < 0):
+        if not (optimum := self._ask(hard, [bounded], ZERO, exactly=True)):
             return ZERO, {}
         return -optimum.margin, {row: dual for row, dual in optimum.duals.items() if row is not bounded}
 
-    def _ask(self, hard: Sequence[Row], soft: Sequence[Row], ceiling: Fraction) -> tuple[Optimum | None, bool]:
+    def _ask(self, hard: Sequence[Row], soft: Sequence[Row], ceiling: Fraction, exactly: bool) -> Optimum | None:
         rows = [*self._rows, *hard, *soft]
-        question = self._spelled(hard), self._spelled(soft), ceiling.as_integer_ratio()
+        question = self._spelled(hard), self._spelled(soft), ceiling.as_integer_ratio(), exactly
         if question not in self._answers:
-            self._answers[question] = self._solve(rows, soft, ceiling)
+            found = MarginProgram([*self._rows, *hard], soft, ceiling).estimate()
+            if found and exactly and not _is_proved(found, soft):
+                found = None
+            self._answers[question] = self._relative(found, rows) if found else None
         if not (answer := self._answers[question]):
-            return None, False
-        margin, values, duals, exact = answer
-        shifted = {column + self._first: value for column, value in values.items()}
-        return Optimum(margin, shifted, {rows[position]: dual for position, dual in duals.items()}), exact
-
-    def _solve(self, rows: list[Row], soft: Sequence[Row], ceiling: Fraction) -> _Answer:
-        if not (optimum := MarginProgram(rows[: len(rows) - len(soft)], soft, ceiling).estimate()):
             return None
+        margin, values, duals = answer
+        shifted = {column + self._first: value for column, value in values.items()}
+        return Optimum(margin, shifted, {rows[position]: dual for position, dual in duals.items()})
+
+    def _relative(self, optimum: Optimum, rows: list[Row]) -> _Answer:
         values = {column - self._first: value for column, value in optimum.values.items()}
         duals = {position: optimum.duals[row] for position, row in enumerate(rows) if row in optimum.duals}
-        weight = sum(optimum.duals.get(row, ZERO) for row in soft)
-        return optimum.margin, values, duals, weight == 1 and proved_bound(optimum.duals) == optimum.margin
+        return optimum.margin, values, duals
+
+
+def _is_proved(optimum: Optimum, soft: Sequence[Row]) -> bool:
+    """Whether the duals, rounded as they are, show that the margin can be no greater."""
+    return sum(optimum.duals.get(row, ZERO) for row in soft) == 1 and proved_bound(optimum.duals) == optimum.margin

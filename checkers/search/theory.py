@@ -144,8 +144,8 @@ class Theory:
         used = [assumptions[row] for row in duals if row in assumptions]
         keys = [stretches[column][0] for row in duals if row.equal for column in row.terms]
         evidence = self.evidence([*keys, *(key for _, _, key in used)], duals, assumptions)
-        bound = proved_bound(duals)
-        if bound is None or bound >= 0:  # rounding may have spoilt only what the verifier works out for itself
+        bound = proved_bound(duals) if optimum.margin < 0 else None
+        if bound is None or bound >= 0:  # the verifier knows strict rows too, and forgives rounded balance duals
             try:
                 self._checker.check(Lemma([self._denial(atom, truth) for atom, truth, _ in used], evidence))
             except Rejection:
