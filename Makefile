@@ -27,7 +27,7 @@ bench: .venv/extra-bench install
 	for name in reduction checking competition flow destination agreement; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 mutants: .venv/extra-mutants install
-	PYTHONPATH=tests PYTHONHASHSEED=0 $(BIN)/python -B -m mutants $(FILES)
+	PYTHONPATH=tests PYTHONHASHSEED=0 $(BIN)/python -B -W ignore::SyntaxWarning -m mutants $(FILES)
 
 # The editable install links files one by one, so it is redone when the linked files are not those of the checkout.
 install: .venv/dependencies
