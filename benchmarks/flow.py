@@ -38,8 +38,8 @@ def whole_command(instance, cost, gap):
 
 
 def search_and_certificate(instance, cost):
-    """The median seconds of each in five runs."""
-    runs = [solved(instance, cost)[0].seconds, *(optimize(instance, cost=cost, gap=1e-6).seconds for _ in range(4))]
+    """The median seconds of each in three runs."""
+    runs = [solved(instance, cost)[0].seconds, *(optimize(instance, cost=cost, gap=1e-6).seconds for _ in range(2))]
     return (median(run[stage] for run in runs) for stage in ("search", "certificate"))
 
 
