@@ -1,6 +1,7 @@
 """Whole commands on a large formula, and on ten disjoint copies of it. Pass --once to leave the copies out.
 
-The peers only read: PySAT the formula, and `json.load` the two files that `verify` is given.
+The peers only read: PySAT the formula, and `json.load` the two files that `verify` is given. Most of the time
+of `json.load` goes to Python's cycle collector, which `verify` pauses, so the last ratio is against a run without it.
 """
 
 import sys
@@ -27,7 +28,7 @@ def copied(literals, copy):
 
 
 columns = [f"{work}, {unit}" for work in ("reduce", "json.load", "verify") for unit in ("s", "MB")]
-table("bmc-ibm-3", "clauses", "PySAT reads, s", *columns, "verify / json.load, time", "memory")
+table("bmc-ibm-3", "clauses", "PySAT reads, s", *columns, "verify / json.load, time", "memory", "time, no collector")
 with tempfile.TemporaryDirectory() as folder:
     cnf, answer, instance, certificate = (Path(folder, name) for name in ("f.cnf.gz", "model", "i.json", "c.json"))
     for copies in (1,) if "--once" in sys.argv else (1, 10):
@@ -38,5 +39,7 @@ with tempfile.TemporaryDirectory() as folder:
         command("encode", instance, answer, "-o", certificate)
         loading, verifying = python("-c", JSON_LOAD, instance, certificate), command("verify", instance, certificate)
         ratios = (ours / theirs for ours, theirs in zip(verifying, loading, strict=True))
-        row(len(clauses), timed(CNF, from_file=str(cnf))[1], *reducing, *loading, *verifying, *ratios)
+        uncollected = python("-c", f"import gc; gc.disable(); {JSON_LOAD}", instance, certificate)[0]
+        reading = timed(CNF, from_file=str(cnf))[1]
+        row(len(clauses), reading, *reducing, *loading, *verifying, *ratios, verifying[0] / uncollected)
 print(f"\nmultitm --help: {min(command('--help')[0] for _ in range(5)):.3f} s")
