@@ -21,6 +21,27 @@ def random_verdict(seed, kind, engine):
     yield {"verdict": found.verdict, "certified": found.certified}
 
 
+def bound_and_routings(seed, kind, cost):
+    from optima import compared, contested_network
+
+    bound, found = compared(contested_network(seed), kind, cost, scip_seconds=0.2)
+    least = float(min(found.values()))
+    yield {"infeasible": bound == np.inf, "close": 0.99 * least <= bound < np.inf, "above": bound > least * (1 + 1e-9)}
+
+
+def scip_optimum(instance, kind, cost, seconds):
+    """How SCIP ends, in words."""
+    from optima import Routings
+
+    model, _ = Routings(instance, kind, cost).scip_model()
+    model.setParams({"limits/time": seconds, "limits/gap": 1e-4})
+    model.optimize()
+    if model.getStatus() == "infeasible":
+        yield f"infeasible in {model.getSolvingTime():.1f} s"
+    elif model.getNSols():
+        yield f"{model.getGap():.1e} in {model.getSolvingTime():.1f} s"
+
+
 def cadical(formula):
     from pysat.solvers import Cadical195
 
@@ -52,6 +73,12 @@ def _arc_model(instance):
     return conservation, supply, use, np.repeat(weights, len(tails))
 
 
+def _pieces(weights):
+    """The slope and the width of each piece of pwl, for each utilization."""
+    widths = np.diff([*(1 - 0.25 ** np.arange(6)), 1])
+    return np.outer(weights, [slope for slope, _ in PWL_PIECES]).ravel(), np.tile(widths, len(weights))
+
+
 def highs_arc_lp(instance):
     """The pwl optimum by HiGHS's simplex method, and the solver's seconds."""
     from scipy.optimize import linprog
@@ -59,12 +86,41 @@ def highs_arc_lp(instance):
     conservation, supply, use, weights = _arc_model(instance)
     pieces = sparse.kron(sparse.eye_array(len(weights)), -np.ones((1, 6)))
     rows = sparse.block_array([[conservation, None], [use, pieces]], format="csc")
-    costs = np.concatenate([np.zeros(use.shape[1]), np.outer(weights, [slope for slope, _ in PWL_PIECES]).ravel()])
-    widths = np.diff([*(1 - 0.25 ** np.arange(6)), 1])
-    upper = np.concatenate([np.full(use.shape[1], np.inf), np.tile(widths, len(weights))])
+    slopes, widths = _pieces(weights)
+    costs, upper = np.append(np.zeros(use.shape[1]), slopes), np.append(np.full(use.shape[1], np.inf), widths)
     bounds, right = np.column_stack([np.zeros(len(upper)), upper]), np.concatenate([supply, np.zeros(len(weights))])
     result, seconds = timed(linprog, costs, A_eq=rows, b_eq=right, bounds=bounds, method="highs-ds")
     yield result.fun, seconds
+
+
+def tree_bound(instance):
+    """The pwl optimum over flows in which no pair uses a link more than the link's own tail does, as one LP."""
+    from scipy.optimize import linprog
+
+    conservation, supply, use, weights = _arc_model(instance)
+    capacities, demands, _ = to_arrays(instance)
+    tails, (_, destinations) = capacities.nonzero()[0], demands.any(axis=0).nonzero()
+    nodes, links = sparse.eye_array(len(capacities), format="csr"), sparse.eye_array(len(tails))
+    in_tree, at_nodes = sparse.kron(nodes[destinations], links), sparse.kron(nodes, nodes[tails].T)
+    pieces = sparse.kron(sparse.eye_array(len(weights)), -np.ones((1, 6)))
+    equal = sparse.block_array(
+        [[conservation, None, None], [use, pieces, sparse.csr_array((len(weights), in_tree.shape[1]))]]
+    )
+    below = sparse.block_array(
+        [
+            [sparse.eye_array(use.shape[1]), sparse.csr_array((use.shape[1], pieces.shape[1])), -in_tree],
+            [None, None, at_nodes],
+        ]
+    )
+    costs, upper = (
+        np.concatenate([np.full(use.shape[1], end), middle, np.full(in_tree.shape[1], end)])
+        for end, middle in zip((0, np.inf), _pieces(weights), strict=True)
+    )
+    limits, right = (
+        np.concatenate([np.zeros(use.shape[1]), np.ones(at_nodes.shape[0])]),
+        np.concatenate([supply, np.zeros(len(weights))]),
+    )
+    return linprog(costs, below, limits, equal, right, np.column_stack([np.zeros(len(upper)), upper])).fun
 
 
 def clarabel(instance):

@@ -1,16 +1,22 @@
-"""Which engine is tried when. This runs in the worker process, and imports each solver only on reaching it."""
+"""Which method is tried when. This runs in the worker process, and imports each solver only on reaching it."""
 
+import time
 from collections.abc import Iterator
+from contextlib import closing
+from itertools import count
 
 from multitm.checkers.density import is_mesh
-from multitm.checkers.meshes import decide_by_optimizing
+from multitm.checkers.meshes import by_optimizing
 from multitm.checkers.presolve import Presolved
+from multitm.checkers.turns import Method, for_a_while, in_slices, in_turns
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
 from multitm.model.instance import Instance
 from multitm.model.routing import RoutingKind
 
-_SHORT_SEARCH, _LONG_SEARCH = 120, 1000  # branchings
+_HEAD_START = 0.3  # seconds for the search alone, about what the optimizers take to load
+_SECONDS_A_RATE = 2e-6  # and what their first turn takes
+_GRACE = 5.0  # seconds, at the least, in which to find a certificate for a verdict that has none
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -18,40 +24,73 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
     if pair := instance.unreachable_pair():
         yield from filter(None, [certify(instance, Infeasible(kind, Unreachable(pair)))])
     elif engine == "z3" and kind != "flow":
-        yield _reference(instance, kind)
-    elif (mesh := is_mesh(presolved := Presolved(instance))) and (verdict := decide_by_optimizing(instance, kind)):
-        yield verdict
-    elif kind == "flow":
-        from multitm.checkers.flow import decide_flow
-
-        yield decide_flow(instance) or Verdict("unknown", "the exact LP solver gave up")
+        yield from _by_z3(instance, kind)
     else:
-        yield from _search(presolved, kind, descended=mesh)
+        yield from _best(_methods(Presolved(instance), kind))
 
 
-def _search(presolved: Presolved, kind: RoutingKind, descended: bool) -> Iterator[Verdict]:
-    """A short search, the optimizer if it has not had its turn, a long search, and in the end Z3."""
+def _methods(presolved: Presolved, kind: RoutingKind) -> Method:
+    """On a mesh the exact methods are slow, and needed only where the optimizers end at the brink of capacity."""
+    instance = presolved.instance
+    if not is_mesh(presolved):
+        return _by_flow_lp(instance) if kind == "flow" else _search_first(presolved, kind)
+    if kind == "flow":
+        return by_optimizing(instance, kind, at_brink=_by_flow_lp(instance))
+    exactly = in_turns(in_slices(_by_search, instance, kind), in_slices(_by_z3, instance, kind))
+    return by_optimizing(instance, kind, at_brink=exactly)
+
+
+def _best(method: Method) -> Iterator[Verdict]:
+    """The method's verdicts, up to one that is certified. Once there is another, it gets as long again."""
+    started, deadline = time.monotonic(), None
+    for verdict in method:
+        if verdict and verdict.verdict != "unknown":
+            yield verdict
+            if verdict.certified:
+                return
+            deadline = time.monotonic() + max(_GRACE, time.monotonic() - started)
+        elif deadline and time.monotonic() > deadline:
+            return
+    if deadline is None:
+        yield Verdict("unknown", "every method gave up")
+
+
+def _search_first(presolved: Presolved, kind: RoutingKind) -> Method:
+    """The optimizers keep a rate for every destination, node and link. On a reduced formula they never get a turn."""
+    instance = presolved.instance
+    search, answered = _by_search(instance, kind, presolved), False
+    rates = len(instance.traffic) * len(instance.nodes) * len(instance.links)
+    for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
+        answered |= verdict is not None
+        yield verdict
+    if answered:  # only its proof is still to come
+        yield from search
+    else:
+        optimizing = by_optimizing(instance, kind, at_brink=in_slices(_by_z3, instance, kind))
+        yield from in_turns(search, optimizing, shares=(1, 4))  # what the search can do, it mostly does at once
+
+
+def _by_search(instance: Instance, kind: RoutingKind, presolved: Presolved | None = None) -> Method:
     from multitm.checkers.search.engine import Search
 
-    instance = presolved.instance
     search = Search(instance, kind, presolved)
-    try:
-        for branchings in (_SHORT_SEARCH, _LONG_SEARCH):
+    with closing(search.theory.sat):
+        for branchings in count(1):
             verdict = None
             for verdict in search.run(branchings):
                 yield verdict
-            if verdict:
+            if verdict or search.stuck:
                 return
-            if not (descended or search.stuck) and (found := decide_by_optimizing(instance, kind)):
-                yield found
-                return
-            descended = True
-    finally:
-        search.theory.sat.close()
-    yield _reference(instance, kind)
+            yield None
 
 
-def _reference(instance: Instance, kind: RoutingKind) -> Verdict:
+def _by_flow_lp(instance: Instance) -> Method:
+    from multitm.checkers.flow import decide_flow
+
+    yield decide_flow(instance)
+
+
+def _by_z3(instance: Instance, kind: RoutingKind) -> Iterator[Verdict]:
     from multitm.checkers.z3_engine import decide_with_z3
 
-    return decide_with_z3(instance, kind)
+    yield decide_with_z3(instance, kind)

@@ -24,7 +24,7 @@ from multitm.model import Feasible, InputError
 from multitm.model.routing import RoutingKind
 from multitm.solvers import MixSettings, Solution, cost_chain, optimize
 from multitm.solvers.budget import Progress
-from multitm.solvers.settings import DESTINATION_METHODS, FLOW_METHODS
+from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
 _MIX_HELP = {
     "samples": "uniform samples",
@@ -42,7 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_cost(parser, "mm1")
     methods = f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)"
     add("--method", metavar="M", type=str.lower, default="auto", help=methods)
-    add("--gap", metavar="G", type=shared.positive_float, default=1e-6, help="stop this near the bound (default: 1e-6)")
+    near = "stop this near the bound (default: 1e-6, or 1e-4 with --method exact)"
+    add("--gap", metavar="G", type=shared.positive_float, help=near)
     shared.add_timeout(parser, "stop the search after this many seconds, and keep its best")
     shared.add_seed(parser)
     shared.add_certificate_output(parser)
@@ -89,11 +90,28 @@ def run(options: argparse.Namespace) -> Exit:
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
     stream = result_stream("-" if "-" in (options.output, options.splits, options.loads) else None)
     (_print_json if options.json else _print)(solution, chain, stream)
+    if options.method == "auto" and kind != "flow" and _leaves_a_gap(solution, options.gap):
+        note(f"--method exact branches until it proves the {kind} optimum, or that no such routing fits")
     return Exit.INTERRUPTED if solution.interrupted else VERDICT_EXITS[solution.verdict]
 
 
+def _leaves_a_gap(solution: Solution, wanted: float | None) -> bool:
+    return solution.verdict == "unknown" or (solution.gap or 0) > (wanted or EXACT_GAP)
+
+
 def _print_json(solution: Solution, chain: dict[str, float | None], stream: TextIO) -> None:
-    keys = "verdict", "reason", "cost", "lower_bound", "gap", "max_utilization", "largest_scale", "counts", "seconds"
+    keys: tuple[str, ...] = (
+        "verdict",
+        "reason",
+        "cost",
+        "lower_bound",
+        "gap",
+        "max_utilization",
+        "largest_scale",
+        "counts",
+        "seconds",
+    )
+    keys += ("bound_holds_for",)
     matrices = [{"name": m.name, "cost": m.cost, "max_utilization": m.max_utilization} for m in solution.matrices]
     say_json({**{key: getattr(solution, key) for key in keys}, "matrices": matrices, "chain": chain or None}, stream)
 
@@ -103,11 +121,10 @@ def _print(solution: Solution, chain: dict[str, float | None], stream: TextIO) -
     if solution.largest_scale is not None:
         say(f"the largest demand scale that flow routing fits: {at_most(solution.largest_scale, 7)}", stream)
     if solution.cost is not None:
-        bound = f"lower bound {at_least(solution.lower_bound)}, gap {at_most(solution.gap, 2)}"
-        say(
-            f"cost {at_most(solution.cost)}, {bound}, worst utilization {figure(solution.max_utilization, '.2%')}",
-            stream,
-        )
+        worst = figure(solution.max_utilization, ".2%")
+        scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
+        bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, 2)}"
+        say(f"cost {at_most(solution.cost)}, {bound}, worst utilization {worst}", stream)
         rows = [[m.name, figure(m.cost), figure(m.max_utilization, ".2%")] for m in solution.matrices]
         say_table(["matrix", "cost", "worst utilization"], rows, stream)
     if solution.counts:

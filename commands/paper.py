@@ -4,13 +4,15 @@ from pathlib import Path
 
 from multitm.commands.console import Exit, note, say, say_json, say_table
 from multitm.commands.options import add_json
-from multitm.formats import write_instance
-from multitm.studies.claims import paper_claims
+from multitm.formats import write_certificate, write_instance
+from multitm.studies.claims import figure_4_optimum, paper_claims
 from multitm.studies.examples import cost_surfaces, paper_examples
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--save", metavar="FOLDER", help="also write the instances, and Figures 5 and 6 as SVG and PNG")
+    parser.add_argument(
+        "--save", metavar="FOLDER", help="also write the instances, the optimum of (28), and Figures 5 and 6"
+    )
     add_json(parser)
 
 
@@ -34,6 +36,7 @@ def _save(folder: Path) -> None:
     examples = paper_examples()
     for name, instance in examples.items():
         write_instance(instance, folder / f"{name}.json")
+    write_certificate(figure_4_optimum(), folder / "equation-28.optimum.json")
     for ending in ("svg", "png"):
         plot_cost_surfaces(cost_surfaces(), folder / f"figures-5-6.{ending}")
-    note(f"wrote {len(examples)} instances and the cost surfaces to {folder}")
+    note(f"wrote {len(examples)} instances, the optimum of equation (28) and the cost surfaces to {folder}")

@@ -16,7 +16,7 @@ class ProgramRefused(InputError):
     """HiGHS did not take part of an LP, so what it holds is another problem."""
 
 
-def _require(status: highspy.HighsStatus) -> None:
+def require_taken(status: highspy.HighsStatus) -> None:
     if status == highspy.HighsStatus.kError:  # a mere warning is for coefficients too small to matter
         raise ProgramRefused("capacities and demands span too many orders of magnitude for HiGHS; use the method auto")
 
@@ -50,12 +50,12 @@ class CostProgram:
 
     def add_rows(self, lower: Floats, upper: Floats, entries: csr_array | None = None) -> None:
         entries = csr_array((len(lower), 1)) if entries is None else entries
-        _require(self.highs.addRows(len(lower), lower, upper, *_compressed(entries)))
+        require_taken(self.highs.addRows(len(lower), lower, upper, *_compressed(entries)))
 
     def add_columns(self, entries: csc_array, upper: Floats, costs: Floats | None = None) -> None:
         zeros = np.zeros(len(upper))
         costs = zeros if costs is None else costs
-        _require(self.highs.addCols(len(upper), costs, zeros, upper, *_compressed(csc_array(entries))))
+        require_taken(self.highs.addCols(len(upper), costs, zeros, upper, *_compressed(csc_array(entries))))
 
     def use_primal_simplex(self) -> None:
         self.highs.setOptionValue("simplex_strategy", 4)
@@ -97,6 +97,6 @@ class ArcProgram(CostProgram):
         """The best rates (commodity × link) for these supplies (commodity × node), and the prices. Starts warm."""
         net = supplies.copy()
         net[np.arange(len(net)), self.destinations] = -supplies.sum(axis=1)
-        _require(self.highs.changeRowsBounds(len(self.balances), self.balances, net.ravel(), net.ravel()))
+        require_taken(self.highs.changeRowsBounds(len(self.balances), self.balances, net.ravel(), net.ravel()))
         solution = self.solve(budget)
         return solution and (solution[0].reshape(len(net), -1), solution[1])

@@ -11,7 +11,7 @@ from multitm.model.prices import NoPath
 from multitm.model.routing import ROUTING_KINDS, Routing, RoutingKind
 from multitm.solvers.budget import Budget, Progress
 from multitm.solvers.result import Solution
-from multitm.solvers.settings import DESTINATION_METHODS, FLOW_METHODS, MixSettings
+from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS, MixSettings
 
 
 def optimize(
@@ -20,13 +20,16 @@ def optimize(
     *,
     cost: CostName = "mm1",
     method: str = "auto",
-    gap: float = 1e-6,
+    gap: float | None = None,
     timeout: float | None = None,
     seed: int = 0,
     mix: MixSettings | None = None,
     progress: Progress | None = None,
 ) -> Solution:
-    """Find a cheap routing, and a lower bound on every routing's cost.
+    """Find a cheap routing, and a lower bound on the cost.
+
+    The bound holds for every kind of routing, except with the method "exact", which branches until it is close to the
+    optimum of this kind. `gap` is 10⁻⁶ by default, and 10⁻⁴ for "exact".
 
     The search ends once the cost is within `gap` of the bound, when the method has nothing more to try, at
     `timeout`, or at Ctrl-C. Its best result is then made exact. `progress` gets the stage, the cost and the bound.
@@ -42,6 +45,8 @@ def optimize(
     require_choice(f"the method for {routing} routing", method, tuple(methods))
     if cost not in methods[method]:
         raise InputError(f"the method {method} needs the cost {' or '.join(methods[method])}")
+    if gap is None:
+        gap = EXACT_GAP if method == "exact" else 1e-6
     if not gap >= 0:
         raise InputError("the gap must be at least 0")
     if pair := instance.unreachable_pair():

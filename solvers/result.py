@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from multitm.model.certificate import Certificate
+from multitm.model.certificate import Certificate, Feasible
 from multitm.model.instance import Link
+from multitm.model.routing import RoutingKind
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class Solution:
         if self.cost is None or not self.lower_bound:
             return 0.0 if self.cost == 0 else None
         return self.cost / self.lower_bound - 1
+
+    @property
+    def bound_holds_for(self) -> RoutingKind | None:
+        """The freest kind of routing that the lower bound holds for. It holds for the stricter kinds too."""
+        if not (isinstance(self.certificate, Feasible) and self.certificate.bounds):
+            return None
+        return self.certificate.kind if self.certificate.bounds.proof else "flow"
 
     @property
     def max_utilization(self) -> float | None:

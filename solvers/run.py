@@ -15,6 +15,7 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import show
 from multitm.model.rates import Loads
 from multitm.model.routing import RoutingKind
+from multitm.solvers.branching.optimum import Branched, branch
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.descent import Descent, pruned
 from multitm.solvers.destination.mixes import MixSearch, SingleMatrixSolver
@@ -56,29 +57,51 @@ class Run:
         if flow.overloaded:
             return self._no_routing(self._least_loaded(flow))
         problem = Problem(self.network, self.name)
-        goal, counts = flow.bound * (1 + 0.99 * self.gap), {}
-        best: Candidate | None
-        if method == "auto":
-            descent = Descent(problem, flow, self.kind == "loop-free", goal, self.budget)
-            best = descent.run(seed)
-            limits = [goal, np.inf if descent.best_start.overload else descent.best_start.cost]
-        elif method == "mean":
+        goal = flow.bound * (1 + 0.99 * self.gap)
+        if method in ("auto", "exact"):
+            budget = self.budget.part(0.5) if method == "exact" else self.budget
+            descent = Descent(problem, flow, loop_free=self.kind == "loop-free", goal=goal, budget=budget)
+            found = descent.run(seed)
+            if method == "exact" and (found.overload or found.cost > goal) and not self.budget.spent:
+                return self._by_branching(problem, flow, found)
+            lead = np.inf if descent.best_start.overload else descent.best_start.cost
+            return self._from_splits(problem, flow, found, [goal, lead])
+        if method == "mean":
             splits = SingleMatrixSolver(problem).solve(np.append(self.network.weights, 0), self.budget)
-            best, limits = None if splits is None else problem.judge(splits), [goal]
+            return self._from_splits(problem, flow, None if splits is None else problem.judge(splits), [goal])
+        search = MixSearch(problem, flow.bound, self.budget)
+        best = search.mix(settings, seed) if method == "mix" else search.corners(method == "single+max")
+        return replace(self._from_splits(problem, flow, best, [goal]), counts={"mixes": len(search.scores)})
+
+    def _by_branching(self, problem: Problem, flow: Incumbent, start: Candidate) -> Solution:
+        branched = branch(self.certifier, self.kind, self.name, 0.99 * self.gap, start.splits, self.budget)
+        if branched.bound is None:
+            solution = Solution("infeasible", f"no {self.kind} routing fits", Infeasible(self.kind, branched.proof))
+        elif branched.splits is None:
+            solution = self._from_splits(problem, flow, start, [])
         else:
-            search = MixSearch(problem, flow.bound, self.budget)
-            best = search.mix(settings, seed) if method == "mix" else search.corners(method == "single+max")
-            counts["mixes"], limits = len(search.scores), [goal]
+            goal = float(branched.bound) * (1 + 0.999 * self.gap)
+            solution = self._from_splits(problem, flow, problem.judge(branched.splits), [goal], branched)
+        return replace(solution, counts={"branchings": branched.branchings})
+
+    def _from_splits(
+        self,
+        problem: Problem,
+        flow: Incumbent,
+        best: Candidate | None,
+        limits: list[float],
+        branched: Branched | None = None,
+    ) -> Solution:
+        """Pruning the splits may not take their cost past a limit that it has met."""
         if best and not best.overload:
-            # Pruning may not undo a goal that is met, or the lead over the best start.
             allowed = min(limit for limit in (best.cost * (1 + _DUST_PRICE), *limits) if limit >= best.cost)
-            splits, digits = pruned(problem, best, allowed * (1 + 1e-12))
-            if solution := self._feasible(flow, csr_array(splits), digits):
-                return replace(solution, counts=counts)
+            for splits, digits in (pruned(problem, best, allowed * (1 + 1e-12)), (best.splits, 12)):
+                if solution := self._feasible(flow, csr_array(splits), digits, branched):
+                    return replace(solution, counts={})
         reason = f"no feasible {self.kind} routing was found, which does not show that there is none"
         if best and best.overload:
             reason += f"; the best one loads a link to {best.overload:.1%}"
-        return Solution("unknown", reason, counts=counts)
+        return Solution("unknown", reason)
 
     def _least_loaded(self, best: Incumbent) -> Incumbent:
         if self.name == "mlu" and best.done and best.cost < np.inf:
@@ -95,7 +118,9 @@ class Run:
             return Solution("unknown", reason + (", but a full link has no mm1 cost" if self.name == "mm1" else ""))
         return Solution("unknown", "the search ended before it found a feasible routing")
 
-    def _feasible(self, bound: Incumbent, flows: csr_array, digits: int) -> Solution | None:
+    def _feasible(
+        self, bound: Incumbent, flows: csr_array, digits: int, branched: Branched | None = None
+    ) -> Solution | None:
         searched = time.perf_counter()
         self.budget.report("making it exact", np.inf, bound.bound)
         rounded = self.certifier.routing(self.kind, flows, digits)
@@ -103,8 +128,11 @@ class Run:
         bounds = rounded and self.certifier.bounds(self.name, rounded[1], bound.prices, slack)
         if not (rounded and bounds):
             return None
+        if branched and branched.bound and branched.bound > bounds.lower:
+            bounds = replace(bounds, lower=branched.bound, prices=(), proof=branched.proof)
         if bounds.upper <= bounds.lower * (1 + Fraction(min(self.gap, 1e9))):
-            reason = f"within {self.gap:g} of the optimum"
+            optimum = f"{self.kind} optimum" if bounds.proof else "optimum"
+            reason = f"within {self.gap:g} of the {optimum}"
         else:
             reason = "the best found before the stop" if self.budget.spent else "the best that the method finds"
         return Solution(

@@ -6,7 +6,8 @@ from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
 
 FLOW_METHODS = {"auto": COST_NAMES, "lp": ("pwl", "mlu"), "gradient": ("mm1",), "protocol": ("mm1",)}
-DESTINATION_METHODS = dict.fromkeys(("auto", "mean", "single", "single+max", "mix"), COST_NAMES)
+DESTINATION_METHODS = dict.fromkeys(("auto", "exact", "mean", "single", "single+max", "mix"), COST_NAMES)
+EXACT_GAP = 1e-4  # by default
 
 
 @dataclass(frozen=True)

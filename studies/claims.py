@@ -3,19 +3,22 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR
 from fractions import Fraction
-from functools import partial
-from itertools import count, product
+from functools import cache, partial
+from itertools import count
 
+from multitm.checkers import verify
 from multitm.checkers.decide import verdicts
 from multitm.checkers.verdict import Verdict
-from multitm.model import InputError, Instance, Routing, from_ratios, link_loads, to_ratios
-from multitm.model.numbers import ZERO
+from multitm.model import Bounds, Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
+from multitm.model.numbers import ONE, ZERO, show
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.studies.examples import appendix_e, figure_4_cost, figure_4_routing, paper_examples
 
 __all__ = ["Claim", "paper_claims"]
 
+_GAP = Fraction(1, 10**6)
 _FEASIBLE_KINDS = {18: (), 19: ("flow",), 20: ("flow", "destination")}
 
 
@@ -69,17 +72,30 @@ def _looped_rates(instance: Instance) -> Claim:
     return Claim("(20)", "f12, f21, f13, f23 are about 165, 50, 385, 115", ", ".join(map(str, rates)), close)
 
 
+@cache
+def figure_4_optimum() -> Feasible:
+    """The routing (1, 1) of equation (28), with a proof that no destination routing costs a millionth less."""
+    from multitm.solvers.branching.optimum import branch
+    from multitm.solvers.budget import Budget
+    from multitm.solvers.exact import Certifier
+    from multitm.solvers.network import Network
+
+    instance = paper_examples()["equation-28"]
+    branched = branch(Certifier(instance, Network.of(instance)), "destination", "mm1", float(_GAP / 2), None, Budget())
+    bounds = Bounds("mm1", figure_4_cost(instance, ONE, ONE), branched.bound or ZERO, (), branched.proof)
+    return Feasible(figure_4_routing(ONE, ONE), bounds)
+
+
 def _local_minimum(instance: Instance) -> Iterator[Claim]:
-    """On a grid, in exact numbers."""
-    cost = partial(figure_4_cost, instance)
-    coarse, fine = ([Fraction(step, steps) for step in range(steps + 1)] for steps in (25, 200))
-    best = min(product(coarse, coarse), key=lambda point: cost(*point))
-    yield Claim(
-        "(28)",
-        "the global minimum is at (1, 1)",
-        f"({best[0]}, {best[1]}), cost {float(cost(*best)):.4f}",
-        set(best) == {1},
+    """The global minimum by a certificate, and the local one on a grid, in exact numbers."""
+    cost, fine = partial(figure_4_cost, instance), [Fraction(step, 200) for step in range(201)]
+    best, certificate = (ONE, ONE), figure_4_optimum()
+    lower = certificate.bounds.lower if certificate.bounds else ZERO
+    certified = verify(instance, certificate).verified
+    computed = (
+        f"cost {float(cost(*best)):.4f}; none below {show(lower, ROUND_FLOOR)}, {'' if certified else 'not '}certified"
     )
+    yield Claim("(28)", "the global minimum is at (1, 1)", computed, certified and cost(*best) <= lower * (1 + _GAP))
     x = min(fine, key=lambda direct: cost(direct, ZERO))
     local = cost(*best) < cost(x, ZERO) < cost(x, Fraction(1, 10**6)) and abs(x - Fraction(1, 2)) < Fraction(1, 50)
     yield Claim("(28)", "a local minimum is near (0.5, 0)", f"({float(x)}, 0), cost {float(cost(x, ZERO)):.4f}", local)
