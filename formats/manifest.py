@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from multitm.formats.files import PathLike, read_text
-from multitm.formats.results_csv import _text, _write
+from multitm.formats.results_csv import as_text, write_table
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
@@ -48,12 +48,12 @@ def write_manifest(
     """Each row is a benchmark's facts and its checksums."""
     cells = (
         [
-            *("" if facts[column] is None else _text(str(facts[column])) for column in _FACTS),
+            *("" if facts[column] is None else as_text(str(facts[column])) for column in _FACTS),
             *map(sums.__getitem__, kinds),
         ]
         for facts, sums in rows
     )
-    _write(Path(folder, MANIFEST), [*_FACTS, *(kind + _CHECKSUM for kind in kinds)], cells)
+    write_table(Path(folder, MANIFEST), [*_FACTS, *(kind + _CHECKSUM for kind in kinds)], cells)
 
 
 def read_manifest(folder: PathLike) -> list[Entry]:

@@ -10,12 +10,12 @@ from multitm.model.numbers import format_number
 from multitm.model.routing import Routing
 
 
-def _text(name: str) -> str:
+def as_text(name: str) -> str:
     """A spreadsheet would run a name that begins like a formula, unless an apostrophe leads it."""
     return "'" + name if name.lstrip()[:1] in ("=", "+", "-", "@") or name[:1] in ("\t", "\r", "\n") else name
 
 
-def _write(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     buffer = io.StringIO()
     csv.writer(buffer).writerows([header, *rows])
     write_text(path, [buffer.getvalue()])
@@ -23,19 +23,19 @@ def _write(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 def write_splits(routing: Routing, path: PathLike) -> None:
     rows = (
-        [*(_text(name) for name in (*commodity, node, head) if name is not None), f"{float(fraction):.15g}"]
+        [*(as_text(name) for name in (*commodity, node, head) if name is not None), f"{float(fraction):.15g}"]
         for commodity, splits in routing.splits.items()
         for node, row in splits.items()
         for head, fraction in row.items()
     )
-    _write(path, ["source", "destination", "node", "next_hop", "fraction"][routing.kind != "flow" :], rows)
+    write_table(path, ["source", "destination", "node", "next_hop", "fraction"][routing.kind != "flow" :], rows)
 
 
 def write_loads(instance: Instance, utilizations: Sequence[Mapping[Link, float]], path: PathLike) -> None:
     rows = (
-        [*map(_text, (matrix.name, *link)), format_number(capacity), f"{use * capacity:.12g}", f"{use:.12g}"]
+        [*map(as_text, (matrix.name, *link)), format_number(capacity), f"{use * capacity:.12g}", f"{use:.12g}"]
         for matrix, row in zip(instance.matrices, utilizations, strict=False)
         for link, capacity in instance.links.items()
         for use in [row.get(link, 0.0)]
     )
-    _write(path, ["matrix", "from", "to", "capacity", "load", "utilization"], rows)
+    write_table(path, ["matrix", "from", "to", "capacity", "load", "utilization"], rows)
