@@ -4,6 +4,7 @@ PACKAGES := checkers commands formats model reduction report solvers studies
 LIST := find $(PACKAGES) -name '*.py' -o -name '*.css' -o -name '*.js' | sort
 EDITABLE := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 DEMO := build/demo
+BENCHMARKS := reduction certifying checking competition solver_limits flow destination exact soundness agreement
 
 .PHONY: demo test lint install bench mutants
 
@@ -24,7 +25,7 @@ lint: .venv/extra-test install
 	$(BIN)/mypy --strict -p multitm
 
 bench: .venv/extra-bench install
-	for name in reduction checking competition flow destination agreement; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 mutants: .venv/extra-mutants install
 	PYTHONPATH=tests PYTHONHASHSEED=0 $(BIN)/python -B -W ignore::SyntaxWarning -m mutants $(FILES)

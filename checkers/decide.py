@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import count
 
 from multitm.checkers.density import is_mesh
 from multitm.checkers.meshes import by_optimizing
@@ -73,15 +72,9 @@ def _search_first(presolved: Presolved, kind: RoutingKind) -> Method:
 def _by_search(instance: Instance, kind: RoutingKind, presolved: Presolved | None = None) -> Method:
     from multitm.checkers.search.engine import Search
 
-    search = Search(instance, kind, presolved)
+    search = Search(presolved or Presolved(instance), kind)
     with closing(search.theory.sat):
-        for branchings in count(1):
-            verdict = None
-            for verdict in search.run(branchings):
-                yield verdict
-            if verdict or search.stuck:
-                return
-            yield None
+        yield from search.steps()
 
 
 def _by_flow_lp(instance: Instance) -> Method:

@@ -44,7 +44,7 @@ def untidy_formula(seed):
 
 
 def probed(instance):
-    search = Search(instance, "destination")
+    search = Search(Presolved(instance), "destination")
     search.theory.sat.close()
     return search.theory
 
@@ -73,7 +73,7 @@ def test_a_stream_keeps_the_links_that_the_verifier_leaves_it():
         presolved = Presolved(instance)
         checker = saturated_checker(instance, presolved.saturations)
         for key, stream in presolved.streams.items():
-            assert presolved.graph(key) == between(stream.supply, key[1], partial(checker.open_heads, key))
+            assert presolved.graph(key) == between(stream.supply, key[1], partial(checker.paths.open_heads, key))
 
 
 def test_every_probed_lemma_verifies_even_if_no_proof_needs_it():

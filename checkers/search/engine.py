@@ -18,7 +18,7 @@ from multitm.checkers.search.theory import Theory
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible, Lengths
 from multitm.model.graph import find_cycle
-from multitm.model.instance import Instance, Link
+from multitm.model.instance import Link
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.proof import Exceeds, Proof
 from multitm.model.ratios import splits_of
@@ -32,33 +32,32 @@ Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least an
 
 
 class Search:
-    def __init__(self, instance: Instance, kind: RoutingKind, presolved: Presolved | None = None) -> None:
-        self.instance, self.kind = instance, kind
-        self.theory = Theory(presolved or Presolved(instance), kind == "loop-free")
+    def __init__(self, presolved: Presolved, kind: RoutingKind) -> None:
+        self.instance, self.kind = presolved.instance, kind
+        self.theory = Theory(presolved, kind == "loop-free")
         self.relaxation = self.theory.relaxation
         self.balance, self.capacity = self.relaxation.balance_rows(), list(self.relaxation.capacity)
-        self.branchings = self.guesses = 0
+        self.guesses = 0
         self.stuck = False
         self._fit_first = len(self.relaxation.stretches) > _LARGE_LP
         probe(self.theory)
 
-    def run(self, most_branchings: int) -> Iterator[Verdict]:
-        """Go on until a verdict, or until it has branched that often. A "no" comes first without its proof."""
+    def steps(self) -> Iterator[Verdict | None]:
+        """Pause after each model, and end with a verdict or when stuck. A "no" comes first without its proof."""
         if self.relaxation.cut_off:
             yield self._refuted(self.relaxation.lengths({}))
             return
-        while not self.stuck and self.branchings < most_branchings:
-            model = self.theory.sat.solve()
-            if model is None:
+        verdict = None
+        while not (verdict or self.stuck):
+            if (model := self.theory.sat.solve()) is None:
                 yield Verdict("infeasible", "CaDiCaL refutes the lemmas, but its proof was not checked in time")
                 try:
-                    yield self._refuted(self._evidence())
+                    verdict = self._refuted(self._evidence())
                 except ProofLost as loss:
-                    yield Verdict("infeasible", f"CaDiCaL refutes the lemmas, but {loss}")
-                return
-            if verdict := self._examine(model):
-                yield verdict
-                return
+                    verdict = Verdict("infeasible", f"CaDiCaL refutes the lemmas, but {loss}")
+            else:
+                verdict = self._examine(model)
+            yield verdict
 
     def _evidence(self) -> Lengths | Proof:
         if self.theory.contradiction:  # not even flow routing is possible
@@ -187,7 +186,6 @@ class Search:
             if (low == 0 and high < _NEAR_END) or (high == 1 and low > 1 - _NEAR_END):
                 self.theory.link_streams(destination, link[0])
             self.theory.number(Exceeds(destination, link, simplest_between((2 * low + high) / 3, (low + 2 * high) / 3)))
-        self.branchings += 1
         return len(self.theory.atoms) > atoms
 
 

@@ -1,56 +1,34 @@
 """The rules that connect atoms to the network. docs/proofs.md says why each is sound."""
 
-from collections import deque
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from multitm.model.costs import CostName
-from multitm.model.graph import between, find_cycle, reverse
+from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance, Link, Pair, arrow
-from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, show
+from multitm.model.numbers import ZERO, excerpt, guard_size, show
 from multitm.model.prices import Prices, capacity_worth, least_cost
 from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Reaches
+from multitm.model.rules.paths import StreamPaths
 from multitm.model.rules.payments import PairPayments
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 from multitm.model.streams import streams
 
 
 class LemmaChecker:
-    """Checks saturations and lemmas about one instance. `atoms` may grow between calls.
+    """Checks saturations and lemmas about one instance. With a `cost`, a lemma may hold only for cheap routings."""
 
-    With a `cost`, a lemma may hold only for the routings that are cheap enough.
-    """
-
-    def __init__(
-        self, instance: Instance, loop_free: bool, atoms: Sequence[Atom], cost: CostName | None = None
-    ) -> None:
-        self.instance = instance
-        self.loop_free = loop_free
-        self.atoms = atoms
-        self.cost = cost
-        self._pairs = PairPayments(instance, loop_free)
+    def __init__(self, instance: Instance, loop_free: bool, atoms: Sequence[Atom], cost: CostName | None = None):
+        self.instance, self.loop_free, self.atoms, self.cost = instance, loop_free, atoms, cost
         self.streams = streams(instance)
-        self._filled: dict[Link, list[tuple[int, frozenset[Pair]]]] = {}  # in which matrix, and by which streams
-
-    def open_heads(self, stream: Pair, node: str) -> list[str]:
-        """Where the stream can go from the node, over links that no saturation has closed to it."""
-        shares = self.streams[stream].shares
-        return [
-            head
-            for head in self.instance.successors[node]
-            if (node, head) not in self._filled
-            or all(stream in fillers or not shares[y] for y, fillers in self._filled[node, head])
-        ]
+        self.paths, self._pairs = StreamPaths(instance, self.streams), PairPayments(instance, loop_free)
 
     def add_saturation(self, evidence: Evidence) -> None:
         """If the listed streams pay all that the priced links are worth, no other stream can use these links."""
         worth = capacity_worth(self.instance, self._prices(evidence))
         if (paid := self._paid([], evidence)) is not None and paid < worth:
             raise Rejection(f"its streams leave capacity worth {show(worth - paid)} unused")
-        fillers = frozenset(evidence.streams)
-        for (y, link), price in evidence.prices.items():
-            if price:
-                self._filled.setdefault(link, []).append((y, fillers))
+        self.paths.reserve([place for place, price in evidence.prices.items() if price], frozenset(evidence.streams))
 
     def check(self, lemma: Lemma) -> Fraction | None:
         """Suppose that every literal of the clause is false: the least cost of such a routing, or None if none fits."""
@@ -125,22 +103,29 @@ class LemmaChecker:
 
     def _paid(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
         """The least that the listed streams pay. None if a source is cut off."""
-        lengths: dict[Pair, dict[Link, Fraction]] = {stream: {} for stream in evidence.streams}  # each counts once
-        for stream, length in lengths.items():
+        lengths: dict[Pair, dict[Link, Fraction]] = {}  # each stream counts once
+        priced: dict[tuple[Fraction, ...], dict[Link, Fraction]] = {}
+        for stream in evidence.streams:
             self._check_stream(stream)
-            for (y, link), price in evidence.prices.items():
-                length[link] = length.get(link, ZERO) + price * self.streams[stream].shares[y]
+            if (shares := self.streams[stream].shares) not in priced:
+                priced[shares] = {}
+                for (y, link), price in evidence.prices.items():
+                    priced[shares][link] = priced[shares].get(link, ZERO) + price * shares[y]
+            lengths[stream] = dict(priced[shares])
         for (literal, stream), factor in evidence.multipliers.items():
             if -literal not in supposed or stream not in lengths:
                 raise Rejection(f"a multiplier names literal {literal} and stream {arrow(stream)}, not both its own")
             require_nonnegative(factor, f"the multiplier of literal {literal}")
             for link, coefficient in self._inequality(-literal, stream).items():
                 lengths[stream][link] = lengths[stream].get(link, ZERO) + factor * coefficient
-        false = [atom for n in supposed if n < 0 and not isinstance(atom := self.atoms[-n - 1], Reaches)]
+        closed: dict[Pair | str, set[Link]] = {}  # to a stream, or to all of a destination
+        for atom in (self.atoms[-literal - 1] for literal in supposed if literal < 0):
+            if isinstance(atom, Carries) or (isinstance(atom, Exceeds) and not atom.threshold):
+                closed.setdefault(atom[0], set()).add(atom.link)
         total = ZERO
         for stream, length in lengths.items():
-            closed = {a.link for a in false if a in (Carries(stream, a.link), Exceeds(stream[1], a.link, ZERO))}
-            if (paid := self._cheapest(stream, length, closed)) is None:
+            shut = {*closed.get(stream, ()), *closed.get(stream[1], ())}
+            if (paid := self.paths.cheapest(stream, length, shut)) is None:
                 return None
             total += paid
             guard_size(total.denominator)
@@ -156,24 +141,3 @@ class LemmaChecker:
             raise Rejection(f"atom {abs(literal)} says nothing of stream {arrow(stream)}")
         tail, head = atom.link
         return {(tail, other): sign * (atom.threshold - (other == head)) for other in self.instance.successors[tail]}
-
-    def _cheapest(self, stream: Pair, lengths: Mapping[Link, Fraction], closed: Container[Link]) -> Fraction | None:
-        """Supply times distance, summed over the sources, by Bellman and Ford, since lengths may be negative."""
-        supply = self.streams[stream].supply
-        graph = between(supply, stream[1], lambda k: [h for h in self.open_heads(stream, k) if (k, h) not in closed])
-        if any(source not in graph for source in supply):
-            return None
-        tails = reverse(graph)
-        unit = common_denominator(lengths.values())
-        scaled = {link: int(length * unit) for link, length in lengths.items()}
-        distances, queue = {stream[1]: 0}, deque([(stream[1], 0, 0)])
-        while queue:
-            node, distance, hops = queue.popleft()
-            if hops > len(graph):
-                raise Rejection(f"the lengths of stream {arrow(stream)} have a negative cycle")
-            for tail in tails.get(node, ()) if distance == distances[node] else ():
-                through = distance + scaled.get((tail, node), 0)
-                if tail not in distances or through < distances[tail]:
-                    distances[tail] = through
-                    queue.append((tail, through, hops + 1))
-        return sum((rate * distances[source] for source, rate in supply.items()), ZERO) / unit
