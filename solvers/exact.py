@@ -30,7 +30,7 @@ from multitm.solvers.unsplit import path_loads, single_paths
 _MANY_PAIRS = 500  # with fewer, the verifier's own bound is quick, and a round optimum stays round
 
 
-def _short(value: Fraction, rounding: str = ROUND_FLOOR) -> Fraction:
+def shortened(value: Fraction, rounding: str = ROUND_FLOOR) -> Fraction:
     context = Context(prec=14, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
     return Fraction(context.divide(*value.as_integer_ratio()))
 
@@ -50,7 +50,11 @@ class Certifier:
 
     def prices(self, prices: Floats) -> Prices:
         return [
-            {link: _short(Fraction(p) / self.network.unit) for link, p in zip(self.links, column, strict=True) if p > 0}
+            {
+                link: shortened(Fraction(p) / self.network.unit)
+                for link, p in zip(self.links, column, strict=True)
+                if p > 0
+            }
             for column in prices.T.tolist()
         ]
 
@@ -130,7 +134,7 @@ class Certifier:
             return None
         exact_prices = self.prices(prices)
         lower = self._lower_bound(name, exact_prices, Fraction(slack))
-        return Bounds(name, _short(upper, ROUND_CEILING), _short(lower), exact_prices)
+        return Bounds(name, shortened(upper, ROUND_CEILING), shortened(lower), exact_prices)
 
     def _lower_bound(self, name: CostName, prices: Prices, slack: Fraction) -> Fraction:
         if slack and len(self.pairs) >= _MANY_PAIRS:

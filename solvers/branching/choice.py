@@ -17,9 +17,9 @@ from multitm.solvers.branching.relaxation import Point
 _FORKS = 12
 _TOWARDS_MIDDLE = 0.2  # so that both parts of a range are narrower than the whole, by a margin
 _NARROWEST = 1e-7  # range that is still divided
-_SLIGHT, _HARMLESS = 0.03, 1e-7  # harm that is not worth a try: as a share of the greatest, and by itself
+_SLIGHT, _HARMLESS = 0.15, 1e-7  # harm that is not worth a try: as a share of the greatest, and by itself
 _UNPRICED = 0.003  # under `mlu`, the weight of a link that does not hold the bound up yet
-_PWL_CORNERS = (3 / 4, 60), (15 / 16, 200)  # with their rises in slope; the LP would evade a steeper one
+_PWL_CORNERS = [(1 - 4.0**-n, 15 * 4**n) for n in range(1, 6)]  # with less than the true rise: the LP would evade that
 
 
 class Candidate(NamedTuple):

@@ -11,7 +11,7 @@ from multitm.solvers.arrays import Floats
 from multitm.solvers.branching.proving import proof_of
 from multitm.solvers.branching.tree import DECIDING_GAP, Tree
 from multitm.solvers.budget import Budget
-from multitm.solvers.exact import Certifier, _short
+from multitm.solvers.exact import Certifier, shortened
 
 
 class Branched(NamedTuple):
@@ -43,4 +43,4 @@ def _proved(tree: Tree) -> Branched:
     tree.budget.report("checking the proof", tree.cost, tree.bound)
     proof = proof_of(tree)
     bound = check_proof(tree.certifier.instance, tree.kind, proof, tree.name)
-    return Branched(tree.splits if tree.fits else None, proof, bound and _short(bound), tree.branchings)
+    return Branched(tree.splits if tree.fits else None, proof, bound and shortened(bound), tree.branchings)

@@ -22,7 +22,7 @@ _SIDE = np.dtype([("row", int), ("place", int), ("threshold", float), ("sign", i
 _ROW = np.dtype([("limit", float), ("bound", float), ("stream", int), ("valid", bool), ("needed", int)])
 _COLUMN = np.dtype([("stream", int), ("kind", int), ("needed", int)])
 _NO_LIMIT = 1e3  # of a row that does not hold at this node
-_ROW_AGE, _COLUMN_AGE = 10, 200  # the number of nodes for which an idle one is kept
+_ROW_AGE, _COLUMN_AGE = 6, 80  # the number of nodes for which an idle one is kept
 
 
 class Column(NamedTuple):

@@ -13,14 +13,13 @@ from multitm.solvers.network import Network
 
 PENALTY = 1e4  # at first, for each unit by which a row is broken
 _TOLERANCE = 1e-9
-_DUAL, _PRIMAL, _DEVEX = 1, 4, 1  # HiGHS's codes
+_DUAL, _PRIMAL = 1, 4  # HiGHS's codes
 _AT_LOWER, _BASIC, _AT_UPPER = range(3)
 _STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "simplex_scale_strategy": 0,  # so that the tolerances hold for the numbers as we give them
-    "simplex_dual_edge_weight_strategy": _DEVEX,
     "primal_feasibility_tolerance": _TOLERANCE,
     "dual_feasibility_tolerance": _TOLERANCE,
 }

@@ -25,6 +25,7 @@ from multitm.solvers.exact import Certifier
 DECIDING_GAP = 1e-5  # for a search that only asks whether some routing fits
 _BRINK = 1e-7  # this near to full, floats cannot tell whether a link overflows
 _POLISHING = 0.3  # the LPs spent on routings, for each one spent on bounds
+_TIE = 0.5  # the weight of harm beside a gain, in hundredths of the way to the cutoff
 _TOP = 2  # levels of the tree, where a poor choice costs most
 _TRIES_AT_TOP, _TRIES = 5, 2  # candidates tried in vain before the best so far is taken
 
@@ -103,6 +104,8 @@ class Tree:
         point = None
         if self.root.duals.bound < self.cutoff:
             self.root, point = self._solved((), self.root)
+        if point and self.splits is not None:
+            self.offer(self._polisher.run(self.splits, point.prices, self.cost, enough, self.budget))
         self._open.clear()
         self._add(self.root, point)
         yield
@@ -155,7 +158,8 @@ class Tree:
             harm, place, threshold = candidate
             parts = [self._solved((*node.decisions, Decision(place, threshold, sign)), node) for sign in (1, -1)]
             less, more = sorted(min(part.duals.bound, self.cutoff) - bound for part, _ in parts)
-            gain = ((less + trifle) * (more + trifle)) ** 0.5 - 0.99 * trifle
+            gain = ((less + trifle) * (more + trifle)) ** 0.5 - trifle
+            gain += _TIE * trifle * harm / node.candidates[0].harm  # where no bound moves, the harm decides
             self._gains[place, not threshold].append(gain / harm)
             tries_left -= 1
             if less > trifle and more >= self.cutoff - bound:  # the tree gets no wider
