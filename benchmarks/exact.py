@@ -39,7 +39,7 @@ def by_scip(instance, kind, cost):
 def measured(instance, kind, cost, **settings):
     solution, seconds = timed(optimize, instance, kind, cost=cost, method="exact", **settings)
     flow = optimize(instance, "flow", cost=cost, gap=1e-7)
-    price = f"{solution.lower_bound / flow.cost - 1:.3%} to {solution.cost / flow.lower_bound - 1:.3%}"
+    price = f"{max(0, solution.lower_bound / flow.cost - 1):.3%} to {solution.cost / flow.lower_bound - 1:.3%}"
     cells = price, f"{solution.gap:.1e}", seconds, *verifying(instance, solution.certificate)
     return solution, (*cells, by_scip(instance, kind, cost))
 

@@ -24,7 +24,7 @@ def random_verdict(seed, kind, engine):
 def bound_and_routings(seed, kind, cost):
     from optima import compared, contested_network
 
-    bound, found = compared(contested_network(seed), kind, cost, scip_seconds=0.2)
+    bound, found = compared(contested_network(seed), kind, cost, scip_seconds=0.1, branchings=3)
     least = float(min(found.values()))
     yield {"infeasible": bound == np.inf, "close": 0.99 * least <= bound < np.inf, "above": bound > least * (1 + 1e-9)}
 

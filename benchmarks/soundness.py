@@ -8,7 +8,7 @@ from peers import bound_and_routings
 
 from multitm.studies.campaign import Item, run_campaign
 
-count = int(sys.argv[1]) if sys.argv[1:] else 2400
+count = int(sys.argv[1]) if sys.argv[1:] else 2004
 cases = [
     (seed, ("destination", "loop-free")[seed // 2 % 2], ("pwl", "mlu", "mm1")[seed // 4 % 3]) for seed in range(count)
 ]

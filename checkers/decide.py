@@ -15,7 +15,7 @@ from multitm.model.routing import RoutingKind
 
 _HEAD_START = 0.3  # seconds for the search alone, about what the optimizers take to load
 _SECONDS_A_RATE = 2e-6  # and what their first turn takes
-_GRACE = 5.0  # seconds, at the least, in which to find a certificate for a verdict that has none
+_GRACE = 5.0  # seconds, at the least, in which to find the proof of a "no"
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -47,7 +47,7 @@ def _best(method: Method) -> Iterator[Verdict]:
             yield verdict
             if verdict.certified:
                 return
-            deadline = time.monotonic() + max(_GRACE, time.monotonic() - started)
+            deadline = time.monotonic() + max(time.monotonic() - started, _GRACE * (verdict.verdict == "infeasible"))
         elif deadline and time.monotonic() > deadline:
             return
     if deadline is None:

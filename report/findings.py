@@ -68,8 +68,15 @@ def _blame(
         except NoPath as no_path:
             return {}, {no_path.pair: 1}
     cited = [lemma.evidence for lemma in evidence.lemmas if lemma.evidence]
-    links = Counter(link for lemma in cited for link in {link for _, link in lemma.prices})
+    links = Counter(link for lemma in cited for link in _links_priced(instance, lemma))
     return links, Counter(pair for lemma in cited for pair in _pairs_named(instance, lemma))
+
+
+def _links_priced(instance: Instance, evidence: Evidence | CoupledEvidence) -> set[Link]:
+    """Branch and bound puts a faint price on every link, which blames none of them."""
+    worths = [(link, price * instance.links[link]) for (_, link), price in evidence.prices.items()]
+    faint = max((worth for _, worth in worths), default=ZERO) / 1000 if isinstance(evidence, CoupledEvidence) else ZERO
+    return {link for link, worth in worths if worth >= faint}
 
 
 def _pairs_named(instance: Instance, evidence: Evidence | CoupledEvidence) -> set[Pair]:

@@ -99,6 +99,18 @@ def test_an_optimum_that_fills_links(cost):
     assert (solution.verdict, solution.max_utilization) == ("feasible", 1)
 
 
+@pytest.mark.parametrize("cost", COSTS)
+def test_a_wide_gap_does_not_blur_the_question_of_fit(cost):
+    assert proved(tight_network(42), "destination", cost=cost, gap=np.inf).verdict == "infeasible"
+
+
+def test_a_lightly_loaded_network():
+    scale = F(1, 100)
+    solution = proved(EXAMPLES["equation-20"].scaled(scale), "loop-free", cost="mlu", timeout=20)
+    assert solution.gap <= 1e-4
+    assert solution.cost == pytest.approx(500 / 450 * scale, rel=1e-4)  # one of the two must go direct
+
+
 def test_an_interrupt_keeps_the_routing_and_the_bound_so_far(europe):
     reports = []
 

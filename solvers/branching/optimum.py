@@ -25,8 +25,8 @@ def branch(
     certifier: Certifier, kind: RoutingKind, name: CostName, gap: float, start: Floats | None, budget: Budget
 ) -> Branched:
     """`start` are the splits of some routing, which need not fit."""
-    tree = Tree(certifier, kind, name, gap, budget, start)
-    if name != "mlu" and not tree.fits:
+    tree = Tree(certifier, kind, name, min(gap, 1e9), budget, start)
+    if not tree.fits:
         fitting = Tree(certifier, kind, "mlu", DECIDING_GAP, budget, start)
         for _ in fitting.steps(enough=1 - DECIDING_GAP):
             budget.report(f"looking for a fit, open nodes: {fitting.open_nodes:,}", fitting.cost, fitting.bound)

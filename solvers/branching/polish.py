@@ -29,8 +29,8 @@ def merged(grid: Grid, flows: Floats, loop_free: bool) -> Floats:
 
 
 class Polisher:
-    def __init__(self, grid: Grid, name: CostName, loop_free: bool, gap: float) -> None:
-        self.grid, self.name, self.loop_free, self.gap = grid, name, loop_free, gap
+    def __init__(self, grid: Grid, name: CostName, loop_free: bool, accuracy: float) -> None:
+        self.grid, self.name, self.loop_free, self.accuracy = grid, name, loop_free, accuracy
         self.programs = 0  # LPs solved
 
     def _use(self, splits: Floats) -> Floats:
@@ -57,7 +57,7 @@ class Polisher:
             if not (step := self._step(splits, use, prices, radius, budget)):
                 break
             change, promised, prices = step
-            if (hope := merits[-1] - self._merit(promised)) < self.gap * merits[-1] * min(1, 10 * radius):
+            if (hope := merits[-1] - self._merit(promised)) < self.accuracy * merits[-1] * min(1, 10 * radius):
                 break
             moved = self._completed(splits + change, prices)
             moved_use = self._use(moved)
@@ -102,15 +102,15 @@ class Polisher:
         waiting = grid.usable & ~is_main & (passing.max(axis=2) > 1e-13)
         if self.loop_free:
             waiting &= self._downhill(splits, flows @ prices.sum(axis=1))
-        program = LoadProgram(grid.network, self.name, use, use, self.gap)
+        program = LoadProgram(grid.network, self.name, use, use, self.accuracy)
         cost = grid.network.cost(self.name, use)
         rows, links, optimum = np.zeros(0, int), np.zeros(0, int), None
         for _ in range(_ROUNDS):
             offers = ((prices + (flows @ prices)[:, grid.heads]) * passing).sum(axis=2)
             row, link = np.nonzero(waiting & ((splits > 0) | (offers < np.take_along_axis(offers, main, 1) - 1e-9)))
             if optimum:
-                accuracy = max(self.gap, 0.1 * (1 - optimum.value / cost))
-                if not (program.learn_cost(optimum, accuracy) or len(row)):
+                roughly = max(self.accuracy, 0.1 * (1 - optimum.value / cost))
+                if not (program.learn_cost(optimum, roughly) or len(row)):
                     break
             waiting[row, link], rival, each = False, main[row, link], np.arange(len(row))
             shapes = flows[row, grid.heads[link]] - flows[row, grid.heads[rival]]

@@ -48,9 +48,11 @@ class Basis(NamedTuple):
 class LoadProgram:
     """A unit of a column adds shape[link]·rate[matrix] to the loads."""
 
-    def __init__(self, network: Network, name: CostName, fixed_use: Floats, likely_use: Floats, gap: float) -> None:
+    def __init__(
+        self, network: Network, name: CostName, fixed_use: Floats, likely_use: Floats, accuracy: float
+    ) -> None:
         self._capacities, self._fixed = network.capacities[:, None], fixed_use
-        self._tangents = Tangents(network, name, likely_use, gap)
+        self._tangents = Tangents(network, name, likely_use, accuracy)
         self.unit = self._tangents.unit
         self._penalty = 10 * self.unit if name == "mlu" else PENALTY
         self._shapes, self._rates = np.zeros((0, len(fixed_use))), np.zeros((0, len(network.weights)))

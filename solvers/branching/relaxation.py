@@ -42,13 +42,13 @@ class Point(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, grid: Grid, name: CostName, loop_free: bool, gap: float, splits: Floats | None) -> None:
+    def __init__(self, grid: Grid, name: CostName, loop_free: bool, accuracy: float, splits: Floats | None) -> None:
         """`splits` are a good routing's, if one is known."""
-        self.grid, self.name, self.loop_free, self.gap = grid, name, loop_free, gap
+        self.grid, self.name, self.loop_free, self.accuracy = grid, name, loop_free, accuracy
         lengths = 1 / grid.network.capacities * np.ones(grid.usable.shape) if splits is None else 1.001 - splits
         keys = np.rint(grid.unit_flows(grid.trees(lengths)))
         likely = grid.use(0 * keys if splits is None or name != "mm1" else grid.unit_flows(splits))
-        self.program = LoadProgram(grid.network, name, grid.use(keys), likely, gap / 30)
+        self.program = LoadProgram(grid.network, name, grid.use(keys), likely, accuracy)
         self.pool = Pool(grid, self.program, keys.reshape(-1, grid.links))
         self.separator = Separator(grid, loop_free)
         self.programs = 0  # LPs solved
@@ -77,7 +77,7 @@ class Relaxation:
             lots = self.separator.broken(box, rates, paths, to_go) if box else ()
             missing = ([coupling for coupling in lot if coupling not in pool.row_names] for lot in lots)
             broken, is_breached = next(missing, []), optimum.breach > 1e-9
-            undercharged = program.learn_cost(optimum, max(2 * _SLIGHT * (1 - optimum.value / cutoff), self.gap / 30))
+            undercharged = program.learn_cost(optimum, max(2 * _SLIGHT * (1 - optimum.value / cutoff), self.accuracy))
             columns: list[Column] = []
             if not (broken or undercharged) or optimum.value > cutoff or is_breached:
                 duals, columns = self._price(optimum, paths)

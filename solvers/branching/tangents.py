@@ -21,11 +21,13 @@ _MOST_TANGENTS, _MOST_PEAKS = 1000, 20  # new rows at a time
 class Tangents:
     """A row says that slopes·(a link's utilizations) − relief·variable ≤ limit."""
 
-    def __init__(self, network: Network, name: CostName, likely_use: Floats, gap: float) -> None:
+    def __init__(self, network: Network, name: CostName, likely_use: Floats, accuracy: float) -> None:
         self.name, self.weights = name, network.weights
         self._slack = np.maximum(1 - likely_use, 0.1)  # the least at which `mm1` has a tangent so far
         self.slopes, self.offsets = self._at(np.minimum(likely_use, 0.9))
-        self.unit = _FAINT * likely_use.size / max(gap, 1e-7) if name == "mlu" else 1.0  # the objective of a cost of 1
+        self.unit = (
+            _FAINT * likely_use.size / max(accuracy, 1e-7) if name == "mlu" else 1.0
+        )  # the objective of a cost of 1
         self.excess_costs = {
             "mlu": np.array([self.unit]),
             "pwl": np.tile(self.weights, len(likely_use)),

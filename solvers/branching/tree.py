@@ -65,7 +65,8 @@ class Tree:
         self.cost, self.fits = np.inf, False
         self.root = Node((), Duals(0.0, np.zeros((self.grid.links, len(certifier.network.weights))), ()))
         self.branchings = 0
-        self._polisher = Polisher(self.grid, name, self.loop_free, gap / 30)
+        self._accuracy = min(gap, 1e-3) / 30  # of the LPs, as a share of the cost
+        self._polisher = Polisher(self.grid, name, self.loop_free, self._accuracy)
         self._open = [(0.0, 0, self.root)]
         self._stuck = np.inf  # the least bound of a node with nothing left to branch on
         self._arrivals = count(1)
@@ -98,7 +99,7 @@ class Tree:
     def steps(self, enough: float = 0.0) -> Iterator[None]:
         """Search, and pause after each branching. A routing that fits, at a cost of `enough` or less, ends it."""
         self._enough = enough
-        self._relaxation = Relaxation(self.grid, self.name, self.loop_free, self.gap, self.splits)
+        self._relaxation = Relaxation(self.grid, self.name, self.loop_free, self._accuracy, self.splits)
         if not self.fits:  # if not even flow routing fits, that is the simpler and the stronger thing to show
             self.root.duals = self._relaxation.solve(None, self.root.duals, None, self.cutoff, self.budget)[0]
         point = None
