@@ -1,4 +1,4 @@
-"""`auto` against plain Z3 on random small networks. Usage: agreement.py [NETWORKS]"""
+"""`auto` against plain Z3 on random small networks. Usage: agreement.py [NETWORKS] [--no-peers]"""
 
 import sys
 from collections import Counter
@@ -9,9 +9,9 @@ from peers import random_verdict
 
 from multitm.studies.campaign import Item, run_campaign
 
-SECONDS = {"auto": 30, "z3": 1}
+SECONDS = {"auto": 30} | ({} if "--no-peers" in sys.argv else {"z3": 1})
 
-count = int(sys.argv[1]) if sys.argv[1:] else 2000
+count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 2000)
 kinds = ("flow", "destination", "loop-free")
 cases = product(range(count), kinds, SECONDS)
 records = {r["key"]: r for r in run_campaign(Item(str(c), random_verdict, c, SECONDS[c[2]]) for c in cases)}
@@ -22,7 +22,7 @@ table(
 for kind in kinds:
     tally = Counter()
     for seed in range(count):
-        ours, theirs = (records[str((seed, kind, engine))] for engine in SECONDS)
+        ours, theirs = (records.get(str((seed, kind, engine)), {}) for engine in ("auto", "z3"))
         answers = [record.get("verdict", "unknown") for record in (ours, theirs)]
         tally.update([answers[0], "certified" if ours.get("certified") else ""])
         tally["Z3 open"] += answers[1] == "unknown"
@@ -33,4 +33,7 @@ for kind in kinds:
         kind,
         *(tally[key] for key in ("feasible", "infeasible", "certified", "unknown", "agrees", "Z3 open", "differs")),
     )
+for key, record in records.items():
+    if "auto" in key and not record.get("certified"):
+        print(f"not certified: {key}: {record.get('verdict', 'open')}")
 sys.exit(f"faults: {faults}" if faults else 0)
