@@ -7,11 +7,11 @@ from multitm.checkers.presolve import Presolved
 from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible
+from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE
-from multitm.model.ratios import splits_of
-from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, Splits
+from multitm.solvers.mending import completed, without_cycles
 
 
 def decide_flow(instance: Instance, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import highspy
 
-from multitm.model.formulation import Constraint, Formulation, Term
+from multitm.formats.formulation import Constraint, Formulation, Term
 from multitm.model.numbers import ONE, ZERO
 
 MARGIN = -1  # its column

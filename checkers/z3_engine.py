@@ -5,12 +5,12 @@ from fractions import Fraction
 import z3
 
 from multitm.checkers.verdict import Verdict, certify
+from multitm.formats.formulation import Formulation, formulate
 from multitm.formats.smtlib import assertions
 from multitm.model.certificate import Feasible
-from multitm.model.formulation import Formulation, formulate
+from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance
 from multitm.model.numbers import parse_number
-from multitm.model.ratios import splits_of
 from multitm.model.routing import Routing, RoutingKind
 
 

@@ -9,8 +9,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from enum import IntEnum
 from typing import TextIO
 
+from multitm.model.extras.text import printable
 from multitm.model.numbers import exact, show
-from multitm.model.text import printable
 
 
 class Exit(IntEnum):

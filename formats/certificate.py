@@ -9,9 +9,9 @@ from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, label, located, read_text, write_text
 from multitm.formats.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
-from multitm.model.collector import collector_paused
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
+from multitm.model.extras.collector import collector_paused
 from multitm.model.numbers import exact, excerpt
 from multitm.model.prices import Prices
 from multitm.model.proof import Proof

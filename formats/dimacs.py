@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from multitm.formats.files import PathLike, label, read_text, write_text
 from multitm.model.errors import InputError, InputWarning
-from multitm.model.formula import Formula
+from multitm.model.extras.formula import Formula
 from multitm.model.limits import enforce
 from multitm.model.numbers import excerpt
 

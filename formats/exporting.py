@@ -3,12 +3,12 @@
 from typing import Literal, get_args
 
 from multitm.formats.files import PathLike, write_text
+from multitm.formats.formulation import formulate
 from multitm.formats.lp import program
 from multitm.formats.networks.graphml import graphml_pieces
 from multitm.formats.provenance import CATEGORIES, DEFAULT_LICENSE, Provenance
 from multitm.formats.smtlib import benchmark
 from multitm.model.errors import require_choice
-from multitm.model.formulation import formulate
 from multitm.model.instance import Instance
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 

@@ -9,8 +9,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from multitm.formats.formulation import Constraint, Formulation, Term
 from multitm.model.errors import InputWarning
-from multitm.model.formulation import Constraint, Formulation, Term
 from multitm.model.numbers import ZERO, format_number
 
 _WIDTH, _LONGEST_NUMBER = 200, 100  # readers limit the length of both

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from multitm.model.formula import Formula
+from multitm.model.extras.formula import Formula
 from multitm.model.instance import Instance
 
 Category = Literal["random", "crafted", "industrial"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 
-from multitm.model.formulation import Formulation, Term
+from multitm.formats.formulation import Formulation, Term
 from multitm.model.numbers import format_number
 
 

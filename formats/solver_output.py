@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from multitm.formats.formulation import VARIABLE_NAME
 from multitm.model.errors import InputError
-from multitm.model.formulation import VARIABLE_NAME
 from multitm.model.numbers import excerpt, parse_number
 
 Status = Literal["sat", "unsat", "unknown"]

@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 from typing import Literal, get_args
 
 from multitm.model.errors import InputError, require_choice
-from multitm.model.formula import Formula
+from multitm.model.extras.formula import Formula
 from multitm.model.instance import Instance, Link, Matrix
 from multitm.model.limits import enforce, require_memory
 from multitm.model.numbers import ONE

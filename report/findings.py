@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from multitm.checkers import Verification, verify
 from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
+from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO
 from multitm.model.prices import NoPath, least_payments
 from multitm.model.proof import CoupledEvidence, Evidence, Proof
 from multitm.model.rates import carried_splits, rounded_loads
-from multitm.model.ratios import splits_of
 from multitm.model.routing import Routing, RoutingError, Splits
 from multitm.model.rules.couplings import Return
 

@@ -9,10 +9,10 @@ from fractions import Fraction
 from importlib.resources import files
 
 from multitm.model import Bounds, Certificate, Feasible, Instance
+from multitm.model.extras.text import printable
 from multitm.model.instance import Link
 from multitm.model.numbers import show
 from multitm.model.routing import RoutingKind
-from multitm.model.text import printable
 from multitm.reduction.gadget import Layout, clause_ends
 from multitm.report.findings import Findings, destination_splits
 from multitm.report.scene import IDLE, RAMP, WIDTH, Scene, short, styles

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from multitm.model.extras.text import printable
 from multitm.model.instance import Link
-from multitm.model.text import printable
 
 Point = tuple[float, float]
 WIDTH = 1000.0

@@ -11,17 +11,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.certificate import Bounds, Lengths
-from multitm.model.collector import collector_paused
 from multitm.model.costs import CostName, network_cost
+from multitm.model.extras.collector import collector_paused
+from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.prices import Prices, least_cost, lower_bound
 from multitm.model.rates import Loads, directed, first_overload, rounded_loads
-from multitm.model.ratios import splits_of
-from multitm.model.repair import completed
 from multitm.model.routing import Commodity, Routing, RoutingError, RoutingKind, Splits
 from multitm.solvers.arrays import Floats
 from multitm.solvers.fixed_point import FixedPoint
+from multitm.solvers.mending import completed
 from multitm.solvers.network import Network
 from multitm.solvers.payments import enclosed_total
 from multitm.solvers.splits import rounded_splits

@@ -10,15 +10,15 @@ from typing import Literal
 from multitm.checkers import verify
 from multitm.checkers.repairing import repair
 from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
+from multitm.formats.formulation import Formulation, formulate
 from multitm.formats.lrat import is_proof, parse_lrat
 from multitm.formats.sat_model import parse_model
 from multitm.formats.solver_output import SolverOutput, is_solver_output, parse_solver_output
 from multitm.model import Certificate, Feasible, InputError, InputWarning, Instance, Routing
 from multitm.model.errors import require_choice
-from multitm.model.formulation import Formulation, formulate
+from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Link
 from multitm.model.numbers import ZERO, show
-from multitm.model.ratios import splits_of
 from multitm.model.routing import ROUTING_KINDS, RoutingKind, Splits
 from multitm.reduction import encode
 from multitm.reduction.assignment import NotSatisfying

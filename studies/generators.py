@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Literal, get_args
 
 from multitm.model.errors import InputError, require_choice
-from multitm.model.formula import Formula
+from multitm.model.extras.formula import Formula
 from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.limits import enforce

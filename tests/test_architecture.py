@@ -43,6 +43,16 @@ def test_verifying_needs_only_the_standard_library():
         subprocess.run([sys.executable, "-I", "-S", "-c", script, "verify", instance, certificate], check=True)
 
 
+def test_the_verifier_trusts_the_model_without_its_extras_and_nothing_else():
+    paths = {module_name(path): path for path in SOURCES}
+    trusted = ["multitm.checkers.verifier"]
+    for module in trusted:
+        trusted += sorted(({name.rpartition(".")[0] for name in imports(paths[module])} & set(paths)) - set(trusted))
+    folders = [ROOT / "checkers" / "verifier", ROOT / "model", ROOT / "model" / "rules"]
+    expected = {module_name(path) for folder in folders for path in folder.glob("[a-z]*.py")}
+    assert set(trusted[1:]) == expected
+
+
 def test_the_whole_verifier_is_under_1000_lines():
     files = [*(ROOT / "checkers" / "verifier").glob("*.py"), *(ROOT / "model" / "rules").glob("*.py")]
     files += [ROOT / "model" / f"{name}.py" for name in JUDGING]

@@ -17,13 +17,13 @@ from multitm.checkers.search.sat import ProofLost
 from multitm.checkers.search.theory import Theory
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible, Lengths
+from multitm.model.extras.ratios import splits_of
 from multitm.model.graph import find_cycle
 from multitm.model.instance import Link
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.proof import Exceeds, Proof
-from multitm.model.ratios import splits_of
-from multitm.model.repair import completed, without_cycles
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
+from multitm.solvers.mending import completed, without_cycles
 
 _FINEST = Fraction(1, 10**6)  # difference of splits that is still branched on
 _LARGE_LP = 2000  # columns

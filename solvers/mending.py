@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from multitm.model.extras.ratios import splits_of
 from multitm.model.graph import find_cycle, reachable, reverse
 from multitm.model.instance import Link
 from multitm.model.numbers import ONE
-from multitm.model.ratios import splits_of
 from multitm.model.routing import Splits
 
 
