@@ -1,0 +1,1 @@
+"""A certificate's argument in plain words."""
