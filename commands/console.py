@@ -23,6 +23,8 @@ class Exit(IntEnum):
     CLOSED_PIPE = 141
 
 
+WIDTH = 80
+_PLAIN_SIGNS = str.maketrans({"→": "->", "…": "..."})  # for a terminal without Unicode
 VERDICT_EXITS = {"feasible": Exit.DONE, "infeasible": Exit.NO, "unknown": Exit.UNKNOWN}
 
 
@@ -32,7 +34,21 @@ def say(line: str, stream: TextIO | None = None) -> None:
     if stream is None:
         return
     encoding = stream.encoding or "utf-8"
+    if not encoding.lower().startswith("utf"):
+        line = line.translate(_PLAIN_SIGNS)
     print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def say_wrapped(text: str, stream: TextIO | None = None, indent: int = 0, hanging: int = 2) -> None:
+    """Print a paragraph within WIDTH columns, with no line break beside an arrow."""
+    import textwrap
+
+    glued = printable(text).replace(" → ", "\0→\0").replace(" -> ", "\0->\0")
+    wrapper = textwrap.TextWrapper(
+        WIDTH - 1, " " * indent, " " * (indent + hanging), break_long_words=False, break_on_hyphens=False
+    )
+    for line in wrapper.wrap(glued):
+        say(line.replace("\0", " "), stream)
 
 
 def note(line: str) -> None:

@@ -26,7 +26,7 @@ class LemmaChecker:
     def add_saturation(self, evidence: Evidence) -> None:
         """If the listed streams pay all that the priced links are worth, no other stream can use these links."""
         worth = capacity_worth(self.instance, self._prices(evidence))
-        if (paid := self._paid([], evidence)) is not None and paid < worth:
+        if (paid := self.paid([], evidence)) is not None and paid < worth:
             raise Rejection(f"its streams leave capacity worth {show(worth - paid)} unused")
         self.paths.reserve([place for place, price in evidence.prices.items() if price], frozenset(evidence.streams))
 
@@ -43,7 +43,7 @@ class LemmaChecker:
         if isinstance(evidence, CoupledEvidence):
             facts = [(self.atoms[abs(literal) - 1], 1 if literal > 0 else -1) for literal in supposed]
             paid = self._pairs.least(prices, evidence.couplings, facts)
-        elif (by_streams := self._paid(supposed, evidence)) is None:
+        elif (by_streams := self.paid(supposed, evidence)) is None:
             return None
         else:
             paid, strict = by_streams, self._is_strict(evidence)
@@ -101,7 +101,7 @@ class LemmaChecker:
             prices[y][link] = price
         return prices
 
-    def _paid(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
+    def paid(self, supposed: list[int], evidence: Evidence) -> Fraction | None:
         """The least that the listed streams pay. None if a source is cut off."""
         lengths: dict[Pair, dict[Link, Fraction]] = {}  # each stream counts once
         priced: dict[tuple[Fraction, ...], dict[Link, Fraction]] = {}
@@ -116,7 +116,7 @@ class LemmaChecker:
             if -literal not in supposed or stream not in lengths:
                 raise Rejection(f"a multiplier names literal {literal} and stream {arrow(stream)}, not both its own")
             require_nonnegative(factor, f"the multiplier of literal {literal}")
-            for link, coefficient in self._inequality(-literal, stream).items():
+            for link, coefficient in self.inequality(-literal, stream).items():
                 lengths[stream][link] = lengths[stream].get(link, ZERO) + factor * coefficient
         closed: dict[Pair | str, set[Link]] = {}  # to a stream, or to all of a destination
         for atom in (self.atoms[-literal - 1] for literal in supposed if literal < 0):
@@ -131,7 +131,7 @@ class LemmaChecker:
             guard_size(total.denominator)
         return total
 
-    def _inequality(self, literal: int, stream: Pair) -> dict[Link, Fraction]:
+    def inequality(self, literal: int, stream: Pair) -> dict[Link, Fraction]:
         """The a in a·x ≤ 0 that a true literal gives for the stream's rates x; for `carries` it is strict."""
         atom = self.atoms[abs(literal) - 1]
         sign = Fraction(1 if literal > 0 else -1)

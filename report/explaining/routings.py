@@ -1,0 +1,133 @@
+"""A feasible routing: what it fills, whether it loops, and on a small network all its splits and loads."""
+
+import heapq
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+from itertools import pairwise
+
+from multitm.model.certificate import Bounds, Feasible
+from multitm.model.extras.text import counted
+from multitm.model.graph import find_cycle
+from multitm.model.instance import Instance, Link
+from multitm.model.numbers import show
+from multitm.model.rates import Loads, carried_splits, link_loads, rounded_loads
+from multitm.model.routing import Splits
+from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph
+from multitm.report.explaining.words import (
+    amount,
+    from_least,
+    link_name,
+    listed,
+    matrix_name,
+    name,
+    share,
+    traffic,
+    way,
+)
+
+_MOST = 6
+_FEW_SHARES, _FEW_LOADS = 16, 24
+_NEARLY_FULL = 1 - 1e-9
+Place = tuple[int, Link]
+
+
+def tell_routing(instance: Instance, certificate: Feasible, loads: Sequence[Loads] | None) -> Explanation:
+    """`loads` may be rounded either way; whatever is printed is computed exactly."""
+    routing = certificate.routing
+    loads = rounded_loads(instance, routing, ROUND_CEILING) if loads is None else loads
+    tables = [(end, list(sources), splits) for end, sources, splits in carried_splits(instance, routing)]
+    paragraphs = [Paragraph(f"This {routing.kind} routing fits: under every matrix, no link has more than it holds.")]
+    is_small = sum(len(row) for *_, splits in tables for row in splits.values()) <= _FEW_SHARES
+    is_small &= sum(map(len, loads)) <= _FEW_LOADS
+    if is_small and tables:
+        paragraphs += _in_full(instance, certificate, tables)
+    use = _busiest(instance, certificate, loads)
+    paragraphs += _fullness(instance, use)
+    loops = {Loop(end, from_least(cycle)): splits for end, _, splits in tables if (cycle := find_cycle(splits))}
+    paragraphs += _loops(loops, routing.kind == "flow") if tables else []
+    if certificate.bounds:
+        paragraphs.append(Paragraph(_bounds(certificate.bounds, routing.kind)))
+    forks = [Fork(end, node) for end, _, splits in tables for node, row in splits.items() if len(row) > 1]
+    return Explanation(
+        paragraphs,
+        certificate,
+        forks=list(dict.fromkeys(forks)) if is_small else [],
+        loops=list(loops),
+        links=list(dict.fromkeys(link for _, link in use)),
+        matrices=list(dict.fromkeys(y for y, _ in use)),
+    )
+
+
+def _in_full(
+    instance: Instance, certificate: Feasible, tables: list[tuple[str, list[str], Splits]]
+) -> Iterator[Paragraph]:
+    for end, sources, splits in tables:
+        whose = traffic(sources, end) if certificate.kind == "flow" else f"all traffic to node {name(end)}"
+        yield Paragraph(f"Of {whose}:")
+        for node, row in splits.items():
+            parts = [f"{'all' if part == 1 else share(part)} to node {name(head)}" for head, part in row.items()]
+            yield Paragraph(f"node {name(node)} sends {listed(parts)}", 1)
+    for y, loads in enumerate(link_loads(instance, certificate.routing)):
+        if demands := instance.matrices[y].demands:
+            sent = [f"{amount(rate)} from node {name(s)} to node {name(d)}" for (s, d), rate in demands.items()]
+            yield Paragraph(f"Under {matrix_name(instance, y)}, with {listed(sent)}:")
+        for link, load in loads.items():
+            yield Paragraph(f"{link_name(link)} carries {amount(load)}, and holds {amount(instance.links[link])}", 1)
+
+
+def _busiest(instance: Instance, certificate: Feasible, loads: Sequence[Loads]) -> dict[Place, Fraction]:
+    """The exact utilization of the full links, or if there are none of the busiest one."""
+    estimates = {
+        (y, link): float(Fraction(load) / instance.links[link])
+        for y, row in enumerate(loads)
+        for link, load in row.items()
+    }
+    places = [place for place, use in estimates.items() if use > _NEARLY_FULL]
+    places = places or heapq.nlargest(1, estimates, key=estimates.__getitem__)
+    matrices = sorted({y for y, _ in places})
+    fewer = Instance(instance.nodes, instance.links, tuple(instance.matrices[y] for y in matrices))
+    exact = dict(zip(matrices, link_loads(fewer, certificate.routing, {link for _, link in places}), strict=True))
+    use = {(y, link): exact[y][link] / instance.links[link] for y, link in places}
+    full = {place: value for place, value in use.items() if value == 1}
+    return full or dict(heapq.nlargest(1, use.items(), key=lambda item: item[1]))
+
+
+def _fullness(instance: Instance, use: Mapping[Place, Fraction]) -> Iterator[Paragraph]:
+    full: dict[int, list[Link]] = {}
+    for (y, link), value in use.items():
+        if value < 1:
+            yield Paragraph(
+                f"No link is full. The busiest is {way(link)} under {matrix_name(instance, y)}, at {share(value)} of "
+                f"the {amount(instance.links[link])} that it holds."
+            )
+        else:
+            full.setdefault(y, []).append(link)
+    for y, links in list(full.items())[:_MOST]:
+        ways = listed([way(link) for link in links[:_MOST]], total=len(links))
+        are = f"{counted(len(links), 'link')} {'are' if links[1:] else 'is'}"
+        yield Paragraph(f"Under {matrix_name(instance, y)}, {are} exactly full: {ways}.")
+    if len(full) > _MOST:
+        yield Paragraph(f"Some link is full under {counted(len(full) - _MOST, 'more matrix', 'more matrices')}.")
+
+
+def _loops(loops: Mapping[Loop, Splits], is_flow: bool) -> Iterator[Paragraph]:
+    if not loops:
+        yield Paragraph("No traffic loops.")
+        return
+    yield Paragraph("Some traffic loops. Part of it gets out on each round, so in the end all arrives:")
+    for (end, nodes), splits in list(loops.items())[:_MOST]:
+        again = math.prod((splits[tail][head] for tail, head in pairwise([*nodes, nodes[0]])), start=Fraction(1))
+        text = f"{share(again)} of what node {name(nodes[0])} has for node {name(end)} comes back to it"
+        yield Paragraph(f"{text} by {way([*nodes, nodes[0]])}", 1)
+    if len(loops) > _MOST:
+        yield Paragraph(f"and {counted(len(loops) - _MOST, 'more loop' if is_flow else 'more destination')}", 1)
+
+
+def _bounds(bounds: Bounds, kind: str) -> str:
+    others, by = (f"{kind} routing", "by cases") if bounds.proof else ("routing of any kind", "with tolls on the links")
+    return (
+        f"Its {bounds.cost} cost is at most {show(bounds.upper, ROUND_CEILING)}. A proof {by} shows that no {others} "
+        f"costs less than {show(bounds.lower, ROUND_FLOOR)}."
+    )
