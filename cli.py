@@ -3,14 +3,15 @@
 import argparse
 import gc
 import importlib
+import keyword
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from multitm.commands import COMMANDS
+from multitm.commands import COMMANDS, GROUPS, ROUTING_KINDS_EXPLAINED
 from multitm.commands.console import Exit, discard, note
 from multitm.model.errors import InputError, InputWarning
 
@@ -22,21 +23,31 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
+def _overview() -> str:
+    lines = ["Routing under several traffic matrices, with certificates that an exact", "verifier checks."]
+    for task, commands in GROUPS.items():
+        lines += ["", f"{task}:", *(f"  {name:<9} {command.summary}" for name, command in commands.items())]
+    return "\n".join([*lines, "", ROUTING_KINDS_EXPLAINED])
+
+
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="multitm",
-        description="Routing under several traffic matrices, with certificates that an exact verifier checks.",
-        epilog="Exit codes: 0 done, 1 a definite no, 2 bad usage or input, 3 unknown, 70 a bug, 130 interrupted.",
-        allow_abbrev=False,
+    style: dict[str, Any] = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    epilog = (
+        "'multitm COMMAND --help' has a command's options and an example.\n"
+        "Exit codes: 0 done, 1 a definite no, 2 bad usage or input, 3 unknown, 70 a bug,\n130 interrupted."
     )
+    usage = "multitm [-h] [--version] COMMAND ..."
+    parser = _Parser(prog="multitm", usage=usage, description=_overview(), epilog=epilog, **style)
     parser.add_argument("--version", action="store_true", help="print the version and stop")
-    commands = parser.add_subparsers(metavar="COMMAND")
-    for name, (module_name, summary) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    commands = parser.add_subparsers(prog="multitm", metavar="COMMAND", help=argparse.SUPPRESS)
+    for name, (summary, example) in COMMANDS.items():
+        command = commands.add_parser(name, description=f"{summary[0].upper()}{summary[1:]}.", **style)
         if name in arguments[:1]:  # importing only the chosen command keeps the start quick
-            module = importlib.import_module(f"multitm.commands.{module_name}")
+            module = importlib.import_module(f"multitm.commands.{name}{'_' * keyword.iskeyword(name)}")
             module.configure(command)
             command.set_defaults(run=module.run)
+            kinds = f"{ROUTING_KINDS_EXPLAINED}\n\n" if "loop-free" in command.format_help() else ""
+            command.epilog = f"{kinds}Example:\n  multitm {name} {example}"
     return parser
 
 
@@ -52,9 +63,11 @@ def _run(arguments: Sequence[str]) -> int:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
     from multitm.commands.options import protect_inputs
+    from multitm.commands.progress import showing_stages
 
     protect_inputs(options)
-    return int(options.run(options))
+    with showing_stages("starting"):
+        return int(options.run(options))
 
 
 def _plug_closed_streams() -> None:

@@ -6,6 +6,7 @@ from multitm.checkers.decide import verdicts
 from multitm.checkers.verdict import Verdict
 from multitm.checkers.worker import Worker, WorkerDied
 from multitm.model.errors import require_choice
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 
@@ -28,6 +29,7 @@ def check(
     require_choice("the engine", engine, ENGINES)
     network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
     best = Verdict("unknown", "no engine gave an answer")
+    announce("starting the solver")
     with Worker() as worker:
         try:
             for verdict in worker.stream(timeout, verdicts, network, routing, engine):

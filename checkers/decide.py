@@ -10,6 +10,7 @@ from multitm.checkers.presolve import Presolved
 from multitm.checkers.turns import Method, for_a_while, in_slices, in_turns
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.routing import RoutingKind
 
@@ -20,6 +21,7 @@ _GRACE = 5.0  # seconds, at the least, in which to find the proof of a "no"
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
     """Ever better verdicts, so that a deadline can keep the latest."""
+    announce("finding the links that each demand can use")
     if pair := instance.unreachable_pair():
         yield from filter(None, [certify(instance, Infeasible(kind, Unreachable(pair)))])
     elif engine == "z3" and kind != "flow":
@@ -80,10 +82,12 @@ def _by_search(instance: Instance, kind: RoutingKind, presolved: Presolved | Non
 def _by_flow_lp(instance: Instance) -> Method:
     from multitm.checkers.flow import decide_flow
 
+    announce("solving the linear program")
     yield decide_flow(instance)
 
 
 def _by_z3(instance: Instance, kind: RoutingKind) -> Iterator[Verdict]:
     from multitm.checkers.z3_engine import decide_with_z3
 
+    announce("asking Z3")
     yield decide_with_z3(instance, kind)

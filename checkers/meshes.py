@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from multitm.checkers.turns import Method, in_turns
 from multitm.checkers.verdict import Verdict, certify
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.model.streams import streams
@@ -16,6 +17,7 @@ def by_optimizing(instance: Instance, kind: RoutingKind, at_brink: Method) -> Me
     findings = settle(instance, kind)
 
     def verdicts(until_brink: bool) -> Iterator[Verdict | None]:
+        announce("lowering the worst utilization")
         for finding in findings:
             if finding.links_used:
                 yield _on_these_links(instance, finding.links_used)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from multitm.checkers.verifier import verify
 from multitm.model.certificate import Certificate, Feasible
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 
 
@@ -28,6 +29,7 @@ class Verdict:
 
 def certify(instance: Instance, certificate: Certificate) -> Verdict | None:
     """The verdict that the certificate proves, if the verifier accepts it."""
+    announce("verifying a certificate")
     result = verify(instance, certificate)
     verdict: Literal["feasible", "infeasible"] = "feasible" if isinstance(certificate, Feasible) else "infeasible"
     return Verdict(verdict, result.reason, certificate) if result else None

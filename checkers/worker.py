@@ -13,9 +13,11 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import IO, Any, Self, TypeVar
 
 from multitm.model.errors import InputError
+from multitm.model.extras.stages import announce, listening
 
 T = TypeVar("T")
 
@@ -81,6 +83,9 @@ class Worker:
                     kind, value = messages.get(timeout=deadline and max(0.0, deadline - time.monotonic()))
                 except queue.Empty:
                     raise TimeoutError from None
+                if kind == "stage":
+                    announce(value)
+                    continue
                 finished = kind == "end" or isinstance(value, InputError)
                 if kind == "error":
                     raise value
@@ -130,7 +135,7 @@ def _exchange(
             raise EOFError
         pickle.dump(job, requests)
         requests.flush()
-        while (message := pickle.load(answers))[0] == "item":
+        while (message := pickle.load(answers))[0] in ("item", "stage"):
             messages.put(message)
         messages.put(message)
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
@@ -153,7 +158,7 @@ def _serve(parent: int) -> None:
         pickle.dump((kind, value), answers)
         answers.flush()
 
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, BrokenPipeError), listening(partial(send, "stage")):
         while True:
             answers.write(_READY)
             answers.flush()

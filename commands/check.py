@@ -39,6 +39,7 @@ def run(options: argparse.Namespace) -> Exit:
     else:
         basis = ", certified" if result.certified else ", not certified (it rests on the solver)"
         say(f"{result.verdict}{'' if result.verdict == 'unknown' else basis}: {result.reason}", stream)
+        say(f"kind of routing: {options.routing}", stream)
         if witness:
             say_table(["destination", "node", "next hop", "split"], witness, stream)
     return VERDICT_EXITS[result.verdict]

@@ -3,10 +3,11 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from enum import IntEnum
+from itertools import zip_longest
 from typing import TextIO
 
 from multitm.model.extras.text import printable
@@ -36,7 +37,7 @@ def say(line: str, stream: TextIO | None = None) -> None:
     encoding = stream.encoding or "utf-8"
     if not encoding.lower().startswith("utf"):
         line = line.translate(_PLAIN_SIGNS)
-    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    stream.write(printable(line).encode(encoding, "backslashreplace").decode(encoding) + "\n")  # whole, for threads
 
 
 def say_wrapped(text: str, stream: TextIO | None = None, indent: int = 0, hanging: int = 2) -> None:
@@ -79,10 +80,22 @@ def say_json(result: Mapping[str, object], stream: TextIO | None = None) -> None
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], stream: TextIO | None = None) -> None:
+    """Within WIDTH columns: the widest columns are narrowed, and their cells continue on the next lines."""
+    import textwrap
+
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    columns = list(zip(*cells, strict=True))
+    widths = [max(1, min(WIDTH, max(map(len, column)))) for column in columns]
+    words = [max((len(word) for cell in column for word in cell.split()), default=1) for column in columns]
+    for _ in range(sum(widths) + 2 * len(widths) - 2 - WIDTH):  # between words first
+        widths[max(range(len(widths)), key=lambda at: (widths[at] > words[at], widths[at]))] -= 1
     for row in cells:
-        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(), stream)
+        parts = [
+            [cell] if len(cell) <= width else textwrap.wrap(cell, width, break_on_hyphens=False)
+            for cell, width in zip(row, widths, strict=True)
+        ]
+        for line in zip_longest(*parts, fillvalue=""):
+            say("  ".join(map(str.ljust, line, widths)).rstrip(), stream)
 
 
 def figure(value: float | None, style: str = ".8g") -> str:
@@ -99,15 +112,7 @@ def at_most(value: float | None, digits: int = 8) -> str:
     return "-" if value is None else show(exact(value), ROUND_CEILING, digits)
 
 
-@contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with the number done and the total. Off a terminal the bar is drawn rarely."""
-    from tqdm import tqdm
+def progress_bar(unit: str) -> "AbstractContextManager[Callable[[int, int], None]]":
+    from multitm.commands.progress import counting
 
-    with tqdm(unit=unit, leave=False, delay=0.5, mininterval=0.2 if sys.stderr.isatty() else 30, maxinterval=60) as bar:
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield advance
+    return counting(unit)

@@ -71,7 +71,7 @@ def add_campaign(parser: argparse.ArgumentParser) -> None:
 
 
 def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
-    parser.add_argument("--routing", choices=ROUTING_KINDS, default=default, help="(default: %(default)s)")
+    parser.add_argument("--routing", choices=ROUTING_KINDS, default=default, help="the kind (default: %(default)s)")
 
 
 def add_cost(parser: argparse.ArgumentParser, default: str) -> None:
@@ -80,7 +80,7 @@ def add_cost(parser: argparse.ArgumentParser, default: str) -> None:
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", metavar="N", type=whole_number, default=0, help="(default: 0)")
+    parser.add_argument("--seed", metavar="N", type=whole_number, default=0, help="of the random choices (default: 0)")
 
 
 def add_engine(parser: argparse.ArgumentParser) -> None:

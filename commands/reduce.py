@@ -7,6 +7,8 @@ from multitm.commands.options import add_gadget, add_output, add_scramble, add_t
 from multitm.formats import read_cnf, write_certificate, write_instance
 from multitm.formats.files import label, located, stem
 from multitm.model import InputError
+from multitm.model.extras.stages import announce
+from multitm.model.numbers import counted
 from multitm.reduction import Scrambling, reduce
 from multitm.studies.certifying import certify
 
@@ -26,6 +28,7 @@ def run(options: argparse.Namespace) -> Exit:
     if options.answer and os.path.realpath(options.answer) == os.path.realpath(options.output):
         raise InputError("the instance and the certificate need a place each; name another with -o")
     formula = read_cnf(options.formula, ignore_header=options.ignore_header)
+    announce("building the network")
     with located(label(options.formula)):
         instance = reduce(
             formula, gadget=options.gadget, strongly_connected=options.strongly_connected, name=stem(options.formula)
@@ -41,8 +44,8 @@ def run(options: argparse.Namespace) -> Exit:
             instance = Scrambling(instance, options.scramble).instance
     write_instance(instance, options.output)
     note(
-        f"{formula.variables:,} variables and {len(formula.clauses):,} clauses "
-        f"became {len(instance.nodes):,} nodes and {len(instance.links):,} links"
+        f"{counted(formula.variables, 'variable')} and {counted(len(formula.clauses), 'clause')} "
+        f"became {counted(len(instance.nodes), 'node')} and {counted(len(instance.links), 'link')}"
     )
     if certificate:
         write_certificate(certificate, options.answer)

@@ -4,8 +4,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, note, progress_bar, result_stream, say, say_json
+from multitm.commands.console import Exit, note, result_stream, say, say_json
 from multitm.commands.export import add_header, provenance
+from multitm.commands.progress import counting
 from multitm.formats.exporting import EXPORT_FORMATS
 from multitm.formats.files import why_unwritable
 from multitm.formats.manifest import MANIFEST
@@ -54,7 +55,7 @@ def _make(options: argparse.Namespace) -> Exit:
     names = "random", "seed", "scramble", "gadget", "strongly_connected", "license", "timeout", *_CAMPAIGN
     settings = {name: getattr(options, name) for name in names}
     settings |= {name: value for name in ("variables", "to") if (value := getattr(options, name))}
-    with progress_bar("benchmark") as progress:
+    with counting("benchmark") as progress:
         results = make_suite(
             options.output, options.paths, provenance=provenance(options), progress=progress, **settings
         )
@@ -90,7 +91,7 @@ def _score(options: argparse.Namespace) -> Exit:
     for solver in options.solvers:  # before the first has run for hours
         command_words(solver, runs_here=not options.scheduler)
     for solver in options.solvers:
-        with progress_bar("benchmark") as progress:
+        with counting("benchmark") as progress:
             to = options.to and options.to[0]
             scores[solver] = score_suite(folder, solver, to=to, timeout=timeout, progress=progress, **settings)
     _print(scores, options)

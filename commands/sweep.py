@@ -2,8 +2,10 @@ import argparse
 from dataclasses import asdict
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, progress_bar, result_stream, say_json, say_table
+from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table
+from multitm.commands.progress import counting
 from multitm.formats import read_instance
+from multitm.model.extras.stages import announce
 from multitm.report.plots import image_format, plot_sweep
 from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.sweep import CURVES, sweep
@@ -25,11 +27,13 @@ def run(options: argparse.Namespace) -> Exit:
     if options.output:
         image_format(options.output)
     seed = options.seed
+    announce("making the network")
     instance = (
         read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
     )
     names = "cost", "points", "seed", "timeout", "jobs", "scheduler", "results"
-    with progress_bar("point") as progress:
+    announce("finding the largest demand that fits")
+    with counting("point") as progress:
         points = sweep(instance, progress=progress, **{name: getattr(options, name) for name in names})
     if options.output:
         curves = {curve: [point.costs[curve] for point in points] for curve in CURVES}
@@ -38,7 +42,9 @@ def run(options: argparse.Namespace) -> Exit:
     if options.json:
         say_json({"results": [asdict(point) for point in points]}, stream)
     else:
-        rows = [[f"{p.load:.1%}", f"{p.scale:g}", *(figure(p.costs[curve], ".6g") for curve in CURVES)] for p in points]
+        rows = [
+            [f"{p.load:.1%}", f"{p.scale:.4g}", *(figure(p.costs[curve], ".5g") for curve in CURVES)] for p in points
+        ]
         say_table(["load", "scale", *CURVES], rows, stream)
     for point in points:
         if point.error:

@@ -7,6 +7,7 @@ from multitm.commands.options import add_instance, add_json
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.files import label, located
 from multitm.model.extras.collector import collector_paused
+from multitm.model.extras.stages import announce
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @collector_paused()
 def run(options: argparse.Namespace) -> Exit:
     instance, certificate = read_instance(options.instance), read_certificate(options.certificate)
+    announce("verifying")
     with located(label(options.certificate)):
         result = verify(instance, certificate)
     if options.json:

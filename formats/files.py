@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from multitm.model.errors import InputError
+from multitm.model.extras.stages import announce
 from multitm.model.limits import enforce, limit
 
 T = TypeVar("T")
@@ -83,6 +84,7 @@ def _drain(stream: IO[bytes]) -> bytes:
 
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file or of "-", decompressed if it begins like gzip, xz, LZMA or bzip2. Errors name the file."""
+    announce(f"reading {label(path)}")
     with located(label(path)):
         if os.fspath(path) == "-" and sys.stdin is None:
             raise InputError("cannot be read: it is closed")
@@ -185,6 +187,7 @@ def open_output(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file only once it is whole, compressed as the name's ending asks."""
     if cause := why_unwritable(path):
         raise InputError(f"{os.fspath(path)}: cannot be written: {cause}")
+    announce(f"writing {'standard output' if is_standard_output(path) else os.fspath(path)}")
     if is_standard_output(path):
         sys.stdout.flush()
         yield sys.stdout.buffer

@@ -81,6 +81,15 @@ def _shown(digits: int, rounding: str) -> Context:
     return Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "link"), counted(1200, "matrix", "matrices")
+    ('1 link', '1,200 matrices')
+    """
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
 def excerpt(value: object) -> str:
     """A user's value for a message, quoted and cut short."""
     if isinstance(value, int | Fraction) and not isinstance(value, bool):

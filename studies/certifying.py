@@ -6,6 +6,7 @@ from multitm.checkers import verify
 from multitm.checkers.worker import Worker
 from multitm.formats.lrat import Refutation
 from multitm.model import Certificate, Formula, InputError, Instance
+from multitm.model.extras.stages import announce
 from multitm.reduction import Scrambling, encode
 from multitm.reduction.gadget import recorded_layout
 from multitm.reduction.refutation import encode_refutation
@@ -24,6 +25,7 @@ def certify(
     >>> certify(reduce(Formula.from_clauses([[1], [-1]])))[1].claim
     'infeasible'
     """
+    announce("solving the formula")
     with Worker() as worker:  # CaDiCaL cannot be interrupted
         (answer,) = worker.stream(timeout, _solving, recorded_layout(instance).formula)
     return certified(instance, answer, scramble)
@@ -52,12 +54,14 @@ def solve(formula: Formula) -> list[int] | Refutation:
 
 
 def certified(instance: Instance, answer: list[int] | Refutation, scramble: int | None) -> tuple[Instance, Certificate]:
+    announce("making the certificate")
     certificate: Certificate = (
         encode_refutation(instance, answer) if isinstance(answer, Refutation) else encode(instance, answer)
     )
     if scramble is not None:
         scrambling = Scrambling(instance, scramble)
         instance, certificate = scrambling.instance, scrambling.follow(certificate)
+    announce("verifying the certificate")
     if not (result := verify(instance, certificate)):
         raise AssertionError(f"the verifier rejects the certificate of CaDiCaL's answer: {result.reason}")
     return instance, certificate

@@ -21,7 +21,7 @@ def claim(lemmas, steps, kind="destination", saturations=()):
 
 def test_a_chain_of_units_refutes():
     lemmas = [Lemma([1], CUT_OFF), Lemma([-1, 2]), Lemma([-2], PRICED)]
-    assert "lemmas: 3, steps: 2" in accepted(FULL, claim(lemmas, [([2], [1, 2]), ([], [4, 3])]))
+    assert "3 lemmas and 2 steps" in accepted(FULL, claim(lemmas, [([2], [1, 2]), ([], [4, 3])]))
 
 
 def test_a_hint_must_be_a_unit():

@@ -18,9 +18,10 @@ from multitm.checkers.search.theory import Theory
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible, Lengths
 from multitm.model.extras.ratios import splits_of
+from multitm.model.extras.stages import announce
 from multitm.model.graph import find_cycle
 from multitm.model.instance import Link
-from multitm.model.numbers import ONE, ZERO
+from multitm.model.numbers import ONE, ZERO, counted
 from multitm.model.proof import Exceeds, Proof
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
 from multitm.solvers.mending import completed, without_cycles
@@ -40,6 +41,7 @@ class Search:
         self.guesses = 0
         self.stuck = False
         self._fit_first = len(self.relaxation.stretches) > _LARGE_LP
+        announce("probing for conflicts between demands")
         probe(self.theory)
 
     def steps(self) -> Iterator[Verdict | None]:
@@ -49,8 +51,10 @@ class Search:
             return
         verdict = None
         while not (verdict or self.stuck):
+            announce(f"searching by SAT: {counted(len(self.theory.lemmas), 'lemma')} so far")
             if (model := self.theory.sat.solve()) is None:
                 yield Verdict("infeasible", "CaDiCaL refutes the lemmas, but its proof was not checked in time")
+                announce("writing down the proof")
                 try:
                     verdict = self._refuted(self._evidence())
                 except ProofLost as loss:

@@ -7,7 +7,7 @@ from multitm.model.certificate import Bounds, Feasible
 from multitm.model.costs import network_cost
 from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Pair, arrow
-from multitm.model.numbers import excerpt, show
+from multitm.model.numbers import counted, excerpt, show
 from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
 from multitm.model.proof import Proof
 from multitm.model.rates import Loads, first_overload, link_loads, rounded_loads
@@ -62,7 +62,7 @@ def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Se
 
 def _check_prices(instance: Instance, prices: Prices) -> None:
     if len(prices) != len(instance.matrices):
-        raise Rejection(f"there are lengths for {len(prices)} matrices, and the instance has {len(instance.matrices)}")
+        raise Rejection(f"it has lengths for {counted(len(prices), 'matrix', 'matrices')} of {len(instance.matrices)}")
     for matrix, row in zip(instance.matrices, prices, strict=True):
         for link, price in row.items():
             if link not in instance.links:
@@ -83,7 +83,8 @@ def check_lengths(instance: Instance, prices: Prices) -> str:
 
 def check_refutation(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
     check_proof(instance, kind, proof)
-    return f"no {kind} routing exists, by a proof with lemmas: {len(proof.lemmas):,}, steps: {len(proof.steps):,}"
+    size = f"{counted(len(proof.lemmas), 'lemma')} and {counted(len(proof.steps), 'step')}"
+    return f"no {kind} routing exists, by a proof with {size}"
 
 
 def check_unreachable(instance: Instance, pair: Pair) -> str:

@@ -185,7 +185,7 @@ class LemmaTeller:
         ]
         yield (
             f"Let each unit of traffic pay a toll of {listed(tolls) or '0 on every link'}. Within the capacities, that "
-            f"comes to at most {amount(worth)}."
+            f"comes to at most {amount(worth)}, over all matrices."
         )
         changes: dict[Pair, dict[Link, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
         for (literal, key), factor in evidence.multipliers.items():
@@ -204,4 +204,4 @@ class LemmaTeller:
         ending = (
             f"{amount(paid - worth)} too much" if paid > worth else "too much, since the change was a strict saving"
         )
-        yield f"But even on the cheapest paths that are open, {least or 'it pays 0'}. That is {ending}."
+        yield f"But even on its cheapest open paths, {least or 'it pays 0'}. That is {ending}."

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from multitm.model.certificate import Infeasible, Lengths, Unreachable
-from multitm.model.extras.text import counted
 from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Link, Pair
-from multitm.model.numbers import ZERO
+from multitm.model.numbers import ZERO, counted
 from multitm.model.prices import Prices, capacity_worth, least_payments
 from multitm.model.routing import RoutingKind
 from multitm.report.explaining.explanation import Explanation, Paragraph

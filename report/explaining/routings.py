@@ -8,10 +8,9 @@ from fractions import Fraction
 from itertools import pairwise
 
 from multitm.model.certificate import Bounds, Feasible
-from multitm.model.extras.text import counted
 from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance, Link
-from multitm.model.numbers import show
+from multitm.model.numbers import counted, show
 from multitm.model.rates import Loads, carried_splits, link_loads, rounded_loads
 from multitm.model.routing import Splits
 from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from multitm.model.errors import InputError
-from multitm.model.extras.text import counted
 from multitm.model.instance import Instance
+from multitm.model.numbers import counted
 from multitm.model.proof import Proof
 from multitm.reduction.gadget import clause_ends, recorded_layout
 from multitm.report.explaining.core import Core
@@ -17,10 +17,10 @@ _MOST, _MOST_CLAUSES, _MOST_LITERALS = 6, 12, 12
 
 def summary(instance: Instance, proof: Proof, core: Core) -> Iterator[Paragraph]:
     cases = sum(lemma.evidence is not None for lemma in proof.lemmas)
-    matrices = listed([matrix_name(instance, y) for y in core.matrices[:_MOST]], total=len(core.matrices))
+    matrices = listed([matrix_name(instance, y) for y in core.matrices[:_MOST]], "or", total=len(core.matrices))
     yield Paragraph(
-        f"The proof is too long to tell in full. It covers every routing by {counted(cases, 'case')}, and shows in "
-        f"each that some link overflows{f' under {matrices}' if matrices else ''}. What it uses most comes first."
+        f"The proof is too long to tell in full. It sorts all routings into {counted(cases, 'case')}, and shows for "
+        f"each that some link overflows{f' under {matrices}' if matrices else ''}. What it uses most is listed first."
     )
     pairs = sum(map(len, instance.traffic.values()))
     if core.is_coupled:
@@ -77,4 +77,4 @@ def with_clauses(instance: Instance, explanation: Explanation, uses_all_traffic:
 
 def _spelled(clause: Sequence[int]) -> str:
     literals = [f"x{literal}" if literal > 0 else f"not x{-literal}" for literal in clause[:_MOST_LITERALS]]
-    return listed(literals, "or", total=len(clause)) or "empty"
+    return " or ".join(literals + ["…"] * (len(clause) > len(literals))) or "empty"

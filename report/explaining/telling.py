@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from multitm.checkers import verify
 from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.errors import InputError
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Pair
 from multitm.model.prices import Prices, least_payments
 from multitm.model.proof import Proof
@@ -41,6 +42,7 @@ def explain(instance: Instance, certificate: Certificate) -> Explanation:
     >>> explain(thin, Infeasible("flow", Lengths([{("a", "b"): 3}]))).paragraphs[0].text
     'No routing of any kind fits. Under peak, 800 must cross a link that holds 700.'
     """
+    announce("verifying")
     if not (result := verify(instance, certificate)):
         raise Rejected(f"rejected: {result.reason}")
     return explain_verified(instance, certificate)
@@ -50,6 +52,7 @@ def explain_verified(instance: Instance, certificate: Certificate, loads: Sequen
     """For a caller who has verified it, and may have the routing's loads."""
     if isinstance(certificate, Feasible):
         return tell_routing(instance, certificate, loads)
+    announce("simplifying the argument")
     kind, evidence = certificate.kind, certificate.evidence
     if pair := evidence.pair if isinstance(evidence, Unreachable) else instance.unreachable_pair():
         told = with_clauses(instance, overloads.tell_unreachable(instance, kind, pair))

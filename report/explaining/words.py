@@ -69,9 +69,10 @@ def amount(value: Fraction | int) -> str:
         return f"{value.numerator:,}"
     if abs(value) < 10 and value.denominator < 20 and 10**6 % value.denominator:
         return str(value)
-    if 10**4 <= abs(value) < 10**15:
-        whole, tenths = divmod(int(abs(value) * 10), 10)
-        return f"{'-' * (value < 0)}{whole:,}.{tenths}{'…' * (value * 10 % 1 != 0)}"
+    if 1000 <= abs(value) < 10**15:
+        whole, cents = divmod(int(abs(value) * 100), 100)
+        text = f"{'-' * (value < 0)}{whole:,}.{cents:02}"
+        return f"{text}…" if value * 100 % 1 else text.removesuffix("0")
     return _cut_off(value, 6)
 
 

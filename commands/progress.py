@@ -1,0 +1,52 @@
+"""The stage of a long run, on standard error. A thread prints it, so a solver that never pauses still shows life."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import copy_context
+
+from multitm.commands.console import WIDTH, note
+from multitm.model.extras.stages import announce, listening
+from multitm.model.numbers import counted
+
+QUIET_SECONDS = 2.0  # before the first line, and at least between two
+_LONGEST_PAUSE = 60
+
+
+@contextmanager
+def showing_stages(first: str) -> Iterator[None]:
+    """Print the latest announced stage, ever more rarely."""
+    latest, started, finished = [first], time.monotonic(), threading.Event()
+
+    def show() -> None:
+        while not finished.wait(max(QUIET_SECONDS, min((time.monotonic() - started) / 5, _LONGEST_PAUSE))):
+            line = f"{time.monotonic() - started:4.0f} s  {latest[0]}"
+            note(line if len(line) <= WIDTH else f"{line[:30]}...{line[33 - WIDTH :]}")
+
+    def remember(stage: str) -> None:
+        latest[0] = stage
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        with listening(remember):
+            yield
+    finally:
+        finished.set()
+        thread.join()
+
+
+@contextmanager
+def counting(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with the number done and the total. From then on it alone sets the stage."""
+    outside, started, has_count = copy_context(), time.monotonic(), False
+
+    def advance(done: int, total: int) -> None:
+        nonlocal has_count
+        has_count = True
+        left = f", about {(time.monotonic() - started) * (total - done) / done:,.0f} s left" if 0 < done < total else ""
+        outside.run(announce, f"{done:,} of {counted(total, unit)} done{left}")
+
+    with listening(lambda stage: None if has_count else outside.run(announce, stage)):
+        yield advance
