@@ -1,0 +1,177 @@
+"""`evaluate`: saved routings on any matrices over their network, beside ECMP."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
+from operator import attrgetter
+
+import numpy as np
+
+from multitm.formats.evaluation import Evaluation, Performance, Sample, write_evaluation_csv
+from multitm.formats.files import located
+from multitm.model.certificate import Certificate, Feasible, Infeasible
+from multitm.model.costs import COST_NAMES, PWL_PIECES, CostName
+from multitm.model.errors import InputError, InputWarning, require_choice
+from multitm.model.instance import Instance, Link, arrow
+from multitm.model.prices import NoPath
+from multitm.model.rates import carried_splits
+from multitm.model.routing import Routing, RoutingError
+from multitm.report.evaluation_page import write_evaluation_page
+from multitm.solvers.arrays import Floats
+from multitm.solvers.ecmp import METRICS, Metric, ecmp_routing
+from multitm.studies.utilizations import Series
+
+__all__ = ["Evaluation", "Performance", "Sample", "evaluate", "write_evaluation_csv", "write_evaluation_page"]
+
+ECMP = "ECMP"
+_PERCENTILE = Fraction(95, 100)
+
+
+def evaluate(
+    instance: Instance,
+    routings: Mapping[str, Routing | Certificate] | None = None,
+    *,
+    cost: CostName = "mm1",
+    metric: Metric = "inverse-capacity",
+    optimum: bool = False,
+    progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
+) -> Evaluation:
+    """Run each named routing, and ECMP under `metric`, on the instance's matrices. A certificate's bounds are ignored.
+
+    Whether a link is overloaded is decided exactly; the other figures are floats. `optimum` adds the ratio to each
+    matrix's own optimum. A routing that does not deliver all of the traffic is refused. `progress` gets the stage,
+    and how many of its steps are done, of how many.
+
+    >>> from multitm.model import Matrix
+    >>> hours = Matrix("night", {("a", "b"): 1}), Matrix("day", {("a", "b"): 3})
+    >>> ecmp = evaluate(Instance(("a", "b"), {("a", "b"): 4}, hours)).ecmp
+    >>> ecmp.mean, ecmp.peak, ecmp.worst_matrix
+    (0.5, 0.75, 'day')
+    """
+    require_choice("the cost", cost, COST_NAMES)
+    require_choice("the metric", metric, METRICS)
+    if routings and ECMP in routings:
+        raise InputError(f"the name {ECMP} is taken by the baseline; give the routing another")
+    if pair := instance.unreachable_pair():
+        raise InputError(f"{NoPath(pair)}, so no routing delivers it")
+    series, usable = Series(instance), {}
+    for name, given in (routings or {}).items():
+        with located(name):
+            usable[name] = _usable(instance, name, given)
+    progress("finding ECMP's paths", 0, 1)
+    usable[ECMP] = ecmp_routing(instance, metric)
+    optima = _optima(instance, progress) if optimum else None
+    performances: list[Performance] = []
+    for name, routing in usable.items():
+        progress("running the routings", len(performances), len(usable))
+        with located(name):
+            samples = _samples(series, series.utilizations(routing), cost, optima)
+        performances.append(_performance(instance, name, routing, samples, cost))
+    weights = [float(matrix.weight) for matrix in instance.matrices]
+    return Evaluation(instance.name, cost, metric, performances[:-1], performances[-1], weights, optima)
+
+
+def _usable(instance: Instance, name: str, given: Routing | Certificate) -> Routing:
+    """The routing, under the kind that it has on this traffic."""
+    if isinstance(given, Infeasible):
+        raise InputError("this certificate claims that no routing fits, so it has none to evaluate")
+    routing = given.routing if isinstance(given, Feasible) else given
+    with_loops = replace(routing, kind="destination") if routing.kind == "loop-free" else routing
+    foreign = _foreign_link(instance, routing)
+    if fault := _fault(instance, with_loops):
+        other = foreign and f"it is a routing of another network: it uses {arrow(foreign)}, which is not a link here"
+        raise RoutingError(other or fault)
+    if foreign:
+        _warn(f"{name}: it may be of another network: {arrow(foreign)} is not a link here, though no traffic takes it")
+    if routing.kind == "loop-free" and (loop := _fault(instance, routing)):
+        _warn(f"{name}: {loop}; it is evaluated as a destination routing")
+        return with_loops
+    return routing
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _foreign_link(instance: Instance, routing: Routing) -> Link | None:
+    rows = (item for splits in routing.splits.values() for item in splits.items())
+    return next(((node, head) for node, row in rows for head in row if (node, head) not in instance.links), None)
+
+
+def _fault(instance: Instance, routing: Routing) -> str | None:
+    """Why the routing does not deliver the traffic as its kind promises, in the verifier's words."""
+    try:
+        for _ in carried_splits(instance, routing):
+            pass
+    except RoutingError as error:
+        return str(error)
+    return None
+
+
+def _optima(instance: Instance, progress: Callable[[str, int, int], None]) -> list[float]:
+    from multitm.studies.own_optima import own_optima
+
+    optima = []
+    for optimum in own_optima(instance):
+        optima.append(optimum)
+        progress("solving each matrix alone", len(optima), len(instance.matrices))
+    return optima
+
+
+def _matrix_costs(use: Floats, cost: CostName) -> Floats:
+    """As model.costs.matrix_cost, in which a link without traffic costs nothing."""
+    if cost == "mlu":
+        return np.asarray(use.max(axis=0, initial=0))
+    if cost == "mm1":
+        terms = np.divide(use, 1 - use, out=np.full_like(use, np.inf), where=use < 1)
+    else:
+        terms = np.zeros_like(use)
+        for slope, offset in PWL_PIECES:
+            np.maximum(terms, slope * use + offset, out=terms)
+    return np.asarray(terms.sum(axis=0))
+
+
+def _samples(series: Series, use: Floats, cost: CostName, optima: Sequence[float] | None) -> list[Sample]:
+    samples, costs = [], _matrix_costs(use, cost).tolist()
+    for y, matrix in enumerate(series.instance.matrices):
+        worst = float(use[:, y].max(initial=0))
+        link = series.links[use[:, y].argmax()] if worst else None
+        ratio = worst / optima[y] if optima and optima[y] else None
+        samples.append(Sample(matrix.name, worst, link, costs[y], overloaded=worst > 1, ratio=ratio))
+    return samples
+
+
+def _performance(instance: Instance, name: str, routing: Routing, samples: list[Sample], cost: CostName) -> Performance:
+    weights = [matrix.weight for matrix in instance.matrices]
+    use, ratios = [sample.max_utilization for sample in samples], [sample.ratio for sample in samples]
+    worst = max((sample for sample in samples if sample.worst_link), key=attrgetter("max_utilization"), default=None)
+    peak = max(use, default=0.0)
+    return Performance(
+        name=name,
+        kind=routing.kind,
+        mean=_mean(use, weights) or 0.0,
+        percentile_95=_percentile(use, weights),
+        peak=peak,
+        cost=peak if cost == "mlu" else _mean([sample.cost for sample in samples], weights) or 0.0,
+        worst_link=worst.worst_link if worst else None,
+        worst_matrix=worst.matrix if worst else None,
+        overloads=sum(sample.overloaded for sample in samples),
+        mean_ratio=_mean(ratios, weights),
+        peak_ratio=max(filter(None, ratios), default=None),
+        samples=samples,
+    )
+
+
+def _mean(values: Sequence[float | None], weights: Sequence[Fraction]) -> float | None:
+    """Of the values that there are. No weight may round to 0, since a value may be infinite."""
+    known = [(value, max(float(w), 1e-100)) for value, w in zip(values, weights, strict=True) if value is not None]
+    return sum(value * weight for value, weight in known) / sum(weight for _, weight in known) if known else None
+
+
+def _percentile(values: Sequence[float], weights: Sequence[Fraction]) -> float:
+    """The least value that matrices with 95% of the weight do not exceed."""
+    order = sorted(range(len(values)), key=values.__getitem__)
+    shares = accumulate(weights[y] for y in order)
+    return next((values[y] for y, share in zip(order, shares, strict=True) if share >= _PERCENTILE), 0.0)
