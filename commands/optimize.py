@@ -2,30 +2,21 @@ import argparse
 import math
 import time
 from dataclasses import asdict
-from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import (
-    VERDICT_EXITS,
-    Exit,
-    at_least,
-    at_most,
-    figure,
-    note,
-    result_stream,
-    say,
-    say_json,
-    say_table,
-)
+from multitm.commands.console import VERDICT_EXITS, Exit, note, result_stream
+from multitm.commands.optimize_output import Outcome, print_json, print_text
 from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
-from multitm.formats.results_csv import write_loads, write_splits
-from multitm.model import Feasible, InputError
+from multitm.formats.results_csv import write_loads, write_routers, write_splits
+from multitm.model import InputError, Instance
 from multitm.model.routing import RoutingKind
 from multitm.solvers import MixSettings, Solution, cost_chain, optimize
 from multitm.solvers.budget import Progress
+from multitm.solvers.ecmp import METRICS
 from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
+_SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")
 _MIX_HELP = {
     "samples": "uniform samples",
     "keep": "best samples to go on from",
@@ -42,12 +33,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_cost(parser, "mm1")
     methods = f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)"
     add("--method", metavar="M", type=str.lower, default="auto", help=methods)
+    lengths = "the link lengths of ECMP, as a method and as the baseline (default: %(default)s)"
+    add("--metric", choices=METRICS, default=METRICS[0], help=lengths)
+    add("--buckets", metavar="K", type=shared.positive_integer, help="make every split a multiple of 1/K")
+    everyone = "route the pairs without demand too, however many there are"
+    add("--complete", action="store_const", const=True, help=everyone)
     near = "stop this near the bound (default: 1e-6, or 1e-4 with --method exact)"
     add("--gap", metavar="G", type=shared.positive_float, help=near)
     shared.add_timeout(parser, "stop the search after this many seconds, and keep its best")
     shared.add_seed(parser)
     shared.add_certificate_output(parser)
     add("--splits", metavar="FILE.csv", type=shared.writable, help="save the splits as a table")
+    add("--routers", metavar="FILE.csv", type=shared.writable, help="save each router's table")
     add("--loads", metavar="FILE.csv", type=shared.writable, help="save the link loads as a table")
     add("--chain", action="store_true", help="also compute the five costs of Theorem V.2")
     shared.add_json(parser)
@@ -74,60 +71,39 @@ def run(options: argparse.Namespace) -> Exit:
     if options.loop_free and options.routing == "flow":
         raise InputError("--loop-free goes with --routing destination")
     kind: RoutingKind = "loop-free" if options.loop_free else options.routing
+    for flag in ("buckets", "routers"):
+        if kind == "flow" and getattr(options, flag):
+            raise InputError(f"routers forward by destination, so --{flag} needs --routing loop-free or destination")
     instance = read_instance(options.instance)
-    settings = {name: getattr(options, name) for name in ("cost", "method", "gap", "timeout", "seed")}
+    settings = {name: getattr(options, name) for name in _SETTINGS}
     mix = MixSettings(**{name: getattr(options, name) for name in _MIX_HELP})
     with located(label(options.instance)):
         solution = optimize(instance, kind, mix=mix, progress=_progress(), **settings)
-    if options.output and solution.certificate:
-        write_certificate(solution.certificate, options.output)
-    if isinstance(solution.certificate, Feasible):
-        if options.splits:
-            write_splits(solution.certificate.routing, options.splits)
-        if options.loads:
-            write_loads(instance, [matrix.utilizations for matrix in solution.matrices], options.loads)
+    _save(instance, solution, options)
     wanted = options.chain and not solution.interrupted
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
-    stream = result_stream("-" if "-" in (options.output, options.splits, options.loads) else None)
-    (_print_json if options.json else _print)(solution, chain, stream)
-    if options.method == "auto" and kind != "flow" and _leaves_a_gap(solution, options.gap):
-        note(f"--method exact branches until it proves the {kind} optimum, or that no such routing fits")
+    stream = result_stream("-" if "-" in (options.output, options.splits, options.routers, options.loads) else None)
+    outcome = Outcome(kind, options.cost, options.method, options.buckets, solution, chain)
+    (print_json if options.json else print_text)(outcome, stream)
+    if options.method == "auto" and kind != "flow" and not options.buckets and _leaves_a_gap(solution, options.gap):
+        note(f"--method exact proves the {kind} optimum, or that no such routing fits")
     return Exit.INTERRUPTED if solution.interrupted else VERDICT_EXITS[solution.verdict]
+
+
+def _save(instance: Instance, solution: Solution, options: argparse.Namespace) -> None:
+    if options.output and solution.certificate:
+        write_certificate(solution.certificate, options.output)
+    if not solution.routing:
+        return
+    if options.splits:
+        write_splits(solution.routing, options.splits)
+    if options.routers:
+        write_routers(solution.routing, options.routers, options.buckets)
+    if options.loads:
+        write_loads(instance, [matrix.utilizations for matrix in solution.matrices], options.loads)
+    if solution.overloading and (options.splits or options.routers or options.loads):
+        note("warning: the saved tables are of a routing that does not fit")
 
 
 def _leaves_a_gap(solution: Solution, wanted: float | None) -> bool:
     return solution.verdict == "unknown" or (solution.gap or 0) > (wanted or EXACT_GAP)
-
-
-def _print_json(solution: Solution, chain: dict[str, float | None], stream: TextIO) -> None:
-    keys: tuple[str, ...] = (
-        "verdict",
-        "reason",
-        "cost",
-        "lower_bound",
-        "gap",
-        "max_utilization",
-        "largest_scale",
-        "counts",
-        "seconds",
-    )
-    keys += ("bound_holds_for",)
-    matrices = [{"name": m.name, "cost": m.cost, "max_utilization": m.max_utilization} for m in solution.matrices]
-    say_json({**{key: getattr(solution, key) for key in keys}, "matrices": matrices, "chain": chain or None}, stream)
-
-
-def _print(solution: Solution, chain: dict[str, float | None], stream: TextIO) -> None:
-    say(f"{solution.verdict}: {solution.reason}", stream)
-    if solution.largest_scale is not None:
-        say(f"the largest demand scale that flow routing fits: {at_most(solution.largest_scale, 7)}", stream)
-    if solution.cost is not None:
-        worst = figure(solution.max_utilization, ".2%")
-        scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
-        bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, 2)}"
-        say(f"cost {at_most(solution.cost)}, {bound}, worst utilization {worst}", stream)
-        rows = [[m.name, figure(m.cost), figure(m.max_utilization, ".2%")] for m in solution.matrices]
-        say_table(["matrix", "cost", "worst utilization"], rows, stream)
-    if solution.counts:
-        say(", ".join(f"{name}: {count:,}" for name, count in solution.counts.items()), stream)
-    if chain:
-        say_table(["Theorem V.2", "cost"], [[name, figure(cost)] for name, cost in chain.items()], stream)

@@ -28,7 +28,7 @@ def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0) -> 
 
 
 def _best(instance: Instance, routing: RoutingKind, cost: CostName, seed: int = 0) -> float | None:
-    solution = optimize(instance, routing, cost=cost, seed=seed)
+    solution = optimize(instance, routing, cost=cost, seed=seed, refine=False)
     if solution.interrupted:  # a search that was cut short would give a wrong figure
         raise KeyboardInterrupt
     return solution.cost
@@ -57,4 +57,5 @@ def hardest_utilization(instance: Instance) -> float:
     from multitm.solvers.network import Network
 
     network = Network.of(instance)
-    return max(optimum(network.with_one_matrix(demands), "mlu", 1e-6, Budget()).cost for demands in network.demands.T)
+    singles = map(network.with_one_matrix, network.demands.T)
+    return max(optimum(single, "mlu", gap=1e-6, budget=Budget()).cost for single in singles)

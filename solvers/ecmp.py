@@ -1,14 +1,13 @@
 """ECMP, the routing that IP networks run by default: equal splits over the next hops of shortest paths."""
 
 import heapq
-from collections.abc import Mapping
-from fractions import Fraction
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, get_args
 
 from multitm.model.errors import require_choice
-from multitm.model.graph import reverse
 from multitm.model.instance import Instance, Link
-from multitm.model.numbers import ONE, ZERO
+from multitm.model.numbers import ONE
 from multitm.model.routing import Routing, Splits
 
 Metric = Literal["inverse-capacity", "hops"]
@@ -22,25 +21,41 @@ def ecmp_routing(instance: Instance, metric: Metric = "inverse-capacity") -> Rou
     >>> ecmp_routing(square).splits[None, "d"]["a"]
     {'b': Fraction(1, 2), 'c': Fraction(1, 2)}
     """
-    require_choice("the metric", metric, METRICS)
-    lengths = {link: ONE if metric == "hops" else 1 / capacity for link, capacity in instance.links.items()}
-    tails = reverse(instance.successors)
-    tables = ((destination, _towards(destination, tails, lengths)) for destination in instance.nodes)
+    tables = shortest_ways(instance, metric_lengths(instance, metric), instance.nodes)
     return Routing("loop-free", {(None, destination): splits for destination, splits in tables if splits})
 
 
-def _towards(destination: str, tails: Mapping[str, list[str]], lengths: Mapping[Link, Fraction]) -> Splits:
+def metric_lengths(instance: Instance, metric: Metric) -> dict[Link, int]:
+    """In a unit that makes them all integers, which tie exactly, and add much faster than fractions."""
+    require_choice("the metric", metric, METRICS)
+    if metric == "hops":
+        return dict.fromkeys(instance.links, 1)
+    whole = math.lcm(*{capacity.numerator for capacity in instance.links.values()})
+    return {link: whole // capacity.numerator * capacity.denominator for link, capacity in instance.links.items()}
+
+
+def shortest_ways(
+    instance: Instance, lengths: Mapping[Link, int], destinations: Iterable[str]
+) -> Iterator[tuple[str, Splits]]:
+    """Each destination, with equal splits over the shortest paths at every node that can reach it."""
+    entering: dict[str, list[tuple[str, int]]] = {node: [] for node in instance.nodes}
+    for (tail, head), length in lengths.items():
+        entering[head].append((tail, length))
+    return ((destination, _towards(destination, entering)) for destination in destinations)
+
+
+def _towards(destination: str, entering: Mapping[str, list[tuple[str, int]]]) -> Splits:
     """Dijkstra's algorithm from the destination, which keeps every next hop that ties."""
-    distances: dict[str, Fraction] = {}
+    distances: dict[str, int] = {}
     next_hops: dict[str, list[str]] = {}
-    heap = [(ZERO, destination, destination)]
+    heap = [(0, destination, destination)]
     while heap:
         distance, node, head = heapq.heappop(heap)
         if node not in distances:
             distances[node] = distance
-            for tail in tails[node]:
+            for tail, length in entering[node]:
                 if tail not in distances:
-                    heapq.heappush(heap, (distance + lengths[tail, node], tail, node))
+                    heapq.heappush(heap, (distance + length, tail, node))
         if node != destination and distance == distances[node]:
             next_hops.setdefault(node, []).append(head)
     return {node: dict.fromkeys(heads, ONE / len(heads) if heads[1:] else ONE) for node, heads in next_hops.items()}

@@ -6,6 +6,7 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Dec
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -28,6 +29,11 @@ from multitm.solvers.splits import rounded_splits
 from multitm.solvers.unsplit import path_loads, single_paths
 
 _MANY_PAIRS = 500  # with fewer, the verifier's own bound is quick, and a round optimum stays round
+
+
+class Loaded(NamedTuple):
+    routing: Routing
+    loads: list[dict[Link, Decimal]]  # for each matrix, rounded up
 
 
 def shortened(value: Fraction, rounding: str = ROUND_FLOOR) -> Fraction:
@@ -64,33 +70,37 @@ class Certifier:
         least = lower_bound(self.instance, "mlu", lengths)
         return (Lengths(lengths), least) if least > 1 else None
 
-    @collector_paused()
-    def routing(
-        self, kind: RoutingKind, flows: csr_array, digits: int
-    ) -> tuple[Routing, list[dict[Link, Decimal]]] | None:
+    def routing(self, kind: RoutingKind, flows: csr_array, digits: int) -> Loaded | None:
         """A feasible routing near the flows (by pair, or by destination), with its loads rounded up.
 
         Decimals come first. A link that is exactly full may need the simple fractions that the floats stand for.
         """
         for decimals, simple in ((digits, False), (15, True), (15, False)):
-            parts, whole = rounded_splits(self.network.graph, flows, 10**decimals), 10**decimals
-            try:
-                if kind == "flow":
-                    routing, loads = self._by_flow(parts, whole, simple)
-                else:
-                    routing = self._by_destination(kind, parts, whole, simple)
-                    loads = rounded_loads(self.instance, routing, ROUND_CEILING)
-            except RoutingError:
-                continue
-            if first_overload(self.instance, routing, loads) is None:
-                return routing, loads
+            loaded = self.rounded(kind, flows, whole=10**decimals, simple=simple)
+            if loaded and self.fits(loaded):
+                return loaded
         return None
 
-    def _by_destination(self, kind: RoutingKind, parts: csr_array, whole: int, simple: bool) -> Routing:
-        commodities = dict.fromkeys((None, destination) for _, destination in self.pairs)
-        return Routing(kind, self._tables(commodities, parts, whole, simple))
+    def fits(self, loaded: Loaded) -> bool:
+        return first_overload(self.instance, *loaded) is None
 
-    def _by_flow(self, parts: csr_array, whole: int, simple: bool) -> tuple[Routing, list[dict[Link, Decimal]]]:
+    @collector_paused()
+    def rounded(self, kind: RoutingKind, flows: csr_array, *, whole: int, simple: bool = False) -> Loaded | None:
+        """With splits that are multiples of 1/`whole`, or `simple` fractions near those. None unless they deliver."""
+        parts = rounded_splits(self.network.graph, flows, whole)
+        try:
+            if kind == "flow":
+                return self._by_flow(parts, whole, simple)
+            return self._by_destination(kind, parts, whole, simple)
+        except RoutingError:
+            return None
+
+    def _by_destination(self, kind: RoutingKind, parts: csr_array, whole: int, simple: bool) -> Loaded:
+        commodities = dict.fromkeys((None, destination) for _, destination in self.pairs)
+        routing = Routing(kind, self._tables(commodities, parts, whole, simple))
+        return Loaded(routing, rounded_loads(self.instance, routing, ROUND_CEILING))
+
+    def _by_flow(self, parts: csr_array, whole: int, simple: bool) -> Loaded:
         """Pairs on a single path only add their demands to its links. The verifier's arithmetic takes the others."""
         paths = single_paths(self.network, parts, whole)
         tails, heads = np.array(self.links, object)[paths.indices].T.tolist()
@@ -107,7 +117,7 @@ class Certifier:
         add = directed(ROUND_CEILING).add
         for y, link, load in path_loads(paths, self._demands):
             loads[y][self.links[link]] = add(loads[y].get(self.links[link], 0), load)
-        return routing, loads
+        return Loaded(routing, loads)
 
     def _tables(
         self, commodities: Iterable[Commodity], parts: csr_array, whole: int, simple: bool

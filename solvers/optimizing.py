@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from multitm.model.certificate import Bounds, Feasible, Infeasible, Unreachable
-from multitm.model.costs import COST_NAMES, CostName
-from multitm.model.errors import InputError, require_choice
+from multitm.model.costs import CostName
 from multitm.model.instance import Instance
 from multitm.model.numbers import ZERO
 from multitm.model.prices import NoPath
-from multitm.model.routing import ROUTING_KINDS, Routing, RoutingKind
+from multitm.model.routing import Routing, RoutingKind
 from multitm.solvers.budget import Budget, Progress
+from multitm.solvers.ecmp import Metric
 from multitm.solvers.result import Solution
-from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS, MixSettings
+from multitm.solvers.settings import EXACT_GAP, GAP, MixSettings, Request
+from multitm.solvers.tables import is_worth_completing, require_room, with_complete_tables
 
 
 def optimize(
@@ -25,6 +26,10 @@ def optimize(
     seed: int = 0,
     mix: MixSettings | None = None,
     progress: Progress | None = None,
+    metric: Metric = "inverse-capacity",
+    buckets: int | None = None,
+    complete: bool | None = None,
+    refine: bool = True,
 ) -> Solution:
     """Find a cheap routing, and a lower bound on the cost.
 
@@ -34,31 +39,53 @@ def optimize(
     The search ends once the cost is within `gap` of the bound, when the method has nothing more to try, at
     `timeout`, or at Ctrl-C. Its best result is then made exact. `progress` gets the stage, the cost and the bound.
 
+    `metric` is ECMP's, as a method and as the baseline. With `buckets`, every split is a multiple of 1/buckets.
+    `complete` says whether the tables get entries for traffic that no matrix has; by default they do unless that
+    makes them very large. `refine=False` is for a caller who wants only the cost. It leaves out the choice among
+    equally good routings, the completion by default, the baseline, and the search for a routing when none can fit.
+
     >>> from multitm.model import Matrix
     >>> half_full = Instance(("a", "b"), {("a", "b"): 2}, (Matrix("day", {("a", "b"): 1}),))
     >>> optimize(half_full).cost
     1.0
     """
-    require_choice("the routing", routing, ROUTING_KINDS)
-    require_choice("the cost", cost, COST_NAMES)
-    methods = FLOW_METHODS if routing == "flow" else DESTINATION_METHODS
-    require_choice(f"the method for {routing} routing", method, tuple(methods))
-    if cost not in methods[method]:
-        raise InputError(f"the method {method} needs the cost {' or '.join(methods[method])}")
     if gap is None:
-        gap = EXACT_GAP if method == "exact" else 1e-6
-    if not gap >= 0:
-        raise InputError("the gap must be at least 0")
+        gap = EXACT_GAP if method == "exact" else GAP
+    request = Request(
+        kind=routing,
+        cost=cost,
+        method=method,
+        gap=gap,
+        seed=seed,
+        mix=mix or MixSettings(),
+        metric=metric,
+        buckets=buckets,
+        refine=refine,
+    )
     if pair := instance.unreachable_pair():
         return Solution("infeasible", str(NoPath(pair)), Infeasible(routing, Unreachable(pair)), largest_scale=0.0)
-    if not instance.traffic:
-        idle = Feasible(Routing(routing, {}), Bounds(cost, ZERO, ZERO, [{} for _ in instance.matrices]))
-        return Solution("feasible", "the instance has no traffic", idle, 0.0, 0.0)
-
+    if complete:
+        require_room(instance)
     budget = Budget(timeout, progress)
+    solution = _search(instance, request, budget) if instance.traffic else _idle(instance, request)
+    if complete or (complete is None and refine and is_worth_completing(instance, routing)):
+        solution = with_complete_tables(instance, solution, request)
+    return replace(solution, interrupted=budget.interrupted)
+
+
+def _idle(instance: Instance, request: Request) -> Solution:
+    bounds = Bounds(request.cost, ZERO, ZERO, [{} for _ in instance.matrices])
+    return Solution("feasible", "the instance has no traffic", Feasible(Routing(request.kind, {}), bounds), 0.0, 0.0)
+
+
+def _search(instance: Instance, request: Request, budget: Budget) -> Solution:
+    from multitm.solvers.baseline import baseline, by_ecmp
+    from multitm.solvers.destination.run import by_destination
+    from multitm.solvers.flow.run import by_flow
     from multitm.solvers.run import Run
 
+    solve = by_ecmp if request.method == "ecmp" else by_flow if request.kind == "flow" else by_destination
     with budget.catching_interrupt():
-        run = Run(instance, routing, cost, gap, budget)
-        solution = run.flow(method) if routing == "flow" else run.destination(method, mix or MixSettings(), seed)
-    return replace(solution, interrupted=budget.interrupted)
+        run = Run(instance, request, budget)
+        solution = solve(run)
+        return replace(solution, ecmp=baseline(run)) if request.refine else solution

@@ -6,15 +6,25 @@ from typing import Literal
 
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.instance import Link
-from multitm.model.routing import RoutingKind
+from multitm.model.routing import Routing, RoutingKind
+from multitm.solvers.ecmp import Metric
 
 
 @dataclass(frozen=True)
 class MatrixResult:
     name: str
-    cost: float
+    cost: float  # infinite under `mm1` if a link is full
     max_utilization: float
     utilizations: Mapping[Link, float]  # of the links that carry traffic
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """How ECMP does on the same matrices, in floats. If it does not fit, it has a cost only under `mlu`."""
+
+    metric: Metric
+    cost: float | None
+    max_utilization: float
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,13 @@ class Solution:
 
     `largest_scale` comes with "infeasible": no flow routing fits the demands times more than this.
     `counts` has a method's iterations, rounds or messages, and `seconds` the time of each stage.
+
+    If no routing that fits was found, `overloading` may hold the best one, and `matrices` then describes that.
+    It fits the demands times `fitting_scale`, with room to spare on every link.
+
+    `complete` says that the routing has entries for traffic between any two connected nodes. If it `has_loops`,
+    `loop_free_cost` is that of the best routing found without any. With buckets, `free_cost` is that of the best
+    one found with free splits.
     """
 
     verdict: Literal["feasible", "infeasible", "unknown"]
@@ -35,6 +52,18 @@ class Solution:
     interrupted: bool = False
     counts: Mapping[str, int] = field(default_factory=dict)
     seconds: Mapping[str, float] = field(default_factory=dict)
+    overloading: Routing | None = None
+    fitting_scale: float | None = None
+    complete: bool = False
+    has_loops: bool = False
+    loop_free_cost: float | None = None
+    free_cost: float | None = None
+    ecmp: Baseline | None = None
+
+    @property
+    def routing(self) -> Routing | None:
+        """The best one found, whether it fits or not."""
+        return self.certificate.routing if isinstance(self.certificate, Feasible) else self.overloading
 
     @property
     def gap(self) -> float | None:
@@ -52,4 +81,4 @@ class Solution:
 
     @property
     def max_utilization(self) -> float | None:
-        return None if self.cost is None else max((matrix.max_utilization for matrix in self.matrices), default=0.0)
+        return None if self.routing is None else max((matrix.max_utilization for matrix in self.matrices), default=0.0)

@@ -1,155 +1,135 @@
-"""One run of an optimizer: search in floats, then decide in exact numbers."""
+"""What every run of an optimizer shares: its clock, and the making of a `Solution` from what it found."""
 
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
-import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.certificate import Feasible, Infeasible
-from multitm.model.costs import CostName, matrix_cost
+from multitm.model.costs import matrix_cost
+from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance
 from multitm.model.numbers import show
 from multitm.model.rates import Loads
-from multitm.model.routing import RoutingKind
-from multitm.solvers.branching.optimum import Branched, branch
+from multitm.solvers.branching.optimum import Branched
 from multitm.solvers.budget import Budget
-from multitm.solvers.destination.descent import Descent, pruned
-from multitm.solvers.destination.mixes import MixSearch, SingleMatrixSolver
-from multitm.solvers.destination.problem import Candidate, Problem
-from multitm.solvers.exact import Certifier
-from multitm.solvers.flow import default, gradient, protocol, ratio_lp
+from multitm.solvers.exact import Certifier, Loaded
+from multitm.solvers.flow.default import optimum
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.network import Network
 from multitm.solvers.result import MatrixResult, Solution
-from multitm.solvers.settings import MixSettings
+from multitm.solvers.settings import Request
 
-_FLOW_SOLVERS = {"auto": default.solve, "lp": ratio_lp.solve, "gradient": gradient.solve, "protocol": protocol.solve}
-_DUST_PRICE = 1e-6  # the share of the cost that shorter splits may add
+# The shares of the gap that a search may use, then the choice among equals, and last the rounding.
+SEARCH_SHARE, CHOICE_SHARE, ROUNDING_SHARE = 0.99, 0.995, 0.999
+_BRINK = 1e-6  # this near to full, floats may not tell whether a link overflows
+_SCALE_DIGITS = 3
 
 
 class Run:
-    def __init__(self, instance: Instance, kind: RoutingKind, name: CostName, gap: float, budget: Budget) -> None:
-        self.instance, self.kind, self.name, self.gap, self.budget = instance, kind, name, gap, budget
-        self.started = time.perf_counter()
+    def __init__(self, instance: Instance, request: Request, budget: Budget) -> None:
+        self.instance, self.request, self.budget = instance, request, budget
+        self._started = time.perf_counter()
+        self._searched: float | None = None
+        self._cut_short = False
         self.network = Network.of(instance)
         self.certifier = Certifier(instance, self.network)
 
-    def flow(self, method: str) -> Solution:
-        best = Incumbent(self.network, self.name, 0.99 * self.gap, self.budget)  # the rest is for rounding
-        _FLOW_SOLVERS[method](best)
-        solution = self._feasible(best, best.ratios(), 9) if best.fits else None
-        if solution and best.cost <= best.bound * (1 + self.gap) and (solution.gap or 0) > self.gap:
-            solution = self._feasible(best, best.ratios(), 14)  # near capacity, nine decimals were too few
-        if solution:
-            return solution
-        worst = self._least_loaded(best)
-        if best.fits and worst.cost < 1:  # the optimum fills a link, and rounding overfills it: lean a little away
-            solution = self._feasible(best, (1 - 1e-8) * best.ratios() + 1e-8 * worst.ratios(), 15)
-            return solution or self._no_routing(worst)
-        return self._no_routing(worst)
+    @contextmanager
+    def stage(self, share: float) -> Iterator[Budget]:
+        """A share of the time that is left, so that later stages get some too."""
+        budget = self.budget.part(share)
+        yield budget
+        self._cut_short |= budget.spent
 
-    def destination(self, method: str, settings: MixSettings, seed: int) -> Solution:
-        flow = default.optimum(self.network, self.name, min(self.gap / 10, 1e-6), self.budget.part(0.5))
-        if flow.overloaded:
-            return self._no_routing(self._least_loaded(flow))
-        problem = Problem(self.network, self.name)
-        goal = flow.bound * (1 + 0.99 * self.gap)
-        if method in ("auto", "exact"):
-            budget = self.budget.part(0.5) if method == "exact" else self.budget
-            descent = Descent(problem, flow, loop_free=self.kind == "loop-free", goal=goal, budget=budget)
-            found = descent.run(seed)
-            if method == "exact" and (found.overload or found.cost > goal) and not self.budget.spent:
-                return self._by_branching(problem, flow, found)
-            lead = np.inf if descent.best_start.overload else descent.best_start.cost
-            return self._from_splits(problem, flow, found, [goal, lead])
-        if method == "mean":
-            splits = SingleMatrixSolver(problem).solve(np.append(self.network.weights, 0), self.budget)
-            return self._from_splits(problem, flow, None if splits is None else problem.judge(splits), [goal])
-        search = MixSearch(problem, flow.bound, self.budget)
-        best = search.mix(settings, seed) if method == "mix" else search.corners(method == "single+max")
-        return replace(self._from_splits(problem, flow, best, [goal]), counts={"mixes": len(search.scores)})
+    def flow_bound(self) -> Incumbent:
+        """The flow optimum, which no routing of any kind can beat."""
+        with self.stage(share=0.5) as budget:
+            return optimum(self.network, self.request.cost, gap=min(self.request.gap / 10, 1e-6), budget=budget)
 
-    def _by_branching(self, problem: Problem, flow: Incumbent, start: Candidate) -> Solution:
-        branched = branch(self.certifier, self.kind, self.name, 0.99 * self.gap, start.splits, self.budget)
-        if branched.bound is None:
-            solution = Solution("infeasible", f"no {self.kind} routing fits", Infeasible(self.kind, branched.proof))
-        elif branched.splits is None:
-            solution = self._from_splits(problem, flow, start, [])
-        else:
-            goal = float(branched.bound) * (1 + 0.999 * self.gap)
-            solution = self._from_splits(problem, flow, problem.judge(branched.splits), [goal], branched)
-        return replace(solution, counts={"branchings": branched.branchings})
+    def least_loaded(self, flow: Incumbent) -> Incumbent:
+        """The flow optimum under `mlu`, which `flow` may already be."""
+        if flow.name == "mlu" and flow.done and flow.cost < math.inf:
+            return flow
+        return optimum(self.network, "mlu", gap=1e-7, budget=self.budget)
 
-    def _from_splits(
-        self,
-        problem: Problem,
-        flow: Incumbent,
-        best: Candidate | None,
-        limits: list[float],
-        branched: Branched | None = None,
-    ) -> Solution:
-        """Pruning the splits may not take their cost past a limit that it has met."""
-        if best and not best.overload:
-            allowed = min(limit for limit in (best.cost * (1 + _DUST_PRICE), *limits) if limit >= best.cost)
-            for splits, digits in (pruned(problem, best, allowed * (1 + 1e-12)), (best.splits, 12)):
-                if solution := self._feasible(flow, csr_array(splits), digits, branched):
-                    return replace(solution, counts={})
-        reason = f"no feasible {self.kind} routing was found, which does not show that there is none"
-        if best and best.overload:
-            reason += f"; the best one loads a link to {best.overload:.1%}"
-        return Solution("unknown", reason)
+    def allowed(self, cost: float, bound: float, share: float) -> float:
+        """What a routing may cost and count as just as good: within the gap of the bound if `cost` is, else of that."""
+        gap = min(self.request.gap, 1e9)
+        most = (bound if cost <= bound * (1 + gap) else cost) * (1 + share * gap)
+        return max(cost * (1 + 1e-13), min(most, 1 - _BRINK) if self.request.cost == "mlu" else most)
 
-    def _least_loaded(self, best: Incumbent) -> Incumbent:
-        if self.name == "mlu" and best.done and best.cost < np.inf:
-            return best
-        return default.optimum(self.network, "mlu", 1e-7, self.budget)
+    def end_search(self, bound: float) -> None:
+        self._searched = self._searched or time.perf_counter()
+        self.budget.report("making it exact", math.inf, bound)
 
-    def _no_routing(self, worst: Incumbent) -> Solution:
-        if overload := self.certifier.overload(worst.prices):
-            lengths, least = overload
-            reason = f"every routing loads some link to at least {show(least, ROUND_FLOOR)} times its capacity"
-            return Solution("infeasible", reason, Infeasible(self.kind, lengths), largest_scale=float(1 / least))
-        if worst.bound > 1 - 1e-6 and worst.cost < 1 + 1e-6:  # the cost alone may be that of a hurried start
-            reason = "the best routing fills a link to within round-off; `check --routing flow` decides that exactly"
-            return Solution("unknown", reason + (", but a full link has no mm1 cost" if self.name == "mm1" else ""))
-        return Solution("unknown", "the search ended before it found a feasible routing")
-
-    def _feasible(
-        self, bound: Incumbent, flows: csr_array, digits: int, branched: Branched | None = None
+    def certified(
+        self, flows: csr_array, flow: Incumbent, *, digits: int, branched: Branched | None = None
     ) -> Solution | None:
-        searched = time.perf_counter()
-        self.budget.report("making it exact", np.inf, bound.bound)
-        rounded = self.certifier.routing(self.kind, flows, digits)
-        slack = min(self.gap / 1000, 1e-9) if self.kind == "flow" else 0
-        bounds = rounded and self.certifier.bounds(self.name, rounded[1], bound.prices, slack)
-        if not (rounded and bounds):
+        """None unless the flows still fit once their splits are rounded to so many decimals."""
+        self.end_search(flow.bound)
+        loaded = self.certifier.routing(self.request.kind, flows, digits)
+        return loaded and self.feasible(loaded, flow, branched)
+
+    def feasible(self, loaded: Loaded, flow: Incumbent, branched: Branched | None = None) -> Solution | None:
+        """For a routing that fits, with the bound of `flow` or of the branching. None if its cost is infinite."""
+        kind, gap = self.request.kind, self.request.gap
+        slack = min(gap / 1000, 1e-9) if kind == "flow" else 0
+        if not (bounds := self.certifier.bounds(self.request.cost, loaded.loads, flow.prices, slack)):
             return None
         if branched and branched.bound and branched.bound > bounds.lower:
             bounds = replace(bounds, lower=branched.bound, prices=(), proof=branched.proof)
-        if bounds.upper <= bounds.lower * (1 + Fraction(min(self.gap, 1e9))):
-            optimum = f"{self.kind} optimum" if bounds.proof else "optimum"
-            reason = f"within {self.gap:g} of the {optimum}"
+        if bounds.upper <= bounds.lower * (1 + Fraction(min(gap, 1e9))):
+            reason = f"within {gap:g} of the {f'{kind} optimum' if bounds.proof else 'optimum'}"
+        elif self.budget.spent or self._cut_short:
+            reason = "the best found before the stop"
         else:
-            reason = "the best found before the stop" if self.budget.spent else "the best that the method finds"
+            reason = "the best that the method finds"
+        matrices, now = self._by_matrix(loaded.loads), time.perf_counter()
+        searched = self._searched or now
         return Solution(
             "feasible",
             reason,
-            Feasible(rounded[0], bounds),
+            Feasible(loaded.routing, bounds),
             float(bounds.upper),
             float(bounds.lower),
-            self._by_matrix(rounded[1]),
-            counts=bound.counts,
-            seconds={"search": searched - self.started, "certificate": time.perf_counter() - searched},
+            matrices,
+            seconds={"search": searched - self._started, "certificate": now - searched},
+            has_loops=kind == "destination" and any(map(find_cycle, loaded.routing.splits.values())),
         )
+
+    def no_routing(self, worst: Incumbent) -> Solution:
+        """The verdict when not even flow routing was made to fit. `worst` is from `least_loaded`."""
+        if overload := self.certifier.overload(worst.prices):
+            lengths, least = overload
+            reason = f"every routing loads some link to at least {show(least, ROUND_FLOOR)} times its capacity"
+            certificate = Infeasible(self.request.kind, lengths)
+            return Solution("infeasible", reason, certificate, largest_scale=float(1 / least))
+        if worst.bound > 1 - _BRINK and worst.cost < 1 + _BRINK:  # the cost alone may be that of a hurried start
+            reason = "the best routing fills a link to within round-off; `check --routing flow` decides that exactly"
+            unless = ", but a full link has no mm1 cost" if self.request.cost == "mm1" else ""
+            return Solution("unknown", reason + unless)
+        return Solution("unknown", "the search ended before it found a feasible routing")
+
+    def showing(self, failure: Solution, loaded: Loaded | None) -> Solution:
+        """A verdict other than "feasible", with the best routing all the same, if that fills some link."""
+        matrices = self._by_matrix(loaded.loads) if loaded else []
+        peak = max((matrix.max_utilization for matrix in matrices), default=0.0)
+        if not loaded or peak < 1:
+            return failure
+        scale = show(Fraction((1 - 1e-12) / peak), ROUND_FLOOR, _SCALE_DIGITS)  # floats err by far less
+        return replace(failure, overloading=loaded.routing, matrices=matrices, fitting_scale=float(scale))
 
     def _by_matrix(self, loads: Sequence[Loads]) -> list[MatrixResult]:
         results = []
         for matrix, row in zip(self.instance.matrices, loads, strict=True):
             use = {link: float(Fraction(load) / self.instance.links[link]) for link, load in row.items()}
-            cost = matrix_cost(self.instance, row, self.name, ROUND_CEILING)
-            results.append(MatrixResult(matrix.name, float(cost or 0), max(use.values(), default=0.0), use))
+            cost = matrix_cost(self.instance, row, self.request.cost, ROUND_CEILING)
+            peak = max(use.values(), default=0.0)
+            results.append(MatrixResult(matrix.name, math.inf if cost is None else float(cost), peak, use))
         return results

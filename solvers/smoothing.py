@@ -29,6 +29,7 @@ class Loads(NamedTuple):
     level: Floats  # one number: the knee of mm1, or else the marginal cost before any ramp
     weights: Floats
     inverse_capacities: Floats
+    ceiling: float = np.inf  # the utilization past which no shift may take a link
 
 
 @inlined
@@ -59,12 +60,26 @@ def reprice(loads: Loads) -> None:
             _reprice(loads, link, y)
 
 
+@inlined
+def _room(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floats) -> float:
+    """The longest step of `shift` that stays under the ceiling."""
+    room = np.inf
+    for i in range(count):
+        for y in range(len(rates) if shares[i] > 1e-12 else 0):  # less than that is round-off
+            if rates[y] > 0:
+                rise = shares[i] * rates[y] * loads.inverse_capacities[links[i]]
+                room = min(room, (loads.ceiling - loads.use[links[i], y]) / rise)
+    return max(room, 0.0)
+
+
 @compiled
 def shift(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floats, longest: float) -> float:
     """Add step·shares[i]·rates[y] to each link's load, with a step up to `longest` near the least cost. Return it.
 
     One Newton step is usually enough; after an overshoot it goes on, inside the bracket.
     """
+    if loads.ceiling < np.inf:
+        longest = min(longest, _room(loads, links, shares, count, rates))
     step, change, low, high, first = 0.0, 0.0, 0.0, longest, 0.0
     for attempt in range(40):
         slope, bend = 0.0, 0.0
@@ -165,7 +180,7 @@ class SmoothCost:
 
     def sharpen(self) -> None:
         """Update the multipliers."""
-        use, price, _, multipliers, ramps, level, weights, inverse_capacities = self.loads
+        use, price, _, multipliers, ramps, level, weights, inverse_capacities, _ = self.loads
         if self.name == "mm1":
             # Shift each parabola so that it has its present slope where the true cost has. The knee follows the
             # busiest link at a distance, which keeps that link from being too stiff for traffic to move.

@@ -8,6 +8,7 @@ from multitm.checkers import verify
 from multitm.formats.files import PathLike
 from multitm.model import InputError, Instance
 from multitm.model.costs import CostName
+from multitm.model.routing import RoutingKind
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
 from multitm.studies.campaign import Item, Record
@@ -34,7 +35,8 @@ def _measure(instance: Instance, scale: float, cost: CostName, seed: int) -> Ite
     _, lower, upper = single_matrix_costs(scaled, cost)
     yield {"scale": scale, "LOWER": lower, "UPPER": upper}
     for curve, method in {"flow optimum": "auto", **_METHODS}.items():
-        solution = optimize(scaled, "destination" if curve in _METHODS else "flow", cost=cost, method=method, seed=seed)
+        kind: RoutingKind = "destination" if curve in _METHODS else "flow"
+        solution = optimize(scaled, kind, cost=cost, method=method, seed=seed, refine=False)
         if solution.certificate and not (result := verify(scaled, solution.certificate)):
             raise AssertionError(f"the certificate of {curve} is rejected: {result.reason}")
         yield {curve: solution.cost}
@@ -53,7 +55,7 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
 ) -> list[SweepPoint]:
     """Evenly spaced loads up to 99%, and one at 101%. The flow and destination routings are all verified."""
-    limit = optimize(instance, cost="mlu")
+    limit = optimize(instance, cost="mlu", refine=False)
     if limit.interrupted:
         raise KeyboardInterrupt
     largest = limit.largest_scale or (limit.cost and 1 / limit.cost)

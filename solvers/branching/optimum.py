@@ -1,9 +1,12 @@
 """The method `exact`: first a routing that fits, then the least cost, and for either search its proof, checked."""
 
+import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from multitm.model.costs import CostName
+from multitm.model.instance import Instance
 from multitm.model.proof import Proof
 from multitm.model.routing import RoutingKind
 from multitm.model.rules.refutation import check_proof
@@ -12,6 +15,9 @@ from multitm.solvers.branching.proving import proof_of
 from multitm.solvers.branching.tree import DECIDING_GAP, Tree
 from multitm.solvers.budget import Budget
 from multitm.solvers.exact import Certifier, shortened
+from multitm.solvers.network import Network
+
+_LIGHT = 0.01  # a worst utilization
 
 
 class Branched(NamedTuple):
@@ -25,22 +31,40 @@ def branch(
     certifier: Certifier, kind: RoutingKind, name: CostName, gap: float, start: Floats | None, budget: Budget
 ) -> Branched:
     """`start` are the splits of some routing, which need not fit."""
-    tree = Tree(certifier, kind, name, min(gap, 1e9), budget, start)
+    instance, gap = certifier.instance, min(gap, 1e9)
+    tree = Tree(certifier, kind, name, gap, budget, start)
+    if name == "mlu" and tree.cost < _LIGHT:
+        tree = Tree(_narrowed(instance, worst_utilization=tree.cost), kind, name, gap, budget, start)
     if not tree.fits:
         fitting = Tree(certifier, kind, "mlu", DECIDING_GAP, budget, start)
         for _ in fitting.steps(enough=1 - DECIDING_GAP):
-            budget.report(f"looking for a fit, open nodes: {fitting.open_nodes:,}", fitting.cost, fitting.bound)
+            _report(instance, fitting, f"seeking a fit, cases left: {fitting.open_nodes:,}")
         if fitting.splits is not None:
             tree.offer(fitting.splits)
         if not tree.fits:
-            return _proved(fitting)._replace(splits=None)
+            return _proved(instance, fitting)._replace(splits=None)
     for _ in tree.steps():
-        budget.report(f"branching, open nodes: {tree.open_nodes:,}", tree.cost, tree.bound)
-    return _proved(tree)
+        _report(instance, tree, f"branching, cases left: {tree.open_nodes:,}")
+    return _proved(instance, tree)
 
 
-def _proved(tree: Tree) -> Branched:
-    tree.budget.report("checking the proof", tree.cost, tree.bound)
+def _narrowed(instance: Instance, worst_utilization: float) -> Certifier:
+    """With all capacities cut alike, until the worst utilization is large beside the LPs' tolerances.
+
+    Under `mlu` that changes no routing's rank, and the proof holds for the true capacities as it stands.
+    """
+    factor = Fraction(2) ** math.ceil(math.log2(2 * worst_utilization))
+    narrow = replace(instance, links={link: capacity * factor for link, capacity in instance.links.items()})
+    return Certifier(narrow, Network.of(narrow))
+
+
+def _report(instance: Instance, tree: Tree, stage: str) -> None:
+    narrowing = float(tree.certifier.instance.least_capacity / instance.least_capacity)
+    tree.budget.report(stage, tree.cost * narrowing, tree.bound * narrowing)
+
+
+def _proved(instance: Instance, tree: Tree) -> Branched:
+    _report(instance, tree, "checking the proof")
     proof = proof_of(tree)
-    bound = check_proof(tree.certifier.instance, tree.kind, proof, tree.name)
+    bound = check_proof(instance, tree.kind, proof, tree.name)
     return Branched(tree.splits if tree.fits else None, proof, bound and shortened(bound), tree.branchings)

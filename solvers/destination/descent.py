@@ -16,18 +16,20 @@ from multitm.solvers.splits import rounded_splits
 _FIRST, _AGAIN, _POLISH = (3, 1, 0.3, 0.1), (10, 5, 3, 2, 1, 0.5, 0.3, 0.1), (0.1, 0.03, 0.01)  # widths of the ramps
 _STEPS, _PASSES = 20, 3  # multiplier updates at one width, and passes before each
 _ROUNDINGS = ((1e-2, 2), (1e-3, 3), (1e-3, 4), (1e-3, 6), (1e-4, 6), (1e-4, 9), (1e-6, 9))  # least split, decimals
+ALL_DIGITS = 12  # of a split that may not be shortened
 _SINGLES, _RANDOM_MIXES, _RESTARTS = 4, 3, 6
+_JUST_FITS = 0.999  # a worst utilization
 
 
 class Descent:
-    def __init__(self, problem: Problem, flow: Incumbent, loop_free: bool, goal: float, budget: Budget) -> None:
+    def __init__(self, problem: Problem, flow: Incumbent, *, loop_free: bool, goal: float, budget: Budget) -> None:
         """`flow` is the flow optimum. A routing that fits and costs no more than `goal` ends the search."""
         self.problem, self.flow, self.loop_free, self.goal, self.budget = problem, flow, loop_free, goal, budget
         self.best = self.best_start = problem.judge(problem.merged(flow, loop_free))
 
     @property
     def done(self) -> bool:
-        return self.budget.spent or (not self.best.overload and self.best.cost <= self.goal)
+        return self.budget.spent or self.best.within(self.goal)
 
     def run(self, seed: int) -> Candidate:
         starts = [self.best]
@@ -39,14 +41,19 @@ class Descent:
         for start in sorted(starts[1:]):
             self._descend(start.splits, _FIRST)
         if self.best.overload and self.problem.name != "mlu":
-            relieved = Descent(Problem(self.problem.network, "mlu"), self.flow, self.loop_free, 0.999, self.budget)
+            by_peak = Problem(self.problem.network, "mlu")
+            relieved = Descent(by_peak, self.flow, loop_free=self.loop_free, goal=_JUST_FITS, budget=self.budget)
             self._descend(relieved.run(seed).splits, _POLISH)
         for _ in range(_RESTARTS):  # smoothing again lets it out of a shallow minimum
             before = self.best
             self._descend(before.splits, _AGAIN)
             if self.best.overload == before.overload and self.best.cost >= before.cost * (1 - 2e-5):
                 break
-        self._descend(self.best.splits, _POLISH)
+        return self.polish(self.best.splits)
+
+    def polish(self, start: Floats) -> Candidate:
+        """A short descent, from splits that are already good."""
+        self._descend(start, _POLISH)
         return self.best
 
     def _mixes(self, seed: int) -> Iterator[Floats]:
@@ -62,7 +69,8 @@ class Descent:
         ]
         for number, mix in enumerate(mixes):
             if not self.done:
-                yield self.problem.merged(self.problem.solve_mix(mix, 1e-7 if number < 2 else 1e-3, self.budget))
+                gap = 1e-7 if number < 2 else 1e-3  # the theorem rests on the first two
+                yield self.problem.merged(self.problem.solve_mix(mix, gap, self.budget))
 
     def _offer(self, candidate: Candidate) -> None:
         self.best = min(self.best, candidate)
@@ -93,7 +101,6 @@ def pruned(problem: Problem, best: Candidate, allowed: float) -> tuple[Floats, i
     for dust, digits in _ROUNDINGS:
         splits = np.where(best.splits < dust, 0, best.splits)
         splits = rounded_splits(graph, csr_array(splits), 10**digits).toarray() / 10**digits
-        rounded = problem.judge(splits)
-        if not rounded.overload and rounded.cost <= allowed:
+        if problem.judge(splits).within(allowed):
             return splits, digits
-    return best.splits, 12
+    return best.splits, ALL_DIGITS

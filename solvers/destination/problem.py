@@ -9,7 +9,7 @@ from multitm.model.costs import CostName
 from multitm.model.limits import enforce
 from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
-from multitm.solvers.destination.moves import link_rates
+from multitm.solvers.destination.rates import link_rates
 from multitm.solvers.flow.default import optimum
 from multitm.solvers.flow.incumbent import ROUNDOFF, Incumbent
 from multitm.solvers.network import Network
@@ -24,6 +24,9 @@ class Candidate:
     overload: float
     cost: float
     splits: Floats = field(compare=False)
+
+    def within(self, allowed: float) -> bool:
+        return not self.overload and self.cost <= allowed
 
 
 class Problem:
@@ -57,6 +60,12 @@ class Problem:
         mean = solved.network.demands @ solved.network.weights
         totals = csr_array((mean, (self.rows, np.arange(len(mean)))), shape=(len(self.destinations), len(mean)))
         return self.from_flows((totals @ solved.ratios()).toarray(), solved.prices, loop_free)
+
+    def without_loops(self, splits: Floats) -> Floats:
+        """What circulates is taken out, so splits change only on loops, and at nodes that carry nothing."""
+        graph, totals = self.network.graph, self.supplies.sum(axis=1, keepdims=True)
+        flows = np.array([link_rates(graph, splits[[row]], totals[[row]])[:, 0] for row in range(len(splits))])
+        return self.from_flows(flows, 1 / self.network.capacities[:, None])
 
     def solve_mix(self, mix: Floats, gap: float, budget: Budget) -> Incumbent:
         """The optimum for the single matrix Σ mix·corners, by the flow engine."""

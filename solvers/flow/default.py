@@ -80,18 +80,18 @@ def solve(best: Incumbent) -> None:
         if best.name == "mm1" or not (near or rounds % (2 * _PATIENCE) == 0):
             continue
         # Close to capacity no mix of the descent's paths may fit, and the LP needs a start that does.
-        if _finished_by_lp(best, descent.paths) or (best.fits and _finished_by_lp(best, descent.paths, from_best=True)):
+        if finished_by_lp(best, descent.paths) or (best.fits and finished_by_lp(best, descent.paths, from_best=True)):
             return
 
 
-def _finished_by_lp(best: Incumbent, paths: Paths, from_best: bool = False) -> bool:
+def finished_by_lp(best: Incumbent, paths: Paths, *, from_best: bool = False, toll: float = 0.0) -> bool:
     try:
-        return Master(best, paths, from_best).run()
+        return Master(best, paths, from_best=from_best, toll=toll).run()
     except ProgramRefused:  # the shifts go on without it
         return False
 
 
-def optimum(network: Network, name: CostName, gap: float, budget: Budget, settle: bool = False) -> Incumbent:
+def optimum(network: Network, name: CostName, gap: float, budget: Budget, *, settle: bool = False) -> Incumbent:
     best = Incumbent(network, name, gap, budget, settle)
     solve(best)
     return best

@@ -16,10 +16,13 @@ from multitm.solvers.highs import CostProgram
 
 
 class Master:
-    def __init__(self, best: Incumbent, paths: Paths, from_best: bool = False) -> None:
-        """The keys are each pair's busiest path or, `from_best`, its whole routing in the best one so far."""
+    def __init__(self, best: Incumbent, paths: Paths, *, from_best: bool = False, toll: float = 0.0) -> None:
+        """The keys are each pair's busiest path or, `from_best`, its whole routing in the best one so far.
+
+        A `toll` on moved traffic keeps the LP from moving any that it need not.
+        """
         network = self.network = best.network
-        self.best = best
+        self.best, self.toll = best, toll
         owners = np.repeat(np.arange(len(network.sources)), np.diff(paths.first_path))
         keys = np.lexsort((-paths.shares, owners))[paths.first_path[:-1]]
         incidence = paths.incidence(len(network.capacities))
@@ -32,6 +35,7 @@ class Master:
         self.sizes = np.maximum(network.demands.max(axis=1) / np.median(network.capacities) / self.level, 1e-12)
         self.program = CostProgram(network, best.name, utilization(network, self.keys) / self.level)
         others = np.setdiff1d(np.flatnonzero(paths.shares > 0), [] if from_best else keys)
+        others = others[abs(incidence[others] - self.keys[owners[others]]).sum(axis=1) > 0]
         self._add(owners[others], incidence[others])
 
     def _add(self, owners: Integers, paths: csr_array) -> None:
@@ -56,7 +60,8 @@ class Master:
         columns = np.concatenate([np.repeat(column, width), shared])
         values = np.concatenate([use.ravel(), np.ones(len(shared))])
         shape = program.highs.getNumRow(), len(owners)
-        program.add_columns(csr_array((values, (rows, columns)), shape=shape), self.sizes[owners])
+        tolls = np.full(len(owners), self.toll)
+        program.add_columns(csr_array((values, (rows, columns)), shape=shape), self.sizes[owners], tolls)
         self.owners, self.detours = np.concatenate([self.owners, owners]), vstack([self.detours, detours], format="csr")
 
     def run(self) -> bool:

@@ -1,0 +1,124 @@
+"""What `optimize` prints."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import TextIO
+
+from multitm.commands.console import at_least, at_most, figure, say, say_json, say_table
+from multitm.model.costs import CostName
+from multitm.model.extras.text import printable
+from multitm.model.routing import RoutingKind
+from multitm.solvers import Solution
+from multitm.solvers.result import MatrixResult
+
+_WIDTH = 80
+_MOST_ROWS, _WORST_FEW = 24, 5
+_NAME_WIDTH = 46
+_KEYS = ("verdict", "reason", "cost", "lower_bound", "gap", "max_utilization", "largest_scale", "counts", "seconds")
+_LATER_KEYS = ("fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    kind: RoutingKind
+    cost_name: CostName
+    method: str
+    buckets: int | None
+    solution: Solution
+    chain: dict[str, float | None]
+
+
+def print_json(outcome: Outcome, stream: TextIO) -> None:
+    solution = outcome.solution
+    result = {key: getattr(solution, key) for key in (*_KEYS, "bound_holds_for")}
+    result["matrices"] = [
+        {"name": m.name, "cost": m.cost if math.isfinite(m.cost) else None, "max_utilization": m.max_utilization}
+        for m in solution.matrices
+    ]
+    result |= {"chain": outcome.chain or None, "routing": outcome.kind, "cost_name": outcome.cost_name}
+    result |= {"method": outcome.method, "buckets": outcome.buckets, "ecmp": solution.ecmp and asdict(solution.ecmp)}
+    say_json(result | {key: getattr(solution, key) for key in _LATER_KEYS}, stream)
+
+
+def print_text(outcome: Outcome, stream: TextIO) -> None:
+    solution = outcome.solution
+    for sentence in (*_verdict(outcome), *_comparisons(outcome)):
+        for line in textwrap.wrap(printable(sentence), _WIDTH, subsequent_indent="  ", break_on_hyphens=False):
+            say(line, stream)
+    if solution.matrices:
+        _print_matrices(solution.matrices, stream)
+    if solution.counts:
+        say(", ".join(f"{name}: {count:,}" for name, count in solution.counts.items()), stream)
+    if outcome.chain:
+        say_table(["Theorem V.2", "cost"], [[name, figure(cost)] for name, cost in outcome.chain.items()], stream)
+
+
+def _verdict(outcome: Outcome) -> Iterator[str]:
+    solution, worst = outcome.solution, _percent(outcome.solution.max_utilization)
+    yield f"{solution.verdict}: {solution.reason}"
+    buckets = f", {outcome.buckets:,} bucket{'s' * (outcome.buckets != 1)}" if outcome.buckets else ""
+    yield f"{outcome.kind} routing, {outcome.cost_name} cost, method {outcome.method}{buckets}"
+    if solution.cost is not None:
+        scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
+        bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, digits=2)}"
+        yield f"cost {at_most(solution.cost)}, {bound}"
+        yield f"worst utilization {worst}"
+    if solution.largest_scale is not None:
+        yield f"upper limit on the demand scale that flow routing fits: {at_most(solution.largest_scale, digits=7)}"
+    if solution.fitting_scale is not None:
+        yield f"the best routing found does not fit: worst utilization {worst}"
+        yield f"with `import --scale {solution.fitting_scale:g}` this {outcome.kind} routing fits"
+        yield "(if the instance was imported with a scale, multiply the two)"
+
+
+def _comparisons(outcome: Outcome) -> Iterator[str]:
+    solution, cost = outcome.solution, outcome.solution.cost
+    if (ecmp := solution.ecmp) and outcome.method != "ecmp":
+        price = "" if ecmp.cost is None or outcome.cost_name == "mlu" else f"cost {ecmp.cost:.6g}, "
+        fit = "" if ecmp.cost is not None and ecmp.max_utilization <= 1 else ", so it does not fit"
+        yield f"ECMP by {ecmp.metric}: {price}worst utilization {_percent(ecmp.max_utilization)}{fit}"
+        if cost and ecmp.cost:
+            yield f"this routing costs {_beside(cost, ecmp.cost)} ECMP"
+    if solution.free_cost:
+        extra = f", so buckets cost {_beside(cost, solution.free_cost)} those" if cost else ""
+        yield f"free splits cost {figure(solution.free_cost)}{extra}"
+    if solution.has_loops and cost and solution.loop_free_cost:
+        plain = f"{figure(solution.loop_free_cost)}, which is {_beside(solution.loop_free_cost, cost)} this"
+        yield f"the routing has loops, and they pay: --loop-free would cost {plain}"
+    elif solution.has_loops:
+        yield "the routing has loops; no loop-free routing that fits was found"
+    if solution.routing and not solution.complete:
+        yield "the tables serve only pairs with a demand; --complete adds the many others"
+
+
+def _beside(cost: float, other: float) -> str:
+    change = cost / other - 1
+    if abs(change) < 1e-9:
+        return "the same as"
+    decimals = max(1, 1 - math.floor(math.log10(100 * abs(change))))  # two digits, however small
+    return f"{abs(change):.{decimals}%} {'more' if change > 0 else 'less'} than"
+
+
+def _percent(share: float | None) -> str:
+    return figure(share, ".2%") if not share or 1e-4 <= share < 1e4 else f"{100 * share:.3g}%"
+
+
+def _print_matrices(matrices: Sequence[MatrixResult], stream: TextIO) -> None:
+    if len(matrices) > _MOST_ROWS:
+        ranked = sorted(matrices, key=lambda matrix: -matrix.max_utilization)
+        least, median = (_percent(ranked[at].max_utilization) for at in (-1, len(ranked) // 2))
+        say(f"{len(matrices):,} matrices, whose worst utilizations start at {least}, median {median}", stream)
+        if full := sum(matrix.max_utilization > 1 for matrix in matrices):
+            say(f"a link is overloaded in {full:,} of them", stream)
+        say(f"the worst {_WORST_FEW} (--json has all):", stream)
+        matrices = ranked[:_WORST_FEW]
+    rows = [[_shortened(m.name), figure(m.cost), _percent(m.max_utilization)] for m in matrices]
+    say_table(["matrix", "cost", "worst utilization"], rows, stream)
+
+
+def _shortened(name: str) -> str:
+    """The names in a series tend to differ at their ends."""
+    name = printable(name)
+    return name if len(name) <= _NAME_WIDTH else "..." + name[3 - _NAME_WIDTH :]
