@@ -1,15 +1,22 @@
 import argparse
 import csv
 from fractions import Fraction
+from itertools import chain
 
 from multitm.commands.console import Exit, result_stream, say
 from multitm.commands.options import add_output, positive_number
 from multitm.formats import import_network, write_instance
+from multitm.formats.networks.picking import parse_pick
+from multitm.formats.wording import wrapped
 
 _COLUMNS = (
     "how to read a table, as in source=A,target=B,demand=C; give it again for another table. Columns, by name or "
     "position: source, target, capacity, demand, matrix, units, directed, undirected, ignore. Also "
     "table=links|demands, shape=list|matrix|series, header=yes|no, pad=yes, unit=Mbps, sheet=NAME"
+)
+_PICK = (
+    "keep only these matrices, as a Python slice does: :24 is the first 24, 24: the rest, and 0:288:12 every twelfth "
+    "of the first 288"
 )
 
 
@@ -28,7 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--demands", metavar="FILE", nargs="+", action="extend", default=[], help="matrices, or folders of them")
     add("--capacity", metavar="X", type=positive_number, help="for the links that have none")
     add("--scale", metavar="X", type=positive_number, default=1, help="multiply every demand")
-    add("--weights", metavar="W", type=_numbers, nargs="+", help="one for each matrix (default: equal)")
+    add("--pick", metavar="START:STOP[:STEP]", help=_PICK)
+    add("--weights", metavar="W", type=_numbers, nargs="+", help="one for each matrix that is kept (default: equal)")
     direction = parser.add_mutually_exclusive_group()
     direction.add_argument("--directed", action="store_const", const=True, help="each listed link goes one way")
     direction.add_argument(
@@ -53,8 +61,9 @@ def run(options: argparse.Namespace) -> Exit:
         decimal=options.decimal,
         columns=options.columns,
         node_order=options.node_order,
+        pick=None if options.pick is None else parse_pick(options.pick),
     )
     write_instance(imported.instance, options.output)
-    for line in imported.summary:
+    for line in chain.from_iterable(map(wrapped, imported.summary)):
         say(line, result_stream(options.output))
     return Exit.DONE

@@ -148,7 +148,7 @@ def test_merging_and_dropping(write):
 @pytest.mark.parametrize(
     ("topology", "demands", "message"),
     [
-        ("from,to,km\na,b,5", None, "1 of 1 links have no capacity.*'km'"),
+        ("from,to,km\na,b,5", None, "1 of 1 link has no capacity.*'km'"),
         ("NODES (\na\nb\n)\nLINKS (\nl ( a b ) 0 0 0 0 ( 155 1 622 2 )\n)", None, "modules of 155, 622"),
         ("NODES (\na\nb\n)\nLINKS (\n", None, "cut short"),
         ("a;b;1,500", None, "line 1: '1,500' may be 1500 or 1.500"),
@@ -162,7 +162,7 @@ def test_merging_and_dropping(write):
         ("<graphml><graph>", None, "not valid XML.*line 1"),
         ("<html></html>", None, "HTML"),
         ("graph [ node [ id 0 ]\n edge [ source 0 target 7 ] ]", None, "line 2: .*no node '7'"),
-        ("NODES 2\nlabel x y\na 0 0\n", None, "declares 2 rows, and 1 follow"),
+        ("NODES 2\nlabel x y\na 0 0\n", None, "declares 2, and it has 1 row$"),
         ("DEMANDS 0\n", None, "--demands"),
     ],
 )

@@ -18,7 +18,8 @@ def adjacency_nodes(table: Table, stated: Stated) -> list[str]:
         return [*map(whole_id, table.top.cells)]
     corner, labels, body = _with_side_first(table, body)
     side = [whole_id(row.at(0)) for row in body]
-    if is_number(corner) or corner in side or not any(holds_numbers(body, column + 1) for column in range(len(labels))):
+    corner_is_data = is_number(corner) or corner in side
+    if corner_is_data or not any(holds_numbers(body, column + 1) for column in range(len(labels))):
         return []
     notes = [label for column, label in enumerate(labels, 1) if holds_words(body, column) and label not in side]
     dropped = {"", *_totals(labels, body), *notes, *stated.values.get("ignore", ())}

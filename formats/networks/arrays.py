@@ -2,13 +2,15 @@
 
 import io
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
 from multitm.model.errors import InputError
 from multitm.model.limits import enforce
 from multitm.model.numbers import excerpt
+
+Wanted = Callable[[int], bool]  # of a matrix, by its offset in the file
 
 
 class Arrays(NamedTuple):
@@ -47,24 +49,35 @@ def _load(data: bytes, sizes: Collection[int]) -> Any:
     return array.reshape(-1, *stack[-2:])
 
 
-def read_arrays(arrays: Arrays, sizes: Collection[int] | None) -> Listing:
-    """Demands for one of `sizes` nodes. Without those, the array named like a capacity, or the first, is a topology."""
+def read_arrays(arrays: Arrays, sizes: Collection[int] | None, wanted: Wanted) -> Listing:
+    """Demands for one of `sizes` nodes. Without those, the array named like a capacity, or the first, is a topology.
+
+    A matrix that is not `wanted` is listed without its demands.
+    """
     listing, as_topology = Listing("NumPy array"), sizes is None
-    members = sorted(arrays.members.items(), key=lambda member: not member[0].lower().startswith("cap"))
+    members = sorted(arrays.members.items(), key=lambda member: not _names_capacities(member[0]))
     for name, content in members:
-        if not as_topology and name.lower().startswith("cap") and members[1:]:
+        if not as_topology and _names_capacities(name) and members[1:]:
             listing.notes.append(f"ignored: the array {excerpt(name)}")
             continue
         stack = _load(content, sizes or [len(listing.labels)] * bool(listing.labels))
         for number, array in enumerate(stack, 1):
-            entries = []
-            for i, j in zip(*array.nonzero(), strict=True):
-                place = f"{excerpt(name) if name else 'the array'} at [{i}, {j}]"
-                entries.append(Demand(str(i), str(j), amount(array[i, j], place), place))
             if as_topology and not listing.labels:
                 listing.labels = dict.fromkeys(map(str, range(len(array))), "")
-                listing.edges = [Edge(*entry[:3], True, entry.place) for entry in entries]
+                listing.edges = [Edge(*entry[:3], directed=True, place=entry.place) for entry in _entries(array, name)]
             else:
                 title = f"{name} {number}" if name and len(stack) > 1 else name
-                listing.matrices.append(Traffic(title, entries, positional=True, size=len(array)))
+                demands = list(_entries(array, name)) if wanted(len(listing.matrices)) else []
+                listing.matrices.append(Traffic(title, demands, positional=True, size=len(array)))
     return listing
+
+
+def _names_capacities(name: str) -> bool:
+    return name.lower().startswith("cap")
+
+
+def _entries(array: Any, name: str) -> Iterator[Demand]:
+    title, (rows, columns) = excerpt(name) if name else "the array", array.nonzero()
+    for i, j, value in zip(rows.tolist(), columns.tolist(), array[rows, columns], strict=True):
+        place = f"{title} at [{i}, {j}]"
+        yield Demand(str(i), str(j), amount(value, place), place)

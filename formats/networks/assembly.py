@@ -1,7 +1,7 @@
 """From listings to links and demands: names, directions, units, and what is merged or dropped."""
 
 import statistics
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
@@ -11,6 +11,7 @@ from multitm.formats.networks.listing import Edge, Listing, Traffic, no_such_nod
 from multitm.formats.networks.node_order import NodeOrder
 from multitm.formats.networks.numerals import whole_id
 from multitm.formats.networks.units import Unit
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 from multitm.model.instance import Link, Pair, arrow
 from multitm.model.limits import enforce
@@ -96,9 +97,8 @@ class Assembly:
             hint = f" (the file offers {listed})" if offers else ""
             hint += f" (the others have from {show(min(given))} to {show(max(given))})" if given else ""
             advice = f", or take them from the file with {self.listing.advice}" if self.listing.advice else ""
-            raise InputError(
-                f"{missing} of {len(capacities)} links have no capacity{hint}; give one with --capacity{advice}"
-            )
+            lack = f"{missing} of {counted(len(capacities), 'link')} {'has' if missing == 1 else 'have'} no capacity"
+            raise InputError(f"{lack}{hint}; give one with --capacity{advice}")
         if missing and filler and any(given):
             usual = statistics.median_low(filter(None, given))
             if not usual / 1000 < filler < usual * 1000:
@@ -112,8 +112,8 @@ class Assembly:
             return {node: table[spelled] for node, spelled in spellings.items() if spelled in table}
 
         tables = {name: name for name in self.names.values()}, self.names
-        best = max(tables, key=lambda table: len(matches(table)))
-        return {**best, **matches(best)}
+        best, found = max(((table, matches(table)) for table in tables), key=lambda both: len(both[1]))
+        return {**best, **found}
 
     def demands(
         self, traffic: Traffic, order: NodeOrder | None, unit: Unit | None, to: Unit | None
@@ -123,7 +123,7 @@ class Assembly:
             lookup: Mapping[str, str] = {str(position): name for position, name in enumerate(order.names)}
         else:
             lookup = self._lookup({node for demand in traffic.demands for node in demand[:2]})
-        rates: dict[Pair, Fraction] = defaultdict(Fraction)
+        rates: dict[Pair, Fraction] = {}
         for source, destination, rate, place, own_unit in traffic.demands:
             for node in (source, destination):
                 if node not in lookup:
@@ -132,6 +132,7 @@ class Assembly:
             if rate and pair[0] == pair[1]:
                 self.counts["self-demands dropped"] += 1
             elif rate:
-                self.counts["repeated demands added up"] += pair in rates
-                rates[pair] += converted(rate, own_unit or unit, to)
+                rate, repeated = converted(rate, own_unit or unit, to), pair in rates
+                self.counts["repeated demands added up"] += repeated
+                rates[pair] = rates[pair] + rate if repeated else rate
         return rates

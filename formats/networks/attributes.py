@@ -9,6 +9,7 @@ from multitm.formats.networks.numerals import is_missing, split_unit
 from multitm.formats.networks.stated import Stated
 from multitm.formats.networks.units import BITS_PER_SECOND, split_name
 from multitm.formats.networks.vocabulary import capacity_rank, mentions_capacity, plain
+from multitm.formats.wording import counted
 from multitm.model.numbers import excerpt
 
 _HINTS = "weight", "value", "speed", "label"
@@ -34,9 +35,8 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
     passed_over: dict[str, None] = {}
     for index, edge in enumerate(listing.edges):
         attributes = {key: value for key, value in (edge.attributes or {}).items() if _is_given(value)}
-        named = sorted(
-            (key for key in attributes if capacity_rank(key) is not None), key=lambda key: capacity_rank(key) or 0
-        )
+        ranks = {key: rank for key in attributes if (rank := capacity_rank(key)) is not None}
+        named = sorted(ranks, key=ranks.__getitem__)
         chosen = named[:1] if wanted is None else [key for key in attributes if key.casefold() == wanted.casefold()]
         passed_over |= dict.fromkeys(key for key in named if key not in chosen)
         if chosen:
@@ -45,7 +45,9 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
         else:
             _offer(listing, attributes, stated)
     if used:
-        names = [excerpt(key) + (f" for {count} links" if len(used) > 1 else "") for key, count in used.items()]
+        names = [
+            excerpt(key) + (f" for {counted(count, 'link')}" if len(used) > 1 else "") for key, count in used.items()
+        ]
         ignored = f"; ignored beside it: {some([*map(excerpt, passed_over)])}" if passed_over else ""
         listing.notes.append(f"the capacity is the attribute {some(names)}{ignored}")
     if used and passed_over and wanted is None:

@@ -11,6 +11,7 @@ from multitm.formats.networks.numerals import counts_up, is_nothing, is_word, wh
 from multitm.formats.networks.reading import Reading, Shape
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 
 
@@ -62,9 +63,10 @@ def bare_demands(table: Table, stated: Stated, nodes: Collection[str], sizes: Co
         return None
     for size in sizes:
         fits = width <= size <= max(row.width for row in rows) and len(rows) % size == 0
-        if fits and (shape or len(rows) == size or _is_hollow(rows, size)):
+        hollow = fits and _is_hollow(rows, size)
+        if fits and (shape or len(rows) == size or hollow):
             if may_be_a_list:
-                _question_list_or_matrix(rows, stated, width, _is_hollow(rows, size))
+                _question_list_or_matrix(rows, stated, width, hollow)
             return _matrices(table, stated, size)
     if words or (width == 3 and not shape) or (may_be_a_list and width != len(rows)):
         return None
@@ -78,7 +80,8 @@ def _misfit(rows: list[Row], width: int, sizes: Collection[int]) -> InputError:
     if width == len(rows):
         return wrong_size(width, sizes)
     return InputError(
-        f"{len(rows)} rows of {width} numbers are neither matrices of {max(sizes)} nodes nor source,target,demand; "
+        f"{counted(len(rows), 'row')} of {counted(width, 'number')} {'are' if rows[1:] else 'is'} neither matrices of "
+        f"{counted(max(sizes), 'node')} nor source,target,demand; "
         "if they cover only some nodes, list those with --node-order"
     )
 

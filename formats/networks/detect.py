@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Sequence
 
 from multitm.formats import exact_json as js
-from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
+from multitm.formats.files import ZIP_MAGIC, PathLike, decode, is_stream, label, located, read_bytes, zip_refusal
 from multitm.formats.instance import parse_instance
 from multitm.formats.networks.arrays import Arrays
 from multitm.formats.networks.dot import is_dot, read_dot
@@ -37,6 +37,7 @@ _UNREAD_BINARIES = {
     b"MATLAB ": "a MATLAB file; save its matrices as CSV",
     b"%PDF": "a PDF",
 }
+_SNDLIB_XML = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<network\b[^>]*sndlib")
 _AS_CSV = "save its links as CSV with the columns source,target,capacity, and its demands with source,target,demand"
 _UNREAD_TEXTS = {
     r"^\s*<(NUMBER OF (NODES|ZONES|LINKS)|END OF METADATA)>": f"TNTP, which is not read; {_AS_CSV}",
@@ -62,6 +63,14 @@ def open_source(path: PathLike, decimal: DecimalMark | None) -> Sequence[Content
         if data.startswith(ZIP_MAGIC):
             return _open_archive(data, path, decimal)
         return [_parse(_text(data, label(path)), label(path))]
+
+
+def is_one_sndlib_matrix(path: PathLike) -> bool:
+    """Known without parsing. SNDlib's measured series are folders of thousands of such files."""
+    if is_stream(path):  # it could not be read again
+        return False
+    data = read_bytes(path)
+    return bool(_SNDLIB_XML.match(data)) and b"<demands" in data and b"<!--" not in data
 
 
 def _open_archive(data: bytes, path: PathLike, decimal: DecimalMark | None) -> Sequence[Content]:
@@ -104,9 +113,9 @@ def _parse(text: str, file: str) -> Listing | Table:
     start = text.lstrip()[:20_000]
     if not start or "\0" in text:
         raise InputError("the file is empty" if not start else "this is binary data, in no format that multitm reads")
-    if start[0] == "{" and "format" in js.parse(text):
-        return _own_instance(text, file)
-    text = unicodedata.normalize("NFC", text)  # macOS writes an accent apart from its letter
+    if start[0] == "{":
+        return _parse_json(text, file)
+    text = _composed(text)
     for pattern, kind in _UNREAD_TEXTS.items():
         if re.search(pattern, start, re.MULTILINE):
             raise InputError(f"this looks like {kind}")
@@ -115,8 +124,6 @@ def _parse(text: str, file: str) -> Listing | Table:
         if root.tag not in ("graphml", "network"):
             raise InputError(f"the XML is a <{root.tag}>, and neither GraphML nor an SNDlib network")
         return read_graphml(root) if root.tag == "graphml" else read_sndlib_xml(root)
-    if start[0] == "{":
-        return read_node_link(js.parse(text))
     if start.startswith("?SNDlib") or re.search(r"^[ \t]*(NODES|DEMANDS)\s*\(\s*$", start, re.MULTILINE):
         return read_sndlib_native(text)
     if re.search(r"^[ \t]*(NODES|DEMANDS)[ \t]+\d+[ \t]*$", start, re.MULTILINE):
@@ -126,6 +133,18 @@ def _parse(text: str, file: str) -> Listing | Table:
     if re.search(r"^[ \t]*graph\s*\[", start, re.MULTILINE):
         return read_gml(text)
     return read_edge_list(text) if is_edge_list(start) else read_csv(text)
+
+
+def _composed(text: str) -> str:
+    """macOS writes an accent apart from its letter."""
+    return unicodedata.normalize("NFC", text)
+
+
+def _parse_json(text: str, file: str) -> Listing:
+    """Our own files begin with their format, which spares a parse to find it. Their names stay as they are."""
+    if not re.match(r'\s*\{\s*"format"\s*:', text) and "format" not in (document := js.parse(_composed(text))):
+        return read_node_link(document)
+    return _own_instance(text, file)
 
 
 def _own_instance(text: str, file: str) -> Listing:

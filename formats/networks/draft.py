@@ -152,8 +152,9 @@ class Draft:
         triangle = len(self.body) > 2 and all(a.width + 1 == b.width for a, b in pairwise(self.body))
         for row in [] if triangle or self.stated.one("pad") == "yes" else self.body:
             if row.width < needed:
+                have = "is 1 cell" if row.width == 1 else f"are {row.width} cells"
                 raise InputError(
-                    f"{row.place}: there are {row.width} cells, and {needed} are needed; write 0 for each one "
+                    f"{row.place}: there {have}, and {needed} are needed; write 0 for each one "
                     f"missing, or if they are the last ones pass {self.stated.option(pad='yes')}"
                 )
 

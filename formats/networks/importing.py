@@ -9,15 +9,18 @@ from pathlib import Path
 
 from multitm.formats.files import PathLike, located, stem
 from multitm.formats.networks.assembly import Assembly
-from multitm.formats.networks.doubts import doubts_about
+from multitm.formats.networks.detect import is_one_sndlib_matrix
+from multitm.formats.networks.doubts import busiest_sender, doubts_about
 from multitm.formats.networks.listing import Listing, Traffic
 from multitm.formats.networks.node_order import NodeOrder, node_orders, wrong_size
 from multitm.formats.networks.numerals import DecimalMark
+from multitm.formats.networks.picking import Pick
 from multitm.formats.networks.reading import Reading
-from multitm.formats.networks.sources import Read, open_parts, parts_with_demands
+from multitm.formats.networks.sources import DemandFile, Part, Read, open_parts, parts_with_demands
 from multitm.formats.networks.stated import Stated, Statement, Statements
 from multitm.formats.networks.summary import summarize
 from multitm.formats.networks.units import Unit
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact
@@ -44,52 +47,74 @@ def import_network(
     decimal: DecimalMark | None = None,
     columns: Statement | Sequence[Statement] | None = None,
     node_order: Sequence[str] | None = None,
+    pick: slice | None = None,
 ) -> Imported:
     """Read a topology, and matrices from files or folders, which replace any demands in the topology's own file.
 
     `capacity` fills those that are missing. `directed` overrides what the file says or suggests of its links, and
     `fill_reverse` adds just the directions that it does not list. `decimal` settles a table's numbers, `columns` its
     reading, as in {"source": "A", "target": "B"} or a list of such, and `node_order` the rows of a matrix without
-    labels. Doubts are reported as InputWarning.
+    labels. `pick` keeps a slice of the matrices, such as slice(0, 288, 12), and `weights` are then for those.
+    Doubts are reported as InputWarning.
     """
     if fill_reverse and directed is not None:
         raise InputError("`directed` and `fill_reverse` each settle the directions, so give only one")
     demands = [demands] if isinstance(demands, str | Path) else demands
+    picking = Pick(pick)
     network, files = open_parts(topology, demands, Statements(columns or ()), decimal)
     with located(network.place):
-        listing = network.links(decimal)
+        listing = network.links(decimal, picking.wants)
         assembly = Assembly(listing)
         links = assembly.links(None if capacity is None else exact(capacity), directed, fill_reverse)
-    read_links = _warned_of(Read(network, listing))
+    _warn_of(network, listing)
+    read_links = Read(network, listing, () if files else picking.take(len(listing.matrices)))
 
     orders = node_orders(listing, assembly.names, None if node_order is None else [*map(str, node_order)])
     nodes = {*assembly.names, *assembly.names.values()}
-    read = [] if files else [read_links]
-    for part in (part for parts in files for part in parts_with_demands(parts, nodes, required=bool(demands))):
-        with located(part.place):
-            read.append(_warned_of(Read(part, part.demands(decimal, nodes, orders.keys()))))
-    unit = listing.unit or next((found.unit for _, found in read if found.unit), None)
-    matrices = _weighted(list(_matrices(assembly, read, orders, unit)), weights)
+    read, opened = [] if files else [read_links], []
+    for file in _worth_opening(files, picking):
+        opened.append(file.parts)
+        for part in parts_with_demands(file.parts, nodes, required=bool(demands)):
+            with located(part.place):
+                found = part.demands(decimal, nodes, orders.keys(), picking.wants)
+            read.append(Read(part, found, picking.take(len(found.matrices))))
+            _warn_of(part, found)
+    if shortfall := picking.shortfall():
+        _warn(shortfall)
+    unit = listing.unit or next((each.listing.unit for each in read if each.listing.unit), None)
+    matrices = _weighted(list(_matrices(assembly, read, orders, unit, own_weights=len(files) <= 1)), weights, picking)
 
     positions = {assembly.names[node]: point for node, point in listing.positions.items()}
     instance = Instance(tuple(assembly.names.values()), links, matrices, listing.name or stem(topology), positions)
     instance = instance if scale == 1 else instance.scaled(scale)
-    used = [order for order in orders.values() if any(_order(m, orders) is order for _, r in read for m in r.matrices)]
-    for doubt in (*_order_doubts(used), *_unit_doubts(listing, read, unit), *doubts_about(instance)):
+    taken = [_order(each.listing.matrices[offset], orders) for each in read for offset in each.picked]
+    used, busiest = [order for order in orders.values() if order in taken], busiest_sender(instance)
+    for doubt in (*_order_doubts(used), *_unit_doubts(listing, read, unit), *doubts_about(instance, busiest)):
         _warn(doubt)
     assembly.counts["isolated nodes kept"] = len(set(instance.nodes).difference(*links))
-    summary = summarize(instance, read_links, read, files, unit, used, assembly.counts)
-    return Imported(instance, summary, {part.place: part.reading for part, _ in (read_links, *read) if part.reading})
+    summary = summarize(instance, read_links, read, opened, unit, used, picking, assembly.counts, busiest)
+    readings = {each.part.place: each.part.reading for each in (read_links, *read) if each.part.reading}
+    return Imported(instance, summary, readings)
+
+
+def _worth_opening(files: list[DemandFile], picking: Pick) -> Iterator[DemandFile]:
+    """The first always is, since it may set the unit. The caller advances `picking` past each one that it gets."""
+    for file in files:
+        if picking.is_done:
+            return
+        if file is not files[0] and not picking.wants(0) and is_one_sndlib_matrix(file.path):
+            picking.take(1)
+        else:
+            yield file
 
 
 def _warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _warned_of(read: Read) -> Read:
-    for doubt in read.listing.doubts:
-        _warn(f"{read.part.place}: {doubt}")
-    return read
+def _warn_of(part: Part, listing: Listing) -> None:
+    for doubt in listing.doubts:
+        _warn(f"{part.place}: {doubt}")
 
 
 def _order_doubts(orders: list[NodeOrder]) -> Iterator[str]:
@@ -105,33 +130,36 @@ def _order(traffic: Traffic, orders: Mapping[int, NodeOrder]) -> NodeOrder | Non
 
 
 def _matrices(
-    assembly: Assembly, read: list[Read], orders: Mapping[int, NodeOrder], unit: Unit | None
+    assembly: Assembly, read: list[Read], orders: Mapping[int, NodeOrder], unit: Unit | None, *, own_weights: bool
 ) -> Iterator[Matrix]:
-    sheets = Counter(part.path for part, _ in read if part.sheet)
-    for part, listing in read:
+    """A file's own weights mean nothing beside another file's."""
+    sheets = Counter(each.part.path for each in read if each.part.sheet)
+    for part, listing, picked in read:
         among_sheets = sheets[part.path] > 1
-        for number, traffic in enumerate(listing.matrices, 1):
-            whole = part.sheet if among_sheets else stem(part.path)
+        whole = part.sheet if among_sheets else stem(part.path)
+        for offset in picked:
+            traffic = listing.matrices[offset]
             name = f"{whole} {traffic.name}" if among_sheets and traffic.name else traffic.name
-            name = name or whole + (f" {number}" if listing.matrices[1:] else "")
+            name = name or (f"{whole} {offset + 1}" if len(listing.matrices) > 1 else whole)
             with located(part.place):
                 rates = assembly.demands(traffic, _order(traffic, orders), listing.unit, unit)
-                matrix = Matrix(name, rates, (len(read) == 1 and traffic.weight) or ONE)
+                matrix = Matrix(name, rates, (own_weights and traffic.weight) or ONE)
             yield matrix
 
 
-def _weighted(matrices: list[Matrix], weights: Sequence[Fraction | float] | None) -> tuple[Matrix, ...]:
+def _weighted(matrices: list[Matrix], weights: Sequence[Fraction | float] | None, picking: Pick) -> tuple[Matrix, ...]:
     if weights is None:
         return tuple(matrices)
     if len(weights) != len(matrices):
-        raise InputError(f"there are {len(weights)} weights for {len(matrices)} matrices")
+        have = counted(len(matrices), "matrix", "matrices") + (f" of --pick {picking}" if picking.given else "")
+        raise InputError(f"--weights gives {counted(len(weights), 'weight')} for {have}")
     return tuple(replace(matrix, weight=exact(weight)) for matrix, weight in zip(matrices, weights, strict=True))
 
 
 def _unit_doubts(links: Listing, read: list[Read], unit: Unit | None) -> Iterator[str]:
     """A file without a unit is taken to share the others', which is a guess only if they have several."""
-    named = {edge.unit for edge in links.edges} | {links.unit, *(listing.unit for _, listing in read)}
-    for part, listing in read:
+    named = {edge.unit for edge in links.edges} | {links.unit, *(each.listing.unit for each in read)}
+    for part, listing, _ in read:
         if listing.unit and unit and listing.unit.base != unit.base:
             yield f"{part.place}: {listing.unit} cannot be converted to {unit}, so nothing is converted (--scale)"
             return

@@ -13,6 +13,7 @@ from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import find_series, question_repeats
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
@@ -61,7 +62,7 @@ def labelled_matrix(table: Table, stated: Stated, nodes: Collection[str], sizes:
     return draft.reading("matrix", positional=bool(counters))
 
 
-def _count(labels: list[str]) -> bool:
+def _are_counters(labels: list[str]) -> bool:
     return counts_up([re.sub(r"^[VX]", "", label) for label in labels])
 
 
@@ -70,7 +71,7 @@ def _counters(table: Table, nodes: Collection[str], sizes: Collection[int]) -> l
     labels = table.top.cells[-len(table.below_top) :]
     fits = len(labels) == len(table.below_top) >= len(table.top.cells) - 1 and len(labels) in sizes
     above_a_list = any(holds_words(table.below_top, column) for column in range(len(table.top.cells)))
-    return labels if fits and _count(labels) and not above_a_list and not set(labels) <= set(nodes) else []
+    return labels if fits and _are_counters(labels) and not above_a_list and not set(labels) <= set(nodes) else []
 
 
 def _find_side(draft: Draft, nodes: Collection[str]) -> None:
@@ -90,19 +91,19 @@ def _find_side(draft: Draft, nodes: Collection[str]) -> None:
 def _settle_which_end(draft: Draft, side: int) -> None:
     """Rows are sources, unless the corner says otherwise. pandas names them in a row of their own."""
     below = draft.body[0] if draft.body else None
-    if below and vocabulary.ends_named(below.lone_cell or "") and below.lone_cell == below.at(side):
+    of_rows = vocabulary.ends_named(below.at(side)) if below and below.lone_cell == below.at(side) else []
+    if of_rows:
         draft.skip(lambda row: row is below, "it names the rows")
-        ends = vocabulary.ends_named(below.at(side)) * 2
-    else:
-        ends = vocabulary.ends_named(draft.names[side])
+    ends = of_rows or vocabulary.ends_named(draft.names[side])
     if draft.stated.values.keys() & {"source", "target"} or not ends:
         return
-    if ends == ["target"] and draft.stated.side == "demands":
+    first_is_of_rows = bool(of_rows) or len(ends) > 1  # as in "to/from", while a lone "to" may head the columns
+    if not first_is_of_rows and ends == ["target"] and draft.stated.side == "demands":
         raise InputError(
             f"{draft.title(side)} may head the rows' labels or the columns'; if the rows are sources pass "
             f"{draft.option(source=side)}, and otherwise {draft.option(target=side)}"
         )
-    draft.give(side, ends[0] if ends[1:] else "source")
+    draft.give(side, ends[0] if first_is_of_rows else "source")
 
 
 def _has_words_for_labels(draft: Draft, nodes: Collection[str]) -> bool:
@@ -127,7 +128,8 @@ def _has_numbers_for_labels(draft: Draft, nodes: Collection[str], sizes: Collect
         return False
     if not side:
         square = len(draft.body) == len(labels) and not draft.free()
-        if square and _may_be_a_list(rows, 0, nodes) and len(labels) == 3 and not draft.stated.one("shape"):
+        as_wide_as_a_list = len(labels) == 3
+        if square and as_wide_as_a_list and _may_be_a_list(rows, 0, nodes) and not draft.stated.one("shape"):
             raise three_by_three(draft.stated, labelled=True)
         return square
     strangers = [column for column in draft.free(bool) if draft.is_numeric(column)]
@@ -164,8 +166,8 @@ def _explain_other_columns(draft: Draft, nodes: Collection[str]) -> None:
         name, numeric = draft.names[column], draft.is_numeric(column)
         if vocabulary.is_total(name) or are_sums((row.at(column), [*map(row.at, entries)]) for row in draft.body):
             draft.give(column, "ignore", why="a total")
-        elif node_of(name, nodes):  # reading then names the cell that is no number
-            draft.give(column, "entry", nodes=(node_of(name, nodes) or name,))
+        elif node := node_of(name, nodes):  # reading then names the cell that is no number
+            draft.give(column, "entry", nodes=(node,))
         elif numeric and not name and column > entries[0]:
             raise refusal(column, f"{draft.title(column)} has numbers, and no node above them")
         elif numeric and not any(test(name) for test in _NO_NODE):
@@ -176,11 +178,11 @@ def _settle_unlabelled_rows(draft: Draft, side: list[int]) -> None:
     """They come in the order of the columns."""
     size = len(draft.having("entry"))
     for column in side:
-        if not _count(draft.cells(column)):
+        if not _are_counters(draft.cells(column)):
             raise InputError("the columns are numbered, and the rows are not; label both with the nodes' names")
         draft.give(column, "ignore", why="it counts the rows")
     if len(draft.body) % size:
-        raise InputError(f"there are {size} nodes along the top, and {len(draft.body)} rows without labels")
+        raise InputError(f"there are {size} nodes along the top, and {counted(len(draft.body), 'row')} without labels")
     draft.starts = draft.blocks
 
 

@@ -54,15 +54,12 @@ def _question_parallel_links(draft: Draft) -> None:
     """Rows of one pair are parallel links and add up, unless they are the same link at different times."""
     repeats = draft.repeats(draft.having("source", "target"))
     telling = differing(repeats, draft.free(lambda name: vocabulary.is_time(name) or not vocabulary.is_index(name)))
-    times = [column for column in telling if vocabulary.is_time(draft.names[column]) or holds_times(draft, column)]
-    if repeats:
-        places = f"{repeats[0][0].place} and {repeats[0][1].place} have the same ends"
-        if times:
-            raise InputError(
-                f"{places}, and differ in {draft.titles(times)}; a topology has one capacity for each link, so keep "
-                f"the rows of one time, or add them up as parallel links with {draft.option(ignore=times)}"
-            )
-        if telling:
-            draft.doubts.append(
-                f"{places}, and add up as parallel links, though they differ in {draft.titles(telling)}"
-            )
+    if not telling:
+        return
+    places = f"{repeats[0][0].place} and {repeats[0][1].place} have the same ends"
+    if times := [column for column in telling if vocabulary.is_time(draft.names[column]) or holds_times(draft, column)]:
+        raise InputError(
+            f"{places}, and differ in {draft.titles(times)}; a topology has one capacity for each link, so keep "
+            f"the rows of one time, or add them up as parallel links with {draft.option(ignore=times)}"
+        )
+    draft.doubts.append(f"{places}, and add up as parallel links, though they differ in {draft.titles(telling)}")

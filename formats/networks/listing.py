@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from multitm.formats.files import located
 from multitm.formats.networks.units import Unit
 from multitm.model.errors import InputError
 from multitm.model.instance import Matrix
@@ -96,10 +95,12 @@ def text(value: object) -> str:
 
 
 def amount(value: object, place: str) -> Fraction:
-    with located(place):
+    try:  # `located` would take longer than the number does
         number = exact(value)
-        if number < 0:
-            raise InputError(f"{show(number)} is negative")
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+    if number.numerator < 0:
+        raise InputError(f"{place}: {show(number)} is negative")
     return number
 
 

@@ -61,14 +61,14 @@ def _ends_by_name(draft: Draft, header: Row, amount: Role, nodes: Collection[str
     draft.give(pairs[0].target, "target")
     rivals = [pair for pair in pairs if pair.sure and {pair.source, pair.target} <= set(draft.free())]
     for rival in [] if nodes else rivals:  # with a topology, its nodes have told which pair it is
-        if _splits(draft, rival.source, pairs[0].source):
+        if _group_differently(draft, rival.source, pairs[0].source):
             draft.doubts.append(
                 f"{draft.titles([rival.source, rival.target])} could be the ends too, and would give other nodes; "
                 f"for those pass {draft.option(source=rival.source, target=rival.target)}"
             )
 
 
-def _splits(draft: Draft, one: int, other: int) -> bool:
+def _group_differently(draft: Draft, one: int, other: int) -> bool:
     """Whether two columns group the rows differently, unlike an id and a name of the same thing."""
     ones, others = draft.cells(one), draft.cells(other)
     return not len(set(ones)) == len(set(others)) == len(set(zip(ones, others, strict=True)))

@@ -38,12 +38,17 @@ def _traffic(value: dict[str, Any] | list[Any], key: str, listing: Listing) -> T
     names = {node: label or node for node, label in listing.labels.items()}
     names = names if len(set(names.values())) == len(names) else {}  # by name, they fit another file's topology too
     place, unit, size = excerpt(key), split_name(key)[1], len(listing.labels)
-    is_square = isinstance(value, list) and all(isinstance(row, list) and len(row) == size for row in value)
-    if is_square and len(value) == size and (size != 3 or not any(row[i] for i, row in enumerate(value))):
+    if _is_matrix(value, size):
         cells = ((str(i), str(j), rate) for i, row in enumerate(value) for j, rate in enumerate(row))
         return Traffic("", [Demand(i, j, amount(rate, place), place, unit) for i, j, rate in cells], True, size)
     entries = ((text(source), text(target), amount(rate, place)) for source, target, rate in _triples(value))
     return Traffic("", [Demand(names.get(s, s), names.get(t, t), rate, place, unit) for s, t, rate in entries])
+
+
+def _is_matrix(value: dict[str, Any] | list[Any], size: int) -> bool:
+    """Three rows of three are more likely [source, target, rate], unless their diagonal is empty."""
+    is_square = len(value) == size and all(isinstance(row, list) and len(row) == size for row in value)
+    return is_square and (size != 3 or not any(row[i] for i, row in enumerate(value)))
 
 
 def _triples(value: dict[str, Any] | list[Any]) -> Iterator[list[Any]]:

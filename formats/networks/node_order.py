@@ -18,7 +18,8 @@ class NodeOrder(NamedTuple):
 
 
 def wrong_size(size: int, sizes: Collection[int]) -> InputError:
-    cause = f"the matrix is {size} × {size}, and there are {max(sizes)} nodes"
+    nodes = "is 1 node" if max(sizes) == 1 else f"are {max(sizes)} nodes"
+    cause = f"the matrix is {size} × {size}, and there {nodes}"
     return InputError(cause + ("; if it covers only some, list those with --node-order" if size < max(sizes) else ""))
 
 

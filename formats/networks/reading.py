@@ -6,6 +6,7 @@ from typing import Literal
 
 from multitm.formats.networks.listing import some
 from multitm.formats.networks.units import Unit
+from multitm.formats.wording import counted
 from multitm.model.numbers import excerpt
 
 Shape = Literal["list", "matrix", "series"]
@@ -52,9 +53,8 @@ class Reading:
         used = [f"{column.role} {column}" for column in self.columns if column.role not in ("entry", "ignore")]
         if entries := self.having("entry"):
             labels = "in the node order" if self.positional else some([column.title for column in entries], 6)
-            used.append(
-                f"{len(entries)} columns of numbers{f' in {entries[0].unit}' if entries[0].unit else ''}: {labels}"
-            )
+            unit = f" in {entries[0].unit}" if entries[0].unit else ""
+            used.append(f"{counted(len(entries), 'column')} of numbers{unit}: {labels}")
         ignored = [*map(str, self.having("ignore")), *(f"{place} ({why})" for place, why in self.skipped.items())]
         text = f"{_SHAPES[self.shape]}{'' if self.header else ' without a header'}; {some(used, 20)}"
         return text + (f"; ignored: {some(ignored, 30)}" if ignored else "")

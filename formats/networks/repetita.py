@@ -1,8 +1,10 @@
 """REPETITA's .graph and .demands files: a count line, a line of column names, then the rows."""
 
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 
+_UNKNOWN_POSITION = 0, 0  # the format has no way to leave one out
 _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DEMANDS": "label src dest bw"}
 
 
@@ -17,7 +19,7 @@ def read_repetita(text: str) -> Listing:
             sections[-1][2].append((f"line {number}", words))
     for section, declared, rows in sections:
         if declared != str(len(rows)):
-            raise InputError(f"the {section} line declares {declared} rows, and {len(rows)} follow")
+            raise InputError(f"the {section} line declares {declared}, and it has {counted(len(rows), 'row')}")
         if section == "DEMANDS":
             listing.matrices.append(Traffic(positional=True))
         for place, words in rows:
@@ -30,4 +32,5 @@ def read_repetita(text: str) -> Listing:
                     listing.matrices[-1].demands.append(Demand(source, destination, amount(rate, place), place))
                 case _:
                     raise InputError(f"{place}: expected the columns {_COLUMNS[section]}")
+    listing.positions = {node: point for node, point in listing.positions.items() if point != _UNKNOWN_POSITION}
     return listing

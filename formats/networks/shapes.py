@@ -46,7 +46,8 @@ def decide_links(table: Table, stated: Stated) -> Reading:
 
 def decide_demands(table: Table, stated: Stated, nodes: Collection[str], sizes: Collection[int]) -> Reading:
     """`nodes` are the topology's names and ids, and `sizes` the numbers of nodes that a bare matrix may have."""
-    if not _is_stated_as_list(stated) and (stated.one("shape") or not _has_list_header(table, nodes)):
+    is_list = _is_stated_as_list(stated) or (not stated.one("shape") and _has_list_header(table, nodes))
+    if not is_list:
         reading = (
             pair_columns(table, stated, nodes)
             or (None if stated.one("shape") == "series" else labelled_matrix(table, stated, nodes, sizes))

@@ -1,14 +1,14 @@
 """The files of one import, as parts that each know what is stated of them. A part is a file, or a sheet of one."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from multitm.formats.files import PathLike, label, located
-from multitm.formats.networks.arrays import Arrays, read_arrays
+from multitm.formats.networks.arrays import Arrays, Wanted, read_arrays
 from multitm.formats.networks.attributes import choose_capacities
 from multitm.formats.networks.conversion import own_unit
 from multitm.formats.networks.detect import Content, open_source
@@ -23,6 +23,8 @@ from multitm.formats.networks.stated import Side, Stated, Statements, Values, co
 from multitm.formats.networks.tables import read_demands, read_links
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
+
+_NO_DATA = re.compile(r"\.|~\$|readme|licen[cs]e", re.IGNORECASE)  # ~$ begins Excel's lock files
 
 
 @dataclass
@@ -40,12 +42,12 @@ class Part:
     def place(self) -> str:
         return label(self.path) + (f", sheet {excerpt(self.sheet)}" if self.sheet else "")
 
-    def links(self, decimal: DecimalMark | None) -> Listing:
+    def links(self, decimal: DecimalMark | None, wanted: Wanted) -> Listing:
         if isinstance(self.content, Table):
             self.reading = decide_links(self.content, self.stated)
             listing = read_links(self.content, self.reading, self.stated, decimal)
         elif isinstance(self.content, Arrays):
-            listing = read_arrays(self.content, None)
+            listing = read_arrays(self.content, None, wanted)
         else:
             listing = self.content
             choose_capacities(listing, self.stated)
@@ -54,12 +56,14 @@ class Part:
         listing.unit = own_unit([(e.capacity, e.unit, e.place) for e in listing.edges], listing.unit, self.stated)
         return listing
 
-    def demands(self, decimal: DecimalMark | None, nodes: Collection[str], sizes: Collection[int]) -> Listing:
+    def demands(
+        self, decimal: DecimalMark | None, nodes: Collection[str], sizes: Collection[int], wanted: Wanted
+    ) -> Listing:
         if isinstance(self.content, Table):
             self.reading = decide_demands(self.content, self.stated, nodes, sizes)
             listing = read_demands(self.content, self.reading, decimal)
         else:
-            listing = read_arrays(self.content, sizes) if isinstance(self.content, Arrays) else self.content
+            listing = read_arrays(self.content, sizes, wanted) if isinstance(self.content, Arrays) else self.content
         if not listing.matrices:
             raise InputError("; ".join(["it has no demands", *listing.doubts]))
         amounts = [(d.rate, d.unit, d.place) for traffic in listing.matrices for d in traffic.demands]
@@ -70,23 +74,42 @@ class Part:
 class Read(NamedTuple):
     part: Part
     listing: Listing
+    picked: Sequence[int] = ()  # the offsets of the listing's matrices that are imported
+
+
+@dataclass
+class DemandFile:
+    """It is opened only when its parts are asked for, which a pick may never do."""
+
+    path: PathLike
+    open: Callable[[], Sequence[Content]]
+    statements: Statements
+
+    @cached_property
+    def contents(self) -> Sequence[Content]:
+        return self.open()
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return _parts("demands", self.path, self.contents, self.statements)
 
 
 def open_parts(
     topology: PathLike, demands: Sequence[PathLike], statements: Statements, decimal: DecimalMark | None
-) -> tuple[Part, list[list[Part]]]:
-    """The part with the links, and for each file of demands its parts. A workbook may hold both."""
+) -> tuple[Part, list[DemandFile]]:
+    """The part with the links, and the files of demands. A workbook may hold both."""
     contents = open_source(topology, decimal)
     parts = _parts("links", topology, contents, statements)
     with located(label(topology)):
         links = parts[link_sheet(_tables(parts))] if parts[1:] else parts[0]
-    files = [(path, open_source(path, decimal)) for path in _files(demands)]
+    files = [DemandFile(path, partial(open_source, path, decimal), statements) for path in _files(demands)]
     if not files and contents[1:]:
-        files = [(topology, [content for content in contents if content is not links.content])]
-    traffic = [_parts("demands", path, found, statements) for path, found in files]
-    offers = dict.fromkeys(_offers(path, found) for path, found in [(topology, contents), *files])
-    statements.require_clear("; ".join(list(offers)[:4]))
-    return links, traffic
+        files = [DemandFile(topology, lambda: [sheet for sheet in contents if sheet is not links.content], statements)]
+    if statements:  # a statement may be about any file, and making a file's parts shows whether it is
+        opened = [(topology, contents), *((file.path, file.contents) for file in files if file.parts)]
+        offers = dict.fromkeys(_offers(path, found) for path, found in opened)
+        statements.require_clear("; ".join(list(offers)[:4]))
+    return links, files
 
 
 def parts_with_demands(parts: list[Part], nodes: Collection[str], required: bool) -> list[Part]:
@@ -147,8 +170,7 @@ def _files(paths: Sequence[PathLike]) -> Iterator[PathLike]:
         if not Path(path).is_dir():
             yield path
             continue
-        no_data = re.compile(r"\.|~\$|readme|licen[cs]e", re.IGNORECASE)  # ~$ begins Excel's lock files
-        files = [file for file in Path(path).iterdir() if file.is_file() and not no_data.match(file.name)]
+        files = [file for file in Path(path).iterdir() if file.is_file() and not _NO_DATA.match(file.name)]
         if not files:
             raise InputError(f"{path}: the folder has no files")
         yield from sorted(files, key=lambda file: natural(file.name))

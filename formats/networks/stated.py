@@ -92,6 +92,9 @@ class Statements:
         self._all = [_parse(statement) for statement in ([given] if isinstance(given, str | Mapping) else given)]
         self._used: list[dict[str, set[Side]]] = [{key: set() for key in statement} for statement in self._all]
 
+    def __bool__(self) -> bool:
+        return bool(self._all)
+
     def _about(self, side: Side, file: str) -> Iterable[tuple[Values, dict[str, set[Side]]]]:
         for statement, used in zip(self._all, self._used, strict=True):
             named = statement.get("table", (side,))[0] in (side, file, os.path.basename(file))

@@ -2,14 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING
 
 from multitm.formats.files import label
+from multitm.formats.networks.doubts import Sender
 from multitm.formats.networks.listing import Listing, some
 from multitm.formats.networks.node_order import NodeOrder
+from multitm.formats.networks.picking import Pick
 from multitm.formats.networks.sources import Part, Read
 from multitm.formats.networks.units import Unit
+from multitm.formats.wording import counted
 from multitm.model.instance import Instance
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import excerpt, show
+
+_MOST_NAMES = 12
 
 
 def summarize(
@@ -19,19 +25,21 @@ def summarize(
     files: list[list[Part]],
     unit: Unit | None,
     orders: Sequence[NodeOrder],
+    picking: Pick,
     counts: Mapping[str, int],
+    busiest: Sender | None,
 ) -> list[str]:
     """`files` are all parts that might have had demands, and `demands` those that were read."""
     everything = [links, *(read for read in demands if read is not links)]
-    names = [excerpt(matrix.name) for matrix in instance.matrices]
     return [
         _sizes(instance, links.listing),
         *_notes(everything),
-        *_unread_sheets(files, [part for part, _ in everything]),
+        *_unread_sheets(files, [read.part for read in everything]),
         *_units(links.listing, demands, unit),
         *(f"node order, {order}" for order in orders),
-        *([f"matrices: {some(names)}"] if names else []),
+        *_matrices([excerpt(matrix.name) for matrix in instance.matrices], picking),
         *(f"{what}: {count}" for what, count in counts.items() if count),
+        *_overload(busiest),
     ]
 
 
@@ -41,10 +49,26 @@ def _sizes(instance: Instance, listing: Listing) -> str:
     return f"read {listing.format}; {sizes}, demands: {total}"
 
 
+def _matrices(names: list[str], picking: Pick) -> Iterator[str]:
+    if picking.given:
+        yield f"picked {picking}, which is {counted(len(names), 'matrix', 'matrices')}"
+    if names:
+        shown = names if len(names) <= _MOST_NAMES else [*names[:2], "...", names[-1]]
+        yield f"{'matrices' if names[1:] else 'matrix'}: {', '.join(shown)}"
+
+
+def _overload(busiest: Sender | None) -> Iterator[str]:
+    if busiest and busiest.share > 1:
+        sends = (
+            f"{excerpt(busiest.node)} sends {show(busiest.share, ROUND_CEILING, digits=3)} times its links' capacity"
+        )
+        yield f"no routing can fit: {sends}; `multitm optimize` prints the --scale that would"
+
+
 def _notes(read: list[Read]) -> Iterator[str]:
     """Files that were read alike share a line."""
     places = defaultdict(list)
-    for part, listing in read:
+    for part, listing, _ in read:
         for note in listing.notes:
             places[note].append(part.place)
     return (f"{some(files, 2)}: {note}" for note, files in places.items())
@@ -63,7 +87,7 @@ def _units(links: Listing, read: list[Read], unit: Unit | None) -> Iterator[str]
             return f"taken to be in {unit}"
         return f"in {own}" if own == unit or own.base != unit.base else f"converted from {own} to {unit}"
 
-    demands = dict.fromkeys(told(listing.unit) for _, listing in read if listing.matrices)
+    demands = dict.fromkeys(told(listing.unit) for _, listing, _ in read if listing.matrices)
     if unit:
         yield f"units: capacities {told(links.unit)}" + (f"; demands {', or '.join(demands)}" if demands else "")
     else:

@@ -20,6 +20,7 @@ from multitm.formats.networks.reading import Column, Reading
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
 from multitm.formats.networks.units import Unit, parse_unit
+from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
@@ -52,7 +53,7 @@ def _entries(table: Table, reading: Reading) -> Iterator[_Entry]:
         ends = [_filled(row, column, "a node") for column in (*sources, *targets)]
         if reading.shape == "list":
             for column in [*amounts] or _NO_COLUMN:
-                full_name = f"{name} {column.name or column.title}".strip() if column and amounts[1:] else name
+                full_name = f"{name} {column.name or column.title}".strip() if column and len(amounts) > 1 else name
                 yield _Entry((number, full_name), ends[0], ends[1], row, column)
         elif reading.shape == "series":
             yield from (_Entry((index, name), c.nodes[0], c.nodes[1], row, c) for c in amounts)
@@ -83,9 +84,10 @@ def _amounts(
             return entry, None, None
         value, unit = read(cell, entry.row.place)
         for column in units:
-            if not (is_missing(spelled := entry.row.at(column.position)) or parse_unit(spelled)):
+            spelled = entry.row.at(column.position)
+            if not ((beside := parse_unit(spelled)) or is_missing(spelled)):
                 raise InputError(f"{entry.row.place}: {excerpt(spelled)} is no unit")
-            unit = unit or parse_unit(spelled)
+            unit = unit or beside
         return entry, value, unit or entry.column.unit
 
     return [amount(entry) for entry in entries]
@@ -153,7 +155,8 @@ def _settle_adjacency(listing: Listing) -> None:
 
 def read_demands(table: Table, reading: Reading, decimal: DecimalMark | None) -> Listing:
     listing, columns = _listing(table, reading), len(reading.having("demand", "entry"))
-    size = None if not reading.positional else isqrt(columns) if reading.shape == "series" else columns
+    nodes = isqrt(columns) if reading.shape == "series" else columns
+    size = nodes if reading.positional else None
     matrices: dict[tuple[int, str], Traffic] = {}
     unknown = []
     for entry, rate, unit in _amounts(table, reading, decimal):
@@ -166,7 +169,7 @@ def read_demands(table: Table, reading: Reading, decimal: DecimalMark | None) ->
         elif entry.cell not in BLANKS:
             unknown.append(entry)
     if unknown:
-        more = f", as do {len(unknown) - 1} more such cells" if unknown[1:] else ""
+        more = f", like {counted(len(unknown) - 1, 'more such cell')}" if unknown[1:] else ""
         listing.doubts.append(f"{unknown[0].row.place}: {excerpt(unknown[0].cell)} counts as no demand{more}")
     listing.matrices = list(matrices.values()) or [Traffic()]
     return listing
