@@ -1,25 +1,20 @@
 import argparse
 import os
-import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, result_stream, say, say_json, say_table
+from multitm.commands.console import Exit, figure, result_stream, say, say_json, say_table, say_wrapped
 from multitm.formats import read_certificate, read_instance
-from multitm.formats.evaluation import Evaluation, Performance, as_json
+from multitm.formats.evaluation import Evaluation, Performance, as_json, percent
 from multitm.formats.files import label
-from multitm.formats.wording import counted, percent, wrapped
 from multitm.model import InputError
-from multitm.model.extras.text import printable
 from multitm.model.instance import arrow
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 from multitm.report.endings import format_of
 from multitm.solvers.ecmp import METRICS
 from multitm.studies.evaluating import ECMP, evaluate, write_evaluation_csv, write_evaluation_page
-
-_NAME_WIDTH = 24  # what the widest figures leave of 80 columns
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,26 +25,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--metric", choices=METRICS, default=METRICS[0], help="a link's length for ECMP (default: %(default)s)")
     add("--optimum", action="store_true", help="also give the ratio to each matrix's own optimum")
     add("-o", "--output", metavar="page.html", type=shared.writable, help="save a page with the time series")
-    add("--csv", metavar="FILE.csv", type=shared.writable, help="save a row for each routing and matrix")
+    explained = "save a row for each routing and matrix"
+    add("--csv", dest="loads", metavar="FILE.csv", type=shared.writable, help=explained)  # as `protect_inputs` knows it
     shared.add_json(parser)
 
 
 def run(options: argparse.Namespace) -> Exit:
     if options.output:
         format_of(options.output, ("html", "htm"), default="html")
-    if options.output and options.csv and os.path.realpath(options.output) == os.path.realpath(options.csv):
+    if options.output and options.loads and os.path.realpath(options.output) == os.path.realpath(options.loads):
         raise InputError("-o and --csv name the same place; give each its own")
-    progress = _progress()
     instance = read_instance(options.instance)
     routings = {name: read_certificate(path) for name, path in _named(options.certificate).items()}
-    evaluation = evaluate(
-        instance, routings, cost=options.cost, metric=options.metric, optimum=options.optimum, progress=progress
-    )
+    evaluation = evaluate(instance, routings, cost=options.cost, metric=options.metric, optimum=options.optimum)
     if options.output:
         write_evaluation_page(evaluation, options.output)
-    if options.csv:
-        write_evaluation_csv(evaluation, options.csv)
-    stream = result_stream("-" if "-" in (options.output, options.csv) else None)
+    if options.loads:
+        write_evaluation_csv(evaluation, options.loads)
+    stream = result_stream("-" if "-" in (options.output, options.loads) else None)
     if options.json:
         say_json(as_json(evaluation), stream)
     else:
@@ -64,32 +57,18 @@ def _named(paths: Sequence[str]) -> dict[str, str]:
     return {name if uses[name] == 1 else f"./{path}" if path == name else path: path for path, name in names.items()}
 
 
-def _progress() -> Callable[[str, int, int], None]:
-    started = last = time.monotonic()
-
-    def show(stage: str, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() > last + 1:
-            last = time.monotonic()
-            note(f"{last - started:5.1f} s  {stage}" + (f", {done:,} of {total:,} done" if total > 1 else ""))
-
-    return show
-
-
 def _print(evaluation: Evaluation, stream: TextIO) -> None:
     everything, matrices = evaluation.performances, counted(len(evaluation.weights), "matrix", "matrices")
     say(f"worst link utilization over {matrices}; ECMP by {evaluation.metric}", stream)
     rows = [
-        [_short(p.name), p.kind, *map(percent, (p.mean, p.percentile_95, p.peak)), figure(p.cost, ".5g")]
-        for p in everything
+        [p.name, p.kind, *map(percent, (p.mean, p.percentile_95, p.peak)), figure(p.cost, ".5g")] for p in everything
     ]
     say_table(["routing", "kind", "mean", "95th", "peak", f"{evaluation.cost} cost"], rows, stream)
     if evaluation.optima is not None:
-        rows = [[_short(p.name), figure(p.mean_ratio, ".3f"), figure(p.peak_ratio, ".3f")] for p in everything]
+        rows = [[p.name, figure(p.mean_ratio, ".3f"), figure(p.peak_ratio, ".3f")] for p in everything]
         say_table(["ratio to own optimum", "mean", "peak"], rows, stream)
     for performance in everything:
-        for line in wrapped(f"{performance.name}: {_outcome(performance, matrices)}"):
-            say(line, stream)
+        say_wrapped(f"{performance.name}: {_outcome(performance, matrices)}", stream)
 
 
 def _outcome(performance: Performance, matrices: str) -> str:
@@ -97,9 +76,3 @@ def _outcome(performance: Performance, matrices: str) -> str:
         return "fits; there is no traffic"
     verdict = f"overloads a link in {performance.overloads:,} of {matrices}" if performance.overloads else "fits"
     return f"{verdict}; peak on {arrow(performance.worst_link)} in {excerpt(performance.worst_matrix)}"
-
-
-def _short(name: str) -> str:
-    """Paths differ at either end."""
-    name, half = printable(name), (_NAME_WIDTH - 2) // 2
-    return name if len(name) <= _NAME_WIDTH else f"{name[:half]}..{name[-half:]}"

@@ -1,13 +1,11 @@
 import argparse
 import csv
 from fractions import Fraction
-from itertools import chain
 
-from multitm.commands.console import Exit, result_stream, say
+from multitm.commands.console import Exit, result_stream, say_wrapped
 from multitm.commands.options import add_output, positive_number
 from multitm.formats import import_network, write_instance
 from multitm.formats.networks.picking import parse_pick
-from multitm.formats.wording import wrapped
 
 _COLUMNS = (
     "how to read a table, as in source=A,target=B,demand=C; give it again for another table. Columns, by name or "
@@ -64,6 +62,6 @@ def run(options: argparse.Namespace) -> Exit:
         pick=None if options.pick is None else parse_pick(options.pick),
     )
     write_instance(imported.instance, options.output)
-    for line in chain.from_iterable(map(wrapped, imported.summary)):
-        say(line, result_stream(options.output))
+    for line in imported.summary:
+        say_wrapped(line, result_stream(options.output))
     return Exit.DONE

@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from itertools import accumulate
 
-from multitm.formats.evaluation import Evaluation, Performance
+from multitm.formats.evaluation import Evaluation, Performance, percent
 from multitm.formats.files import PathLike, write_text
-from multitm.formats.wording import counted, percent
 from multitm.model.extras.text import printable
 from multitm.model.instance import Link
+from multitm.model.numbers import counted
 
 __all__ = ["write_evaluation_page"]
 

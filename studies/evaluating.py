@@ -1,7 +1,7 @@
 """`evaluate`: saved routings on any matrices over their network, beside ECMP."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
@@ -14,6 +14,7 @@ from multitm.formats.files import located
 from multitm.model.certificate import Certificate, Feasible, Infeasible
 from multitm.model.costs import COST_NAMES, PWL_PIECES, CostName
 from multitm.model.errors import InputError, InputWarning, require_choice
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, arrow
 from multitm.model.prices import NoPath
 from multitm.model.rates import carried_splits
@@ -36,13 +37,11 @@ def evaluate(
     cost: CostName = "mm1",
     metric: Metric = "inverse-capacity",
     optimum: bool = False,
-    progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
 ) -> Evaluation:
     """Run each named routing, and ECMP under `metric`, on the instance's matrices. A certificate's bounds are ignored.
 
     Whether a link is overloaded is decided exactly; the other figures are floats. `optimum` adds the ratio to each
-    matrix's own optimum. A routing that does not deliver all of the traffic is refused. `progress` gets the stage,
-    and how many of its steps are done, of how many.
+    matrix's own optimum. A routing that does not deliver all of the traffic is refused.
 
     >>> from multitm.model import Matrix
     >>> hours = Matrix("night", {("a", "b"): 1}), Matrix("day", {("a", "b"): 3})
@@ -56,16 +55,17 @@ def evaluate(
         raise InputError(f"the name {ECMP} is taken by the baseline; give the routing another")
     if pair := instance.unreachable_pair():
         raise InputError(f"{NoPath(pair)}, so no routing delivers it")
+    announce("checking the routings")
     series, usable = Series(instance), {}
     for name, given in (routings or {}).items():
         with located(name):
             usable[name] = _usable(instance, name, given)
-    progress("finding ECMP's paths", 0, 1)
+    announce("finding ECMP's paths")
     usable[ECMP] = ecmp_routing(instance, metric)
-    optima = _optima(instance, progress) if optimum else None
+    optima = _optima(instance) if optimum else None
     performances: list[Performance] = []
     for name, routing in usable.items():
-        progress("running the routings", len(performances), len(usable))
+        announce(f"running {name}")
         with located(name):
             samples = _samples(series, series.utilizations(routing), cost, optima)
         performances.append(_performance(instance, name, routing, samples, cost))
@@ -110,13 +110,14 @@ def _fault(instance: Instance, routing: Routing) -> str | None:
     return None
 
 
-def _optima(instance: Instance, progress: Callable[[str, int, int], None]) -> list[float]:
+def _optima(instance: Instance) -> list[float]:
     from multitm.studies.own_optima import own_optima
 
+    announce("solving each matrix alone")
     optima = []
     for optimum in own_optima(instance):
         optima.append(optimum)
-        progress("solving each matrix alone", len(optima), len(instance.matrices))
+        announce(f"solving each matrix alone, {len(optima):,} of {len(instance.matrices):,} done")
     return optima
 
 

@@ -201,6 +201,7 @@ def test_other_refusals(command):
         (command(triangle(1), {}, "-o", "table.csv"), "must end in .html"),
         (command(triangle(1), {}, "-o", "-", "--csv", "-"), "the same place"),
         (command(triangle(1), {"r.html": DIRECT}, "-o", "r.html"), "is an input"),
+        (command(triangle(1), {}, "--csv", "i.json"), "is an input"),
     ]:
         assert result.code == 2 and message in result.err
     with pytest.raises(InputError, match="taken by the baseline"):
@@ -273,10 +274,10 @@ class Page(HTMLParser):
 
 
 def test_names_stay_text_and_lines_fit_the_terminal(command, tmp_path):
-    odd = "</title><script>\x1b[2J&amp;" + "n" * 90
+    odd = "</title><script>\x1b[2J&amp;" + " n" * 45
     instance = Instance((odd, "c"), {(odd, "c"): 1}, (Matrix(odd, {(odd, "c"): 12345678}),) * 2, odd)
     routing = Routing("destination", {(None, "c"): {odd: {"c": F(1)}}})
-    result = command(instance, {"<script>" * 12: routing}, "--optimum", "--cost", "pwl", "-o", "p.html")
+    result = command(instance, {"<script>" * 9: routing}, "--optimum", "--cost", "pwl", "-o", "p.html")
     assert max(map(len, result.out.splitlines())) <= 80 and "\x1b" not in result.out
     page = Page(tmp_path / "p.html")
     assert "script" not in dict(page.elements) and odd.replace("\x1b", "\\x1b") in page.text

@@ -11,11 +11,10 @@ from multitm.formats.networks.listing import Edge, Listing, Traffic, no_such_nod
 from multitm.formats.networks.node_order import NodeOrder
 from multitm.formats.networks.numerals import whole_id
 from multitm.formats.networks.units import Unit
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
 from multitm.model.instance import Link, Pair, arrow
 from multitm.model.limits import enforce
-from multitm.model.numbers import ZERO, show
+from multitm.model.numbers import ZERO, counted, show
 
 
 class Assembly:

@@ -9,8 +9,7 @@ from multitm.formats.networks.numerals import is_missing, split_unit
 from multitm.formats.networks.stated import Stated
 from multitm.formats.networks.units import BITS_PER_SECOND, split_name
 from multitm.formats.networks.vocabulary import capacity_rank, mentions_capacity, plain
-from multitm.formats.wording import counted
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 _HINTS = "weight", "value", "speed", "label"
 _ZOO_HINTS = "linklabel", "linkspeed", "linktype"  # for people to read; LinkSpeed's unit is in another attribute

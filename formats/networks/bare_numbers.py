@@ -11,8 +11,8 @@ from multitm.formats.networks.numerals import counts_up, is_nothing, is_word, wh
 from multitm.formats.networks.reading import Reading, Shape
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
+from multitm.model.numbers import counted
 
 
 def three_by_three(stated: Stated, labelled: bool = False) -> InputError:

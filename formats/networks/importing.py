@@ -20,10 +20,10 @@ from multitm.formats.networks.sources import DemandFile, Part, Read, open_parts,
 from multitm.formats.networks.stated import Stated, Statement, Statements
 from multitm.formats.networks.summary import summarize
 from multitm.formats.networks.units import Unit
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError, InputWarning
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Matrix
-from multitm.model.numbers import ONE, exact
+from multitm.model.numbers import ONE, counted, exact
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,7 @@ def import_network(
             _warn_of(part, found)
     if shortfall := picking.shortfall():
         _warn(shortfall)
+    announce("making the matrices")
     unit = listing.unit or next((each.listing.unit for each in read if each.listing.unit), None)
     matrices = _weighted(list(_matrices(assembly, read, orders, unit, own_weights=len(files) <= 1)), weights, picking)
 

@@ -13,9 +13,8 @@ from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import find_series, question_repeats
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 _NO_NODE = vocabulary.is_index, vocabulary.is_time, vocabulary.is_statistic, vocabulary.is_property
 

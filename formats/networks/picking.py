@@ -4,9 +4,8 @@ import re
 import sys
 from numbers import Integral
 
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 _SLICE = re.compile(r"(\d{0,18}):(\d{0,18})(?::(\d{0,18}))?", re.ASCII)
 _EXPECTED = "START:STOP or START:STOP:STEP, counting from 0, as in :24 for the first 24 matrices and 24: for the rest"

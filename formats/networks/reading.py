@@ -6,8 +6,7 @@ from typing import Literal
 
 from multitm.formats.networks.listing import some
 from multitm.formats.networks.units import Unit
-from multitm.formats.wording import counted
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 Shape = Literal["list", "matrix", "series"]
 Role = Literal["source", "target", "capacity", "demand", "matrix", "units", "directed", "undirected", "entry", "ignore"]

@@ -1,8 +1,8 @@
 """REPETITA's .graph and .demands files: a count line, a line of column names, then the rows."""
 
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
+from multitm.model.numbers import counted
 
 _UNKNOWN_POSITION = 0, 0  # the format has no way to leave one out
 _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DEMANDS": "label src dest bw"}

@@ -11,9 +11,8 @@ from multitm.formats.networks.node_order import NodeOrder
 from multitm.formats.networks.picking import Pick
 from multitm.formats.networks.sources import Part, Read
 from multitm.formats.networks.units import Unit
-from multitm.formats.wording import counted
 from multitm.model.instance import Instance
-from multitm.model.numbers import excerpt, show
+from multitm.model.numbers import counted, excerpt, show
 
 _MOST_NAMES = 12
 

@@ -20,9 +20,8 @@ from multitm.formats.networks.reading import Column, Reading
 from multitm.formats.networks.spreadsheet import Row, Table
 from multitm.formats.networks.stated import Stated
 from multitm.formats.networks.units import Unit, parse_unit
-from multitm.formats.wording import counted
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 _NO_COLUMN: list[Column | None] = [None]  # links without capacities
 
