@@ -1,7 +1,8 @@
 """Decide feasibility, and judge certificates."""
 
 from multitm.checkers.checking import check
+from multitm.checkers.repairing import Repair, repair
 from multitm.checkers.verdict import Verdict
 from multitm.checkers.verifier import Verification, verify
 
-__all__ = ["Verdict", "Verification", "check", "verify"]
+__all__ = ["Repair", "Verdict", "Verification", "check", "repair", "verify"]

@@ -34,11 +34,11 @@ def _methods(presolved: Presolved, kind: RoutingKind) -> Method:
     """On a mesh the exact methods are slow, and needed only where the optimizers end at the brink of capacity."""
     instance = presolved.instance
     if not is_mesh(presolved):
-        return _by_flow_lp(instance) if kind == "flow" else _search_first(presolved, kind)
+        return _by_flow_lp(presolved) if kind == "flow" else _search_first(presolved, kind)
     if kind == "flow":
-        return by_optimizing(instance, kind, at_brink=_by_flow_lp(instance))
-    exactly = in_turns(in_slices(_by_search, instance, kind), in_slices(_by_z3, instance, kind))
-    return by_optimizing(instance, kind, at_brink=exactly)
+        return by_optimizing(presolved, kind, at_brink=_by_flow_lp(presolved))
+    exactly = in_turns(in_slices(_by_search, presolved, kind), in_slices(_by_z3, instance, kind))
+    return by_optimizing(presolved, kind, at_brink=exactly)
 
 
 def _best(method: Method) -> Iterator[Verdict]:
@@ -59,7 +59,7 @@ def _best(method: Method) -> Iterator[Verdict]:
 def _search_first(presolved: Presolved, kind: RoutingKind) -> Method:
     """The optimizers keep a rate for every destination, node and link. On a reduced formula they never get a turn."""
     instance = presolved.instance
-    search, answered = _by_search(instance, kind, presolved), False
+    search, answered = _by_search(presolved, kind), False
     rates = len(instance.traffic) * len(instance.nodes) * len(instance.links)
     for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
         answered |= verdict is not None
@@ -67,23 +67,23 @@ def _search_first(presolved: Presolved, kind: RoutingKind) -> Method:
     if answered:  # only its proof is still to come
         yield from search
     else:
-        optimizing = by_optimizing(instance, kind, at_brink=in_slices(_by_z3, instance, kind))
+        optimizing = by_optimizing(presolved, kind, at_brink=in_slices(_by_z3, instance, kind))
         yield from in_turns(search, optimizing, shares=(1, 4))  # what the search can do, it mostly does at once
 
 
-def _by_search(instance: Instance, kind: RoutingKind, presolved: Presolved | None = None) -> Method:
+def _by_search(presolved: Presolved, kind: RoutingKind) -> Method:
     from multitm.checkers.search.engine import Search
 
-    search = Search(presolved or Presolved(instance), kind)
+    search = Search(presolved, kind)
     with closing(search.theory.sat):
         yield from search.steps()
 
 
-def _by_flow_lp(instance: Instance) -> Method:
+def _by_flow_lp(presolved: Presolved) -> Method:
     from multitm.checkers.flow import decide_flow
 
     announce("solving the linear program")
-    yield decide_flow(instance)
+    yield decide_flow(presolved)
 
 
 def _by_z3(instance: Instance, kind: RoutingKind) -> Iterator[Verdict]:

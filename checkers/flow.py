@@ -8,18 +8,18 @@ from multitm.checkers.relaxation import Relaxation
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible
 from multitm.model.extras.ratios import splits_of
-from multitm.model.instance import Instance, Link, Pair
+from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE
 from multitm.model.routing import Commodity, Routing, Splits
 from multitm.solvers.mending import completed, without_cycles
 
 
-def decide_flow(instance: Instance, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:
+def decide_flow(presolved: Presolved, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:
     """The verdict, found on the links `allowed` to each stream, or on all. None only if these were too few."""
-    relaxation = Relaxation(Presolved(instance), allowed)
+    instance, relaxation = presolved.instance, Relaxation(presolved, allowed)
     if relaxation.cut_off:
         return certify(instance, Infeasible("flow", relaxation.lengths({})))
-    program = MarginProgram(relaxation.balance_rows(), list(relaxation.capacity), ONE / 100)
+    program = MarginProgram(relaxation.balance_rows(), list(relaxation.capacity), ceiling=ONE / 100)
     for attempt, optimum in enumerate(program.optima()):
         if optimum.margin >= 0 and (verdict := certify(instance, Feasible(_routing(relaxation, optimum)))):
             return verdict

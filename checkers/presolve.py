@@ -10,6 +10,7 @@ from multitm.model.graph import between
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE
 from multitm.model.proof import Evidence
+from multitm.model.rules.paths import StreamPaths
 from multitm.model.streams import streams
 
 
@@ -20,14 +21,16 @@ class Presolved:
         self.instance = instance
         self.streams = streams(instance)
         self.saturations = self._saturations()
-        self._filled: dict[Link, dict[int, frozenset[Pair]]] = defaultdict(dict)  # in which matrix, by which streams
+        self._paths = StreamPaths(instance, self.streams)
+        filled: dict[Link, dict[int, frozenset[Pair]]] = defaultdict(dict)  # in which matrix, by which streams
         for saturation in self.saturations:
             fillers = frozenset(saturation.streams)
+            self._paths.reserve(saturation.prices, fillers)
             for y, link in saturation.prices:
-                self._filled[link][y] = fillers
+                filled[link][y] = fillers
         # Links that are full in every matrix are of use only to the streams that fill them.
-        self._reserved = {link for link, fills in self._filled.items() if len(fills) == len(instance.matrices)}
-        self._privileged: set[Pair] = set().union(*{f for link in self._reserved for f in self._filled[link].values()})
+        self._reserved = {link for link, fills in filled.items() if len(fills) == len(instance.matrices)}
+        self._privileged: set[Pair] = set().union(*{f for link in self._reserved for f in filled[link].values()})
 
     def _saturations(self) -> list[Evidence]:
         """Follow each source for as long as it has one way to go, and see which links this traffic fills."""
@@ -61,19 +64,14 @@ class Presolved:
 
     def graph(self, key: Pair, allowed: Container[Link] | None = None) -> dict[str, list[str]]:
         """The links, of those allowed, that lie between the stream's sources and destination and are open to it."""
-        stream, successors, filled = self.streams[key], self.instance.successors, self._filled
+        stream, open_heads = self.streams[key], self._paths.open_heads
         promising = None if key in self._privileged else self._corridors.towards(stream.destination)
-
-        def is_open(link: Link) -> bool:
-            return all(key in fillers or not stream.shares[y] for y, fillers in filled[link].items())
 
         def heads(node: str) -> list[str]:
             return [
                 head
-                for head in successors[node]
-                if (promising is None or promising(head))
-                and ((node, head) not in filled or is_open((node, head)))
-                and (allowed is None or (node, head) in allowed)
+                for head in open_heads(key, node)
+                if (promising is None or promising(head)) and (allowed is None or (node, head) in allowed)
             ]
 
         return between(stream.supply, stream.destination, heads)

@@ -78,14 +78,15 @@ class Search:
         weak, strict = self.theory.assumptions(model)
         if self._fit_first:
             self._fit_first = False  # if it fails once, the conflicts are not all local
-            if weak and (fitted := first_fit(self.theory, weak)) and (verdict := self._as_routing(fitted)):
+            if weak and (fitted := first_fit(self.theory, weak)) and (verdict := self._certified(self._splits(fitted))):
                 return verdict
         for optimum in MarginProgram(self.balance, [*self.capacity, *weak], ONE).optima():
             if optimum.margin < 0:
                 if self.theory.learn(optimum, weak):
                     return None
                 continue
-            if verdict := self._as_routing(optimum):
+            splits = self._splits(optimum)
+            if verdict := self._certified(splits):
                 return verdict
             if strict:
                 for opened in MarginProgram([*self.balance, *self.capacity, *weak], list(strict), ONE).optima():
@@ -93,10 +94,14 @@ class Search:
                         break
                     if self.theory.learn(opened, weak | strict):
                         return None
-            centre = self._centre(list(weak), list(strict)) or optimum
-            if verdict := self._as_routing(centre) or self._with_fixed_forks(self._ranges(centre)):
+            if centre := self._centre(list(weak), list(strict)):
+                splits = self._splits(centre)
+                if verdict := self._certified(splits):
+                    return verdict
+            ranges = self._ranges(centre or optimum)
+            if verdict := self._with_fixed_forks(ranges):
                 return verdict
-            if self._forbid_cycles(centre) or self._branch(centre):
+            if self._forbid_cycles(splits) or self._branch(ranges):
                 return None
         self.stuck = True
         return None
@@ -134,8 +139,8 @@ class Search:
             for end, sources in self.instance.traffic.items()
         }
 
-    def _as_routing(self, optimum: Optimum) -> Verdict | None:
-        return certify(self.instance, Feasible(Routing(self.kind, self._splits(optimum))))
+    def _certified(self, splits: dict[Commodity, Splits]) -> Verdict | None:
+        return certify(self.instance, Feasible(Routing(self.kind, splits)))
 
     def _ranges(self, optimum: Optimum) -> Ranges:
         """The splits of the streams that pass each fork."""
@@ -167,21 +172,21 @@ class Search:
             for key in self.theory.visitors[destination, node]
         ]
         fixed = MarginProgram([*self.balance, *rows], self.capacity).estimate() if rows else None
-        return self._as_routing(fixed) if fixed and fixed.margin >= 0 else None
+        return self._certified(self._splits(fixed)) if fixed and fixed.margin >= 0 else None
 
-    def _forbid_cycles(self, optimum: Optimum) -> bool:
+    def _forbid_cycles(self, tables: dict[Commodity, Splits]) -> bool:
         learnt = False
-        for (_, destination), splits in self._splits(optimum).items() if self.kind == "loop-free" else ():
+        for (_, destination), splits in tables.items() if self.kind == "loop-free" else ():
             if cycle := find_cycle(splits):
                 links = zip(cycle, [*cycle[1:], cycle[0]], strict=True)
                 learnt |= self.theory.add([-self.theory.number(Exceeds(destination, e, ZERO)) for e in links])
         return learnt
 
-    def _branch(self, optimum: Optimum) -> bool:
-        """Add atoms that no model can satisfy with this optimum. Whether there were any."""
+    def _branch(self, ranges: Ranges) -> bool:
+        """Add atoms that no model can satisfy with these splits. Whether there were any."""
         atoms = len(self.theory.atoms)
         widest: dict[str, tuple[Fraction, Link, Fraction, Fraction]] = {}
-        for (destination, link), (low, high, weight) in self._ranges(optimum).items():
+        for (destination, link), (low, high, weight) in ranges.items():
             if high - low > _FINEST:
                 candidate = (high - low) * weight, link, low, high
                 widest[destination] = max(candidate, widest.get(destination, candidate))
