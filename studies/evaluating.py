@@ -82,7 +82,8 @@ def _usable(instance: Instance, name: str, given: Routing | Certificate) -> Rout
     foreign = _foreign_link(instance, routing)
     if fault := _fault(instance, with_loops):
         other = foreign and f"it is a routing of another network: it uses {arrow(foreign)}, which is not a link here"
-        raise RoutingError(other or fault)
+        advice = "; `multitm optimize --complete` routes every pair" if fault.endswith("has no fractions") else ""
+        raise RoutingError(other or fault + advice)
     if foreign:
         _warn(f"{name}: it may be of another network: {arrow(foreign)} is not a link here, though no traffic takes it")
     if routing.kind == "loop-free" and (loop := _fault(instance, routing)):

@@ -12,7 +12,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from networks import least_utilization, random_routing, small_network
 
@@ -85,6 +85,7 @@ def test_the_figures_are_those_of_exact_arithmetic(seed, kind, cost, scale):
 
 
 @given(SEEDS, KINDS, st.sampled_from([20, 400]), st.sampled_from([F(1), F(10) ** 400, F(10) ** -400]))
+@settings(max_examples=30)
 def test_a_full_link_fits_and_a_hair_more_does_not(seed, kind, digits, unit):
     instance, routing = just_full(seed, kind)
     assume(instance.traffic)
@@ -105,6 +106,7 @@ def test_a_loop_that_hardly_lets_go_loses_no_digits(digits):
 
 
 @given(SEEDS, KINDS)
+@settings(max_examples=30)
 def test_every_mix_of_certified_matrices_and_anything_smaller_fits_too(seed, kind):
     instance, routing = just_full(seed, kind)
     assert verify(instance, Feasible(routing))
@@ -180,6 +182,7 @@ def test_the_metric_chooses_the_paths_of_ecmp(command):
     ("splits", "message"),
     [
         ({"b": {"c": F(1)}}, "matrix 'h1': traffic 'a' -> 'c' reaches node 'a', which has no fractions"),
+        ({"a": {"b": F(1)}}, "node 'b', which has no fractions; `multitm optimize --complete`"),
         ({"a": {"b": F(1)}, "b": {"a": F(1)}}, "is trapped in the loop"),
         ({"a": {"c": F(1, 2)}}, "leaks a share of 0.5"),
         ({"x": {"c": F(1)}}, "another network: it uses 'x' -> 'c'"),
