@@ -9,13 +9,15 @@ from multitm.report import write_report
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("certificate", metavar="C.json", nargs="?", help="a certificate to verify and show")
+    explained = "the matrix to draw, by name or number; give it again, or say 'all', to draw several side by side"
+    parser.add_argument("--matrix", metavar="NAME", action="append", default=[], help=explained)
     add_output(parser, "page.html|map.pdf|map.png|map.svg")
 
 
 def run(options: argparse.Namespace) -> Exit:
     instance = read_instance(options.instance)
     certificate = read_certificate(options.certificate) if options.certificate else None
-    result = write_report(instance, certificate, options.output)
+    result = write_report(instance, certificate, options.output, matrix=options.matrix)
     if result is not None and not result.verified:
         note(f"rejected: {result.reason}")
         return Exit.NO

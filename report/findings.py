@@ -1,102 +1,114 @@
-"""What a certificate says about links and demands, as floats for display."""
+"""What a certificate says about links, demands and matrices, as floats for display."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+import math
+from collections import defaultdict
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_FLOOR
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from multitm.checkers import Verification, verify
-from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
+from multitm.model.certificate import Certificate, Feasible
 from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance, Link, Matrix, Pair
-from multitm.model.numbers import ZERO
-from multitm.model.prices import NoPath, least_payments
-from multitm.model.proof import CoupledEvidence, Evidence, Proof
-from multitm.model.rates import carried_splits, rounded_loads
+from multitm.model.numbers import ZERO, excerpt
+from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
 from multitm.model.routing import Routing, RoutingError, Splits
-from multitm.model.rules.couplings import Return
+from multitm.report.blame import blame
+from multitm.report.explaining.explanation import Explanation, Fork, Loop
 
-_MOST_USE = Fraction(10**6)  # keeps a wild overload within floats
+_MOST_USE = Decimal(10**9)  # keeps a wild overload within floats
+_JUST_OVER = math.nextafter(1, 2)
 
 
 @dataclass
 class Findings:
-    """A routing gives `use`; a proof gives `links` and `demands`, each with its share of the blame."""
+    """A routing that delivers gives `loads` and `use`. Evidence of infeasibility gives `blame` and `demands`."""
 
     verification: Verification | None = None
-    use: list[dict[Link, float]] = field(default_factory=list)  # utilization, for each matrix
-    links: Mapping[Link, float] = field(default_factory=dict)
+    explanation: Explanation | None = None
+    routing: Routing | None = None
+    loads: Sequence[Loads] = ()  # for each matrix
+    use: Sequence[Mapping[Link, float]] = ()  # utilization, for each matrix
+    blame: Mapping[int, Mapping[Link, float]] = field(default_factory=dict)  # by matrix
+    links: Mapping[Link, float] = field(default_factory=dict)  # blamed in any matrix, the most blamed first
     demands: Mapping[Pair, float] = field(default_factory=dict)
+    at_fault: Sequence[int] = ()  # matrices
+    forks: Sequence[Fork] = ()
+    loops: Sequence[Loop] = ()
+    clauses: Sequence[int] = ()
 
+    @property
+    def is_rejected(self) -> bool:
+        return self.verification is not None and not self.verification
+
+    @cached_property
+    def peaks(self) -> list[float]:
+        return [max(row.values(), default=0) for row in self.use]
+
+    @cached_property
+    def worst_use(self) -> dict[Link, float]:
+        worst: dict[Link, float] = {}
+        for row in self.use:
+            worst |= {link: use for link, use in row.items() if use > worst.get(link, 0)}
+        return worst
+
+    @property
+    def overloaded(self) -> list[Link]:
+        """In the matrix that a rejection names."""
+        return [link for y in self.at_fault if self.use for link, use in self.use[y].items() if use > 1]
+
+    @property
     def relevance(self) -> Mapping[Link, float]:
-        return self.links or {link: max(row.get(link, 0) for row in self.use) for row in self.use for link in row}
+        return self.links or (self.use[self.at_fault[0]] if self.overloaded else self.worst_use)
 
 
 def examine(instance: Instance, certificate: Certificate | None) -> Findings:
-    """A rejected certificate shows nothing, except the overloads of a routing that at least delivers."""
+    """A rejected certificate shows nothing, except the loads of a routing that at least delivers."""
     if certificate is None:
         return Findings()
-    result = verify(instance, certificate)
+    verification = verify(instance, certificate)
+    findings = Findings(verification)
     if isinstance(certificate, Feasible):
         try:
-            loads = rounded_loads(instance, certificate.routing, ROUND_FLOOR)
+            findings.loads = rounded_loads(instance, certificate.routing, ROUND_FLOOR)
+            findings.routing, findings.use = certificate.routing, utilizations(instance, findings.loads)
         except RoutingError:
-            return Findings(result)
-        use = [
-            {e: float(min(Fraction(load) / instance.links[e], _MOST_USE)) for e, load in row.items()} for row in loads
-        ]
-        return Findings(result, use)
-    if not result:
-        return Findings(result)
-    links, demands = _blame(instance, certificate.evidence)
-    return Findings(result, [], _shares(links), _shares(demands))
+            pass
+    if not verification:
+        findings.at_fault = _matrix_named(instance, verification.reason, findings.peaks)
+    elif not isinstance(certificate, Feasible):
+        findings.blame, findings.links, findings.demands = blame(instance, certificate.evidence)
+        findings.at_fault = sorted(findings.blame)
+    return findings
 
 
-def _blame(
-    instance: Instance, evidence: Unreachable | Lengths | Proof
-) -> tuple[Mapping[Link, Fraction | int], Mapping[Pair, Fraction | int]]:
-    if isinstance(evidence, Unreachable):
-        return {}, {evidence.pair: 1}
-    if isinstance(evidence, Lengths):
-        worth: dict[Link, Fraction] = defaultdict(Fraction)
-        for row in evidence.prices:
-            for link, price in row.items():
-                worth[link] += price * instance.links[link]
-        try:
-            return worth, least_payments(instance, evidence.prices)
-        except NoPath as no_path:
-            return {}, {no_path.pair: 1}
-    cited = [lemma.evidence for lemma in evidence.lemmas if lemma.evidence]
-    links = Counter(link for lemma in cited for link in _links_priced(instance, lemma))
-    return links, Counter(pair for lemma in cited for pair in _pairs_named(instance, lemma))
+def utilizations(instance: Instance, loads: Sequence[Loads]) -> list[dict[Link, float]]:
+    """From loads that are rounded down, so that only a true overload is above 1."""
+    context = directed(ROUND_FLOOR)
+
+    def use(load: Fraction | Decimal, capacity: Fraction) -> float:
+        (a, b), (c, d) = load.as_integer_ratio(), capacity.as_integer_ratio()
+        if a * d <= b * c:
+            return a * d / (b * c)
+        return max(_JUST_OVER, float(min(context.divide(a * d, b * c), _MOST_USE)))
+
+    return [{link: use(load, instance.links[link]) for link, load in row.items()} for row in loads]
 
 
-def _links_priced(instance: Instance, evidence: Evidence | CoupledEvidence) -> set[Link]:
-    """Branch and bound puts a faint price on every link, which blames none of them."""
-    worths = [(link, price * instance.links[link]) for (_, link), price in evidence.prices.items()]
-    faint = max((worth for _, worth in worths), default=ZERO) / 1000 if isinstance(evidence, CoupledEvidence) else ZERO
-    return {link for link, worth in worths if worth >= faint}
+def _matrix_named(instance: Instance, reason: str, peaks: Sequence[float]) -> list[int]:
+    """Of several that are spelled alike, the verifier means the first that overloads a link."""
+    named = [y for y, matrix in enumerate(instance.matrices) if reason.startswith(f"matrix {excerpt(matrix.name)}: ")]
+    return ([y for y in named if peaks and peaks[y] > 1] or named)[:1]
 
 
-def _pairs_named(instance: Instance, evidence: Evidence | CoupledEvidence) -> set[Pair]:
-    if isinstance(evidence, Evidence):
-        return set(evidence.streams)
-    pairs = {coupling.pair for coupling, _ in evidence.couplings if not isinstance(coupling, Return)}
-    return {(source, end) for source, end in pairs if source in instance.traffic.get(end, ())}
-
-
-def _shares(weights: Mapping[Link, Fraction | int]) -> dict[Link, float]:
-    total = sum(weights.values())
-    return {key: float(weight / total) for key, weight in sorted(weights.items(), key=lambda item: -item[1]) if weight}
-
-
-def destination_splits(instance: Instance, routing: Routing, wanted: set[str]) -> dict[str, Splits]:
-    """The splits towards each wanted destination. Those of a flow routing are averaged over its sources' traffic."""
+def destination_splits(instance: Instance, routing: Routing, wanted: Container[str]) -> dict[str, Splits]:
+    """The splits that carry traffic towards each wanted destination. A flow routing's are its sources' mean."""
     if routing.kind != "flow":
         return {end: splits for end, _, splits in carried_splits(instance, routing) if end in wanted}
     averaged: dict[str, Splits] = {}
-    for end in wanted:
+    for end in filter(wanted.__contains__, instance.traffic):
         mean: dict[Pair, Fraction] = defaultdict(Fraction)
         for source, demands in instance.traffic[end].items():
             mean[source, end] = sum(

@@ -1,92 +1,75 @@
-"""A network's map: real coordinates where known, and of a large network only the part that matters most."""
+"""A network's map, and of a large network only the part that matters most."""
 
 import heapq
 import math
+from collections.abc import Mapping
 from itertools import islice
-
-import networkx
-import numpy as np
 
 from multitm.model.graph import reachable, reverse
 from multitm.model.instance import Instance, Link
 from multitm.report.findings import Findings
-from multitm.report.scene import WIDTH, Point, Scene, short
+from multitm.report.lettering import Lettering
+from multitm.report.placing import place, real_positions
+from multitm.report.scene import Label, Scene, Stroke, straight, text_width
+from multitm.report.wording import short
 
+_SMALL_NODES, _SMALL_LINKS = 10, 30
 _MOST_NODES, _PART_NODES, _MOST_LINKS = 120, 50, 420
-_MARGIN, _TALLEST = 50, 620
+_NAMED_RADIUS = 17  # of a node with its name inside
 
 
 def network_scene(instance: Instance, findings: Findings) -> Scene:
-    relevance = findings.relevance() or instance.links
+    relevance = findings.relevance or instance.links
     ranked = heapq.nlargest(_MOST_LINKS, relevance, key=relevance.__getitem__)
+    marked = [fork.node for fork in findings.forks] + [node for loop in findings.loops for node in loop.nodes]
     nodes = list(instance.nodes)
     if len(nodes) > _MOST_NODES:
-        seeds = [node for ends in [*ranked[:3], *islice(findings.demands, 1)] for node in ends] or nodes[:1]
+        seeds = [node for ends in [*ranked[:3], *islice(findings.demands, 1)] for node in ends] + marked[:6]
         tails = reverse(instance.successors)
-        nodes = list(islice(reachable(seeds, lambda node: instance.successors[node] + tails[node]), _PART_NODES))
+        near = reachable(seeds or nodes[:1], lambda node: instance.successors[node] + tails[node])
+        nodes = list(islice(near, _PART_NODES))
     shown = set(nodes)
     links = [link for link in instance.links if shown.issuperset(link)]
     links = sorted(links, key=lambda link: relevance.get(link, 0))[-_MOST_LINKS:]  # the most relevant on top
-    points, height, placed = _layout(instance, nodes, links)
-    caption = "Nodes are at their coordinates, moved apart where they crowd." if placed else "The layout is automatic."
-    if len(links) < len(instance.links) or len(nodes) < len(instance.nodes):
-        caption = (
-            f"Showing {len(nodes)} of {len(instance.nodes):,} nodes and {len(links)} of {len(instance.links):,} links, "
-            f"around those that matter most. {caption}"
-        )
-    first = [node for link in ranked for node in link if node in shown]
-    return Scene(points, {link: link for link in links}, _labels([*first, *nodes], points), height, caption)
+    is_small = len(instance.nodes) <= _SMALL_NODES and len(links) <= _SMALL_LINKS
 
+    known = {node: point for node, point in real_positions(instance.positions).items() if node in shown}
+    if 2 * len(set(known.values())) <= len(nodes):
+        known = {}
+    only_destination = next(iter(instance.traffic)) if len(instance.traffic) == 1 else None
+    points = place(nodes, sorted(links), known, only_destination, is_small)
+    scene = Scene(points, {}, [], _caption(instance, len(nodes), len(links), len(known)), is_small=is_small)
 
-def _layout(instance: Instance, nodes: list[str], links: list[Link]) -> tuple[dict[str, Point], float, bool]:
-    if not nodes:
-        return {}, 100, False
-    graph = networkx.Graph()
-    graph.add_nodes_from(nodes)
-    graph.add_edges_from(links)
-    known = {node: instance.positions[node] for node in nodes if node in instance.positions}
-    placed = 2 * len(set(known.values())) > len(nodes)
-    if placed:
-        for node, parent in reachable(known, graph.neighbors).items():
-            known.setdefault(node, known[parent or node])
-        spots = np.array([known.get(node, min(known.values())) for node in nodes])
-        if np.all(np.abs(spots) <= (180, 90)):  # degrees, in which east and west are closer away from the equator
-            spots[:, 0] *= max(0.3, math.cos(math.radians(spots[:, 1].mean())))
+    names_fit = is_small and all(text_width(short(node), "name") < 1.8 * _NAMED_RADIUS for node in nodes)
+    scene.radius = _NAMED_RADIUS if names_fit else 8 if is_small else 5
+    scene.strokes = {link: _stroke(link, scene, instance.links) for link in links}
+    if names_fit:
+        scene.labels = [Label(short(node), "name", point) for node, point in points.items()]
     else:
-        hops = dict(networkx.all_pairs_shortest_path_length(graph))
-        far = 1 + max(max(row.values()) for row in hops.values())
-        layout = networkx.kamada_kawai_layout(graph, {a: {b: hops[a].get(b, far) for b in nodes} for a in nodes})
-        spots = np.array([layout[node] for node in nodes]) * (1.3, 1)
-    spots = _fitted(spots * (1, -1), min(_TALLEST, 160 + 40 * len(nodes)))
-    spots += np.random.default_rng(0).uniform(-0.5, 0.5, spots.shape)
-    apart = min(60, 290 / math.sqrt(len(nodes)))
-    for _ in range(60):
-        offsets = spots[:, None] - spots
-        distances = np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1e-9)
-        spots += 0.25 * (offsets / distances * np.maximum(0, apart - distances)).sum(axis=1)
-    spots = _fitted(spots, float(np.ptp(spots[:, 1])) + 2 * _MARGIN)
-    return (
-        {node: (float(x), float(y)) for node, (x, y) in zip(nodes, spots, strict=True)},
-        spots[:, 1].max() + _MARGIN,
-        placed,
-    )
+        lettering = Lettering(scene)
+        for node in dict.fromkeys([*marked, *(node for link in ranked for node in link), *nodes]):
+            if node in shown:
+                scene.labels += lettering.beside(points[node], [short(node)], "name" if is_small else "node")
+    return scene
 
 
-def _fitted(spots: np.ndarray, height: float) -> np.ndarray:
-    spots = spots - spots.min(axis=0)
-    shrink = (spots.max(axis=0) / (WIDTH - 2 * _MARGIN, max(1.0, height - 2 * _MARGIN))).max()
-    spots = spots / (shrink or 1)
-    return np.asarray(spots + np.array([(WIDTH - spots[:, 0].max()) / 2, _MARGIN]))
+def _stroke(link: Link, scene: Scene, links: Mapping[Link, object]) -> Stroke:
+    start, end = (scene.points[node] for node in link)
+    side = (6 if scene.is_small else 3) * (link[::-1] in links)
+    arrow_at = 1 - (scene.radius + 30) / max(math.dist(start, end), 100) if scene.is_small else 0.64
+    return straight([link], start, end, arrow_at, side)
 
 
-def _labels(by_importance: list[str], points: dict[str, Point]) -> dict[str, str]:
-    """As many as do not overlap."""
-    labels: dict[str, str] = {}
-    for node in dict.fromkeys(by_importance):
-        (x, y), text = points[node], short(node)
-        if not any(
-            abs(y - points[other][1]) < 14 and abs(x - points[other][0]) < 3.6 * (len(text) + len(taken))
-            for other, taken in labels.items()
-        ):
-            labels[node] = text
-    return labels
+def _caption(instance: Instance, nodes: int, links: int, located: int) -> str:
+    sentences = []
+    if links < len(instance.links) or nodes < len(instance.nodes):
+        sentences.append(
+            f"Showing {nodes} of {len(instance.nodes):,} nodes and {links} of {len(instance.links):,} links, "
+            "around those that matter most."
+        )
+    if located:
+        sentences.append("Nodes are at their coordinates, moved apart where they crowd.")
+    if 0 < located < nodes:
+        others = "One without any stands" if nodes - located == 1 else f"The {nodes - located} without any stand"
+        sentences.append(f"{others} among {'its' if nodes - located == 1 else 'their'} neighbours.")
+    return " ".join(sentences)

@@ -8,15 +8,13 @@ from multitm.report.style import own_style
 
 # isort: split
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from multitm.formats.files import PathLike, open_output
 from multitm.report.endings import FIGURE_FORMATS, format_of
-from multitm.report.scene import RAMP, WIDTH, Scene, short
+from multitm.report.wording import short
 
 _NO_DATE_OR_VERSION = {"pdf": ("CreationDate", "Creator", "Producer"), "png": ("Software",), "svg": ("Date", "Creator")}
 
@@ -25,34 +23,11 @@ def image_format(path: PathLike) -> str:
     return format_of(path, FIGURE_FORMATS)
 
 
-def _save(figure: Figure, path: PathLike) -> None:
+def save_figure(figure: Figure, path: PathLike, dpi: int = 150) -> None:
     kind = image_format(path)
     with warnings.catch_warnings(), open_output(path) as stream:
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(stream, format=kind, dpi=150, metadata=dict.fromkeys(_NO_DATE_OR_VERSION[kind]))
-
-
-@own_style()
-def plot_scene(scene: Scene, styles: Sequence[tuple[str, float]], title: str, with_scale: bool, path: PathLike) -> None:
-    figure = Figure(figsize=(10, scene.height / 100 + 1.1), layout="constrained")
-    axes = figure.add_subplot(xlim=(0, WIDTH), ylim=(scene.height, 0), aspect="equal")
-    axes.set_axis_off()
-    axes.set_title(title, parse_math=False)
-    for (link, ends), (colour, width) in zip(scene.strokes.items(), styles, strict=True):
-        xs, ys = zip(*scene.segment(link), strict=True)
-        axes.plot(xs, ys, color=colour, linewidth=0.7 * width, linestyle="-" if link == ends else ":", zorder=1)
-        axes.add_patch(Polygon(scene.arrowhead(link), color=colour, linewidth=0, zorder=1))
-    centres = np.reshape(list(scene.points.values()), (-1, 2))
-    axes.scatter(centres[:, 0], centres[:, 1], s=28, c="white", edgecolors="#27313f", zorder=2)
-    for node, text in scene.labels.items():
-        axes.text(scene.points[node][0], scene.points[node][1] - 9, text, ha="center", size=8, parse_math=False)
-    for (x, y), text in scene.titles:
-        axes.text(x, y, text, ha="center", size=11, weight="bold")
-    if with_scale:
-        scale = ScalarMappable(Normalize(0, 1), LinearSegmentedColormap.from_list("use", RAMP))
-        bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.35, pad=0.01, format=PercentFormatter(1))
-        bar.set_label("utilization")
-    _save(figure, path)
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=dict.fromkeys(_NO_DATE_OR_VERSION[kind]))
 
 
 @own_style()
@@ -70,7 +45,7 @@ def plot_cost_surfaces(surfaces: Mapping[str, Sequence[Sequence[float]]], path: 
         axes.plot(grid[columns], grid[rows], "r*", markersize=14, clip_on=False, in_layout=False)
         axes.set(title=name, xlabel=r"$\phi_{14}$", ylabel=r"$\phi_{23}$")
     figure.suptitle("Cost (9) under equation (28), reconstructed; stars mark strict local minima")
-    _save(figure, path)
+    save_figure(figure, path)
 
 
 @own_style()
@@ -92,7 +67,7 @@ def plot_sweep(loads: Sequence[float], curves: Mapping[str, Sequence[float | Non
         axes.set_xlabel("demand, as a share of the most that flow routing fits")
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.grid(alpha=0.3)
-    _save(figure, path)
+    save_figure(figure, path)
 
 
 @own_style()
@@ -111,4 +86,4 @@ def plot_cactus(seconds: Mapping[str, Sequence[float]], total: int, path: PathLi
     axes.grid(alpha=0.3)
     for text in axes.legend(lines, [short(solver, 60) for solver in seconds]).get_texts():
         text.set_parse_math(False)
-    _save(figure, path)
+    save_figure(figure, path)

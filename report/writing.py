@@ -1,46 +1,65 @@
 """`write_report`: what to draw, and in which form."""
 
+import heapq
 from collections.abc import Sequence
 
 from multitm.checkers import Verification
 from multitm.formats.files import PathLike, write_text
 from multitm.model import Certificate, InputError, Instance
+from multitm.model.numbers import excerpt
 from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
 from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.findings import Findings, examine
-from multitm.report.lobes import lobe_scene
-from multitm.report.page import Page
-from multitm.report.scene import short, styles
+from multitm.report.scene import Scene
+from multitm.report.wording import short
+
+_PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 
 
-def write_report(instance: Instance, certificate: Certificate | None, path: PathLike) -> Verification | None:
+def write_report(
+    instance: Instance, certificate: Certificate | None, path: PathLike, *, matrix: str | Sequence[str] = ()
+) -> Verification | None:
     """Write one self-contained page or, if the name ends in .pdf, .png or .svg, just its picture.
 
     The certificate is verified first. The page states the outcome, which is also returned.
+
+    `matrix` is a matrix's name or number from 1, several of those, or "all". A figure draws them side by side, and
+    the page opens at the first.
     """
+    from multitm.report.views import Painter  # with it comes NumPy, which importing this package must not need
+
     kind = format_of(path, ("html", "htm", *FIGURE_FORMATS), default="html")
+    asked = _matrices_named(instance, [matrix] if isinstance(matrix, str) else matrix)
+    if kind in FIGURE_FORMATS and len(asked) > _MOST_PANELS:
+        raise InputError(f"{path}: a figure holds at most {_MOST_PANELS} matrices, and {len(asked):,} were chosen")
     findings = examine(instance, certificate)
     layout, model = _formula(instance, certificate, findings)
-    if layout:
-        scene = lobe_scene(instance, layout, findings, model)
-    else:
-        from multitm.report.network_map import network_scene
-
-        scene = network_scene(instance, findings)
+    painter = Painter(instance, findings, _scene(instance, findings, layout, model))
     if kind in FIGURE_FORMATS:
-        from multitm.report.plots import plot_scene
+        from multitm.report.figure import draw_figure
 
-        # A picture has no switch. Lobes are full in one matrix or the other, so there the worst case would say little.
-        use = None if not findings.use else findings.use[0] if layout else findings.relevance()
-        subject = f"matrix {short(instance.matrices[0].name)}" if use and layout else "worst case of all matrices"
-        notes = [subject] * bool(use) + ["links that the proof blames"] * bool(findings.links)
-        notes += ["REJECTED certificate"] * (findings.verification is not None and not findings.verification)
-        title = ", ".join(filter(None, [short(instance.name, 60), *notes]))
-        plot_scene(scene, styles(scene, use, findings.links), title, bool(use), path)
+        views = [painter.view(y) for y in asked or _panels(instance, findings, painter.scene)]
+        draw_figure(painter, views, _heading(instance, certificate, findings), path)
     else:
-        write_text(path, Page(instance, certificate, findings, scene).pieces(layout, model))
+        from multitm.report.page import page
+
+        offered, first = _offered(instance, findings, painter.scene, asked)
+        write_text(path, page(painter, [painter.view(y) for y in offered], first, certificate, layout, model))
     return findings.verification
+
+
+def _matrices_named(instance: Instance, names: Sequence[str]) -> list[int]:
+    matrices, chosen = instance.matrices, list[int]()
+    for name in names:
+        found = [y for y, matrix in enumerate(matrices) if matrix.name == name]
+        found = found or [y for y in range(len(matrices)) if name in ("all", str(y + 1))]
+        if not found and name != "all":
+            known = ", ".join(excerpt(matrix.name) for matrix in matrices[:3]) or "none"
+            known += f" and {len(matrices) - 3:,} more" * (len(matrices) > 3)
+            raise InputError(f"no matrix has the name or number {excerpt(name)}; the instance has {known}")
+        chosen += found
+    return list(dict.fromkeys(chosen))
 
 
 def _formula(
@@ -53,3 +72,47 @@ def _formula(
         return layout, decode(instance, certificate) if certificate and findings.verification else []
     except InputError:
         return layout, []
+
+
+def _scene(instance: Instance, findings: Findings, layout: Layout | None, model: Sequence[int]) -> Scene:
+    if layout:
+        from multitm.report.lobes import lobe_scene
+
+        return lobe_scene(instance, layout, findings, model)
+    from multitm.report.network_map import network_scene
+
+    return network_scene(instance, findings)
+
+
+def _panels(instance: Instance, findings: Findings, scene: Scene) -> Sequence[int | None]:
+    """What a figure shows unasked."""
+    count = len(instance.matrices)
+    if findings.is_rejected and findings.at_fault:
+        return findings.at_fault
+    if count == 1 or (0 < count <= _PANELS_UNASKED and (scene.is_small or scene.lobes)):
+        return range(count)
+    return findings.at_fault if len(findings.at_fault) == 1 else [None]
+
+
+def _offered(instance: Instance, findings: Findings, scene: Scene, asked: list[int]) -> tuple[list[int | None], int]:
+    """The views in a page's selector, and the one that it opens at. Of a long series, only the worst matrices."""
+    count = len(instance.matrices)
+    if not count or not (findings.use or findings.links or scene.is_small or scene.lobes):
+        return [None], 0
+    worst = heapq.nlargest(_MOST_ON_A_PAGE, range(count), key=findings.peaks.__getitem__) if findings.use else []
+    others = () if findings.links and not scene.is_small else range(min(count, _MOST_ON_A_PAGE))
+    wanted = list(dict.fromkeys([*asked[:1], *findings.at_fault, *worst, *others]))[:_MOST_ON_A_PAGE]
+    offered: list[int | None] = [None] * (len(wanted) != 1 or bool(findings.use) * count > 1)
+    offered += sorted(wanted)
+    is_about_one = asked or findings.use or len(findings.at_fault) == 1 or (scene.lobes and not findings.links)
+    return offered, offered.index(wanted[0]) if is_about_one else 0
+
+
+def _heading(instance: Instance, certificate: Certificate | None, findings: Findings) -> str:
+    claim = ""
+    if findings.is_rejected:
+        claim = "REJECTED certificate"
+    elif certificate:
+        fits = certificate.claim == "feasible"
+        claim = f"a {certificate.kind} routing that fits" if fits else f"no {certificate.kind} routing fits"
+    return ": ".join(filter(None, [short(instance.name, 60), claim]))

@@ -1,0 +1,29 @@
+"""Pieces of HTML. Every name passes through `text`, or reaches the script as JSON and is set as text there."""
+
+import html
+from collections.abc import Iterable, Sequence
+
+from multitm.model.extras.text import printable
+
+
+def text(value: object) -> str:
+    return html.escape(printable(str(value)))
+
+
+def only_in(view: int, first: int) -> str:
+    """The attributes of what belongs to one choice of matrix."""
+    return f'data-view="{view}"' + " hidden" * (view != first)
+
+
+def table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[object]], note: str = "", attributes: str = ""
+) -> str:
+    head = "".join(f"<th>{text(cell)}</th>" for cell in header)
+    body = "".join(f"<tr>{''.join(f'<td>{text(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    content = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<section {attributes}><h2>{text(title)}</h2>{content}{f'<p>{text(note)}</p>' * bool(note)}</section>\n"
+
+
+def select(title: str, identifier: str, names: Iterable[str], chosen: int = 0) -> str:
+    options = "".join(f"<option{' selected' * (at == chosen)}>{text(name)}</option>" for at, name in enumerate(names))
+    return f'<label>{title} <select id="{identifier}" autocomplete="off">{options}</select></label>'

@@ -1,0 +1,142 @@
+"""The tables below the picture. Each is whole, or says what it leaves out."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import ROUND_FLOOR
+from fractions import Fraction
+
+from multitm.model import Certificate, Feasible, Infeasible
+from multitm.model.costs import CostName, network_cost
+from multitm.model.instance import Link
+from multitm.model.numbers import ZERO
+from multitm.model.proof import Proof
+from multitm.reduction.gadget import Layout, clause_ends
+from multitm.report.baseline import Baseline, ecmp_baseline
+from multitm.report.markup import only_in, table
+from multitm.report.views import Painter, View
+from multitm.report.wording import amount, ends, percent, short
+
+_ROWS, _LITERALS = 10, 120
+
+
+def network_tables(
+    painter: Painter, views: Sequence[View], first: int, certificate: Certificate | None
+) -> Iterator[str]:
+    instance, findings = painter.instance, painter.findings
+    baseline = None
+    if findings.use and findings.verification and isinstance(certificate, Feasible):
+        cost = certificate.bounds.cost if certificate.bounds else "mm1"
+        if baseline := ecmp_baseline(instance, cost):
+            own = certificate.bounds.upper if certificate.bounds else None
+            yield _comparison(painter, baseline, cost, own or network_cost(instance, findings.loads, cost, ROUND_FLOOR))
+    for number, view in enumerate(views):
+        if findings.use:
+            yield _busiest(painter, view.matrix, only_in(number, first))
+        if view.matrix is not None and painter.scene.is_small and not view.senders:
+            yield _demands(painter, view.matrix, only_in(number, first))
+    if instance.matrices:
+        yield _matrices(painter, baseline)
+
+
+def _comparison(painter: Painter, baseline: Baseline, cost: CostName, own: Fraction | None) -> str:
+    peaks = painter.findings.peaks
+    rows = [["Worst utilization", percent(max(peaks)), percent(max(baseline.peaks))]]
+    if cost != "mlu":
+        rows.append([f"{cost} cost", *("infinite" if c is None else amount(c) for c in (own, baseline.cost))])
+    if len(peaks) > 1:
+        pairs = list(zip(peaks, baseline.peaks, strict=True))
+        wins = sum(a < 0.999 * b for a, b in pairs), sum(b < 0.999 * a for a, b in pairs)
+        rows.append(["Matrices where its worst link is lower", *(f"{count:,}" for count in wins)])
+    note = "ECMP splits equally over shortest paths, where a link's length is 1 / capacity."
+    if max(baseline.peaks) > 1:
+        note += " Here it overloads a link."
+    elif own and baseline.cost and cost != "mlu":
+        change = float(own / baseline.cost - 1) if own < 1000 * baseline.cost else 0
+        note += f" This routing costs {percent(abs(change))} {'less' if change < 0 else 'more'}." * (abs(change) > 1e-3)
+    return table("Compared with ECMP", ["", "This routing", "ECMP"], rows, note)
+
+
+def _busiest(painter: Painter, matrix: int | None, attributes: str) -> str:
+    instance, findings = painter.instance, painter.findings
+    use = findings.worst_use if matrix is None else findings.use[matrix]
+    loads = findings.loads if matrix is None else [findings.loads[matrix]]
+    rows = [
+        [ends(link), amount(max(row.get(link, 0) for row in loads)), amount(instance.links[link]), percent(use[link])]
+        for link in heapq.nlargest(_ROWS, use, key=use.__getitem__)
+    ]
+    where = "in any matrix" if matrix is None else f"under {short(instance.matrices[matrix].name, 80) or matrix + 1}"
+    return table(f"Busiest links {where}", ["Link", "Load", "Capacity", "Used"], rows, attributes=attributes)
+
+
+def _demands(painter: Painter, matrix: int, attributes: str) -> str:
+    demands = painter.instance.matrices[matrix].demands
+    rows = [[ends(pair), amount(demands[pair])] for pair in heapq.nlargest(_ROWS + 2, demands, key=demands.__getitem__)]
+    note = _rest(len(rows), len(demands), "largest")
+    return table(f"Demands in {painter.names[matrix]}", ["Pair", "Demand"], rows, note, attributes)
+
+
+def _matrices(painter: Painter, baseline: Baseline | None) -> str:
+    matrices, peaks = painter.instance.matrices, painter.findings.peaks
+    chosen: Iterable[int] = range(len(matrices))
+    which = "busiest" if peaks else "first"
+    if len(matrices) > _ROWS and peaks:
+        chosen = heapq.nlargest(_ROWS, chosen, key=peaks.__getitem__)
+    elif len(matrices) > _ROWS and painter.findings.at_fault:
+        chosen, which = painter.findings.at_fault, "at fault"
+    header = ["Name", "Weight", "Total demand", *["Worst link"] * bool(peaks), *["With ECMP"] * bool(baseline)]
+    rows = [
+        [painter.names[y], percent(float(matrices[y].weight)), amount(sum(matrices[y].demands.values(), ZERO))]
+        + [percent(column[y]) for column in (peaks, baseline and baseline.peaks) if column]
+        for y in list(chosen)[:_ROWS]
+    ]
+    if len({matrix.weight for matrix in matrices}) == 1:
+        header, *rows = ([row[0], *row[2:]] for row in (header, *rows))
+    return table("Matrices", header, rows, _rest(len(rows), len(matrices), which))
+
+
+def _rest(shown: int, total: int, which: str) -> str:
+    return f"Showing {shown} of {total:,}: the {which}.".replace("the at", "those at") * (shown < total)
+
+
+def formula_tables(painter: Painter, layout: Layout, model: Sequence[int]) -> Iterator[str]:
+    def spelled(literals: Iterable[int]) -> list[str]:
+        return [f"x{literal}" if literal > 0 else f"¬x{-literal}" for literal in literals]
+
+    true = set(model)
+    rows = [
+        [ends(clause_ends(number)), short(" ∨ ".join(spelled(clause)) or "(empty)", 60)]
+        + [short(", ".join(spelled(filter(true.__contains__, clause))), 40)] * bool(model)
+        for number, clause in enumerate(layout.positions, 1)
+        if clause_ends(number)[0] in painter.scene.points
+    ]
+    if rows:
+        yield table("Clauses in the picture", ["Demand", "Clause", "Made true by"][: 2 + bool(model)], rows)
+    if model:
+        chips = "".join(f'<span class="{text[0] == "x"}">{text}</span>' for text in spelled(model[:_LITERALS]))
+        rest = f"<p>… and {len(model) - _LITERALS:,} more, which <code>multitm decode</code> prints.</p>"
+        yield f'<section><h2>The assignment that the routing encodes</h2><div class="chips">{chips}</div>'
+        yield f"{rest if len(model) > _LITERALS else ''}</section>\n"
+
+
+def blame_tables(painter: Painter, certificate: Certificate | None) -> Iterator[str]:
+    instance, findings = painter.instance, painter.findings
+    told = findings.explanation.certificate if findings.explanation else certificate
+    by_lemmas = isinstance(told, Infeasible) and isinstance(told.evidence, Proof)
+
+    def blamed(what: str, header: Sequence[str], weights: Mapping[Link, float], sizes: Mapping[Link, Fraction]) -> str:
+        rows = [
+            [ends(key), amount(size), f"{weights[key]:,}" if by_lemmas else percent(weights[key])]
+            for key, size in sizes.items()
+        ]
+        header = [*header, "Lemmas citing it" if by_lemmas else "Share"]
+        return table(f"{what} that the proof blames", header, rows, _rest(len(rows), len(weights), "most blamed"))
+
+    if links := {link: instance.links[link] for link in list(findings.links)[:_ROWS]}:
+        yield blamed("Links", ["Link", "Capacity"], findings.links, links)
+    matrices = findings.at_fault or range(len(instance.matrices))
+    largest = {
+        (source, end): max(instance.traffic[end][source][y] for y in matrices)
+        for source, end in list(findings.demands)[:_ROWS]
+    }
+    if largest:
+        yield blamed("Demands", ["Pair", "Demand" if len(matrices) == 1 else "Largest demand"], findings.demands, largest)
