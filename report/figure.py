@@ -58,7 +58,8 @@ def draw_figure(painter: Painter, views: Sequence[View], heading: str, path: Pat
             bottom = sheet.paragraph((column * pitch, bottom), line, pitch - _GAP, inks.SPLIT)
         y = max(y, bottom)
     y = _draw_legend(sheet, *painter.legend(views), y + 4, whole)
-    y = sheet.paragraph((0, y), painter.caption, whole, "#4c5868", is_centred=True)
+    caption = f"{painter.scene.caption} {painter.numbers_meaning}".strip()
+    y = sheet.paragraph((0, y), caption, whole, "#4c5868", is_centred=True)
     sheet.save(whole, y, path)
 
 
@@ -91,8 +92,9 @@ class _Sheet:
 
     def line(self, points: Sequence[Point], colour: str, width: float, is_dashed: bool = False) -> None:
         xs, ys = zip(*map(self.at, points), strict=True)
-        style = (0, (5 / width, 3 / width)) if is_dashed else "-"
-        line = Line2D(xs, ys, color=colour, linewidth=width * _POINTS, linestyle=style, solid_capstyle="butt", zorder=1)
+        line = Line2D(xs, ys, color=colour, linewidth=width * _POINTS, solid_capstyle="butt", zorder=1)
+        if is_dashed:
+            line.set_dashes([5 / width, 3 / width])
         self._axes.add_artist(line)
 
     def polygon(self, points: Sequence[Point], fill: str, edge: str = "none") -> None:
@@ -149,7 +151,7 @@ def _draw_view(sheet: _Sheet, painter: Painter, view: View) -> None:
         if not label.is_crowded:  # a veil over the links behind a name
             (x, y), (width, height) = sheet.at(label.corners()[0]), label.size
             sheet.add(Rectangle((x + 2, y + 1), width - 4, height - 2, facecolor="white", alpha=0.75, linewidth=0))
-    for node in painter.forks:
+    for node in scene.forks:
         sheet.fork(scene.points[node], scene.radius)
     for node, point in scene.points.items():
         sheet.node(point, scene.radius, inks.SENDER_FILL if node in view.senders else "white")

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
@@ -15,25 +16,25 @@ from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO, excerpt
 from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
 from multitm.model.routing import Routing, RoutingError, Splits
-from multitm.report.blame import blame
+from multitm.report.blame import blamed_links
 from multitm.report.explaining.explanation import Explanation, Fork, Loop
+from multitm.report.explaining.telling import explain_verified
 
 _MOST_USE = Decimal(10**9)  # keeps a wild overload within floats
-_JUST_OVER = math.nextafter(1, 2)
+_JUST_USED, _JUST_OVER = math.nextafter(0, 1), math.nextafter(1, 2)
 
 
 @dataclass
 class Findings:
-    """A routing that delivers gives `loads` and `use`. Evidence of infeasibility gives `blame` and `demands`."""
+    """A routing that delivers gives `loads` and `use`. Evidence of infeasibility gives `links` and `demands`."""
 
     verification: Verification | None = None
     explanation: Explanation | None = None
     routing: Routing | None = None
     loads: Sequence[Loads] = ()  # for each matrix
     use: Sequence[Mapping[Link, float]] = ()  # utilization, for each matrix
-    blame: Mapping[int, Mapping[Link, float]] = field(default_factory=dict)  # by matrix
-    links: Mapping[Link, float] = field(default_factory=dict)  # blamed in any matrix, the most blamed first
-    demands: Mapping[Pair, float] = field(default_factory=dict)
+    links: Mapping[Link, Sequence[int]] = field(default_factory=dict)  # the most blamed first, each with its matrices
+    demands: Sequence[Pair] = ()
     at_fault: Sequence[int] = ()  # matrices
     forks: Sequence[Fork] = ()
     loops: Sequence[Loop] = ()
@@ -42,6 +43,11 @@ class Findings:
     @property
     def is_rejected(self) -> bool:
         return self.verification is not None and not self.verification
+
+    @property
+    def is_by_flow(self) -> bool:
+        """Then each pair has splits of its own, and no node is a fork."""
+        return self.routing is not None and self.routing.kind == "flow"
 
     @cached_property
     def peaks(self) -> list[float]:
@@ -61,7 +67,9 @@ class Findings:
 
     @property
     def relevance(self) -> Mapping[Link, float]:
-        return self.links or (self.use[self.at_fault[0]] if self.overloaded else self.worst_use)
+        if self.links:
+            return {link: 1 / rank for rank, link in enumerate(self.links, 1)}
+        return self.use[self.at_fault[0]] if self.overloaded else self.worst_use
 
 
 def examine(instance: Instance, certificate: Certificate | None) -> Findings:
@@ -71,16 +79,17 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     verification = verify(instance, certificate)
     findings = Findings(verification)
     if isinstance(certificate, Feasible):
-        try:
+        with suppress(RoutingError):
             findings.loads = rounded_loads(instance, certificate.routing, ROUND_FLOOR)
             findings.routing, findings.use = certificate.routing, utilizations(instance, findings.loads)
-        except RoutingError:
-            pass
     if not verification:
         findings.at_fault = _matrix_named(instance, verification.reason, findings.peaks)
-    elif not isinstance(certificate, Feasible):
-        findings.blame, findings.links, findings.demands = blame(instance, certificate.evidence)
-        findings.at_fault = sorted(findings.blame)
+        return findings
+    told = findings.explanation = explain_verified(instance, certificate, findings.loads or None)
+    findings.forks, findings.loops = () if findings.is_by_flow else told.forks, told.loops
+    if not isinstance(certificate, Feasible):
+        findings.links, findings.demands = blamed_links(instance, told), told.demands
+        findings.at_fault, findings.clauses = sorted(told.matrices), told.clauses
     return findings
 
 
@@ -91,7 +100,7 @@ def utilizations(instance: Instance, loads: Sequence[Loads]) -> list[dict[Link, 
     def use(load: Fraction | Decimal, capacity: Fraction) -> float:
         (a, b), (c, d) = load.as_integer_ratio(), capacity.as_integer_ratio()
         if a * d <= b * c:
-            return a * d / (b * c)
+            return max(a * d / (b * c), _JUST_USED) if a else 0
         return max(_JUST_OVER, float(min(context.divide(a * d, b * c), _MOST_USE)))
 
     return [{link: use(load, instance.links[link]) for link, load in row.items()} for row in loads]

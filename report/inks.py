@@ -6,9 +6,9 @@ from decimal import ROUND_CEILING, Context
 from typing import Literal, NamedTuple
 
 RAMP = ("#3d8fc0", "#3fa37a", "#9dbb3a", "#eab225", "#e5762b", "#b71c1c")  # utilization from 0 to 1
-LIGHT_RAMP = ("#74b2dc", "#2f7fc1", "#15468f", "#0b1c47")  # from 0 to a low peak, where red would be a false alarm
+LIGHT_RAMP = ("#62a8d8", "#2f7fc1", "#15468f", "#0b1c47")  # from 0 to a low peak, where red would be a false alarm
 DARK, LOBE_FILL, LOBE_EDGE, SPLIT, DEMAND = "#1d2733", "#f3f5f9", "#c3cbd6", "#17509e", "#1c6b38"
-FORK_FILL, LOOP_GLOW, SENDER_FILL = "#ffd95a", "#bfe6ee", "#a9e0b8"
+FORK_FILL, LOOP_GLOW, SENDER_FILL = "#ffd95a", "#d5eff6", "#a9e0b8"
 LOOP_WIDTH = 13
 _LIGHT, _STEPS = 0.4, 50
 
@@ -28,8 +28,9 @@ class Key(NamedTuple):
 
 
 PLAIN = Ink("#6f7d90", 1.5)
-IDLE = Ink("#b9c1cc", 1.1, "idle")
-UNBLAMED = Ink(IDLE.colour, 1.1, "not blamed")
+IDLE = Ink("#aeb7c4", 1.2, "idle")
+BLAMED = Ink("#c1272d", 3.0, "blamed by the proof")
+UNBLAMED = Ink(IDLE.colour, 1.2, "not blamed")
 FULL = Ink(RAMP[-1], 3.4, "full")
 OVERLOADED = Ink("#e018a8", 4.2, "overloaded")
 CLAUSE = Ink("#6535b8", 2.6, "full, with a clause's traffic")
@@ -45,7 +46,7 @@ class Scale(NamedTuple):
     def up_to(cls, peak: float) -> "Scale":
         if peak > _LIGHT:
             return cls(1, RAMP)
-        return cls(float(Context(prec=1, rounding=ROUND_CEILING).create_decimal(f"{max(peak, 1e-4):.6g}")), LIGHT_RAMP)
+        return cls(float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{max(peak, 1e-4):.6g}")), LIGHT_RAMP)
 
     def ink(self, use: float) -> Ink:
         if not 0 < use <= 1:
@@ -55,8 +56,4 @@ class Scale(NamedTuple):
         part = level * (len(self.colours) - 1) - step
         low, high = (bytes.fromhex(colour[1:]) for colour in self.colours[step : step + 2])
         mixed = bytes(round(a + part * (b - a)) for a, b in zip(low, high, strict=True))
-        return Ink(f"#{mixed.hex()}", round(1.6 + 1.8 * level, 1))
-
-
-def blamed(weight: float, heaviest: float, is_graded: bool) -> Ink:
-    return Ink("#c1272d", round(1.8 + 1.8 * weight / heaviest, 1), "blamed" + ", the thicker the more" * is_graded)
+        return Ink(f"#{mixed.hex()}", round(1.8 + 1.8 * level, 1))

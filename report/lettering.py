@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from multitm.report.scene import Label, Point, Scene, Stroke, TextKind, between, moved
+from multitm.report.scene import Label, Point, Scene, Stroke, TextKind, between, diamond, moved
 
 _STEP = 5  # between the points that stand for a line or a text
 _TEXT, _NODE, _LINE = 1000, 300, 1  # the harm of covering one such point
+_ASIDE = 0.1  # and of each unit sideways, where a name may seem to be the next node's
 _AROUND = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
@@ -17,7 +18,7 @@ class Lettering:
     """Each text takes the best of its places, the first if they tie, and is then in the way of the next."""
 
     def __init__(self, scene: Scene) -> None:
-        self._radius = scene.radius
+        self._scene = scene
         self._centre = np.mean(list(scene.points.values()) or [(0, 0)], axis=0)
         self._taken = np.empty((0, 3))  # x, y, harm
         pieces = [piece for stroke in scene.strokes.values() for piece in pairwise(stroke.shifted())]
@@ -27,13 +28,15 @@ class Lettering:
         for label in scene.labels:
             self._cover(label)
 
-    def beside(self, point: Point, lines: Sequence[str], kind: TextKind) -> list[Label]:
+    def beside(self, node: str, lines: Sequence[str], kind: TextKind) -> list[Label]:
         """Lines of text next to a node, clear of its name if that is there too."""
-        labels = [Label(line, kind, point) for line in lines]
+        scene = self._scene
+        radius = diamond(scene.radius)[0][0] - 3 if node in scene.forks else scene.radius
+        labels = [Label(line, kind, scene.points[node]) for line in lines]
         width, pitch = max(label.size[0] for label in labels), labels[0].size[1]
 
         def block(x: int, y: int, gap: float) -> list[Label]:
-            gap = (self._radius + gap) * (0.7 if x and y else 1)
+            gap = (radius + gap) * (0.7 if x and y else 1)
             across, top = x * (gap + width / 2 + 2), y * gap + (y - 1) * pitch * len(lines) / 2
             return [label._replace(offset=(across, top + (row + 0.5) * pitch)) for row, label in enumerate(labels)]
 
@@ -51,7 +54,7 @@ class Lettering:
         return self._best([[Label(text, kind, at, (0, offset), angle)] for at in places for offset in offsets])[0]
 
     def _best(self, blocks: Sequence[Sequence[Label]]) -> list[Label]:
-        harms = [sum(map(self._harm, block)) for block in blocks]
+        harms = [sum(map(self._harm, block)) + _ASIDE * abs(block[0].offset[0]) for block in blocks]
         labels = [label._replace(is_crowded=min(harms) >= _TEXT) for label in blocks[harms.index(min(harms))]]
         for label in labels:
             self._cover(label)

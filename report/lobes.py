@@ -5,16 +5,15 @@ from there, so it meets no other node.
 """
 
 import heapq
-from collections import Counter
-from collections.abc import Container, Sequence
-from itertools import pairwise
+from collections.abc import Container, Iterable, Sequence
+from itertools import pairwise, zip_longest
 from statistics import fmean
 
+from multitm.model.extras.text import counted
 from multitm.model.instance import Instance
 from multitm.reduction.gadget import Layout, clause_ends, lobe_node
 from multitm.report.findings import Findings
 from multitm.report.scene import Box, Label, Point, Scene, Stroke, straight
-from multitm.report.wording import counted
 
 _LOBES, _CLAUSES = 4, 6
 _SOURCES, _ROOF, _MIDDLE, _FLOOR, _SINKS = 0, 85, 195, 292, 377  # heights
@@ -24,38 +23,50 @@ _V0, _G, _U, _COLUMNS, _PITCH, _GAP = 24, 48, 104, 140, 52, 12  # from a lobe's 
 
 def lobe_scene(instance: Instance, layout: Layout, findings: Findings, model: Sequence[int]) -> Scene:
     variables, clauses = _choose(layout, findings)
-    paths = [
-        layout.clause_path(number, literal)
-        for number in clauses
-        for literal in layout.positions[number - 1]
-        if abs(literal) in variables
-    ]
+    paths = _paths(layout, variables, clauses)
     scene = Scene({}, {}, [], "")
     for variable in variables:
         value = f" = {'true' if model[variable - 1] > 0 else 'false'}" if model else ""
         _add_lobe(scene, layout, variable, f"x{variable}{value}", {node for path in paths for node in path})
     _add_clauses(scene, clauses, paths)
+    forks = [fork.node for fork in findings.forks]
+    if not findings.links and not findings.is_by_flow:
+        forks += [lobe_node(variable, "g") for variable in variables]
+    scene.forks = [node for node in dict.fromkeys(forks) if node in scene.points]
     scene.labels.sort(key=lambda label: label.kind != "title")
     scene.strokes = {link: stroke for link, stroke in scene.strokes.items() if link in instance.links}
-    scene.clause_links = {link: (path[0], path[1]) for path in paths for link in pairwise(path)}
+    all_paths = _paths(layout, variables, range(1, len(layout.positions) + 1))
+    scene.clause_links = {link: (path[0], path[1]) for path in all_paths for link in pairwise(path)}
     scene.caption = _caption(layout, variables, clauses, findings)
     if all(instance.links[link] == 1 for link in scene.strokes):
         scene.caption += " Every capacity is 1."
     return scene
 
 
+def _paths(layout: Layout, variables: Container[int], clauses: Iterable[int]) -> list[list[str]]:
+    return [
+        layout.clause_path(number, literal)
+        for number in clauses
+        for literal in layout.positions[number - 1]
+        if abs(literal) in variables
+    ]
+
+
 def _choose(layout: Layout, findings: Findings) -> tuple[list[int], list[int]]:
     """The lobes at fault, or else those of the first clauses; and the clauses that lie most within those lobes."""
     count, numbers = layout.formula.variables, range(1, len(layout.positions) + 1)
     lobe_of = {lobe_node(variable, ""): variable for variable in range(1, count + 1)}
-    faults: Counter[int] = Counter()
-    for link in findings.links or findings.overloaded:
-        faults.update({lobe_of.get(node[: node.find(".") + 1], 0) for node in link} - {0})
+
+    def lobes(nodes: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(filter(None, (lobe_of.get(node[: node.find(".") + 1]) for node in nodes))))
+
+    forked = lobes(fork.node for fork in findings.forks)
+    loaded = lobes(node for link in findings.links or findings.overloaded for node in link)
+    at_fault = (lobe for both in zip_longest(forked, loaded) for lobe in both if lobe)  # the heads of both lists
     used = set(findings.clauses)
-    ranked = sorted(numbers, key=lambda number: (number not in used, -findings.demands.get(clause_ends(number), 0)))
-    forked = (lobe_of.get(fork.node[: fork.node.find(".") + 1], 0) for fork in findings.forks)
+    ranked = list(dict.fromkeys([*findings.clauses, *numbers]))
     leading = (abs(literal) for number in ranked[:20] for literal in layout.positions[number - 1])
-    candidates = dict.fromkeys([*filter(None, forked), *faults, *leading, *range(1, min(count, _LOBES) + 1)])
+    candidates = dict.fromkeys([*at_fault, *leading, *range(1, min(count, _LOBES) + 1)])
     variables = sorted(list(candidates)[:_LOBES])
 
     def inside(number: int) -> float:
@@ -70,17 +81,22 @@ def _add_lobe(scene: Scene, layout: Layout, variable: int, title: str, junctions
     left = scene.lobes[-1].right + _GAP if scene.lobes else 0
     g, h = lobe_node(variable, "g"), lobe_node(variable, "h")
     _add_node(scene, g, (left + _G, _MIDDLE), (-21, -1))
-    runs, last_column = [], 0.0
+    chains = {literal: layout.chain(literal) for literal in (variable, -variable)}
+    drawn = {
+        literal: [at for at, node in enumerate(chain) if at in (0, len(chain) - 1) or node in junctions]
+        for literal, chain in chains.items()
+    }
+    runs, last_rank = [], max(map(len, drawn.values())) - 2
+    last_column = _COLUMNS + _PITCH * (last_rank + 0.5)
     for literal, side in ((variable, -1), (-variable, 1)):
-        chain, u = layout.chain(literal), lobe_node(literal, "u")
-        kept = [at for at, node in enumerate(chain) if at in (0, len(chain) - 1) or node in junctions]
-        columns = [_V0, *(_COLUMNS + _PITCH * (rank + (side > 0) / 2) for rank in range(len(kept) - 1))]
+        chain, kept, u = chains[literal], drawn[literal], lobe_node(literal, "u")
+        ranks = [*range(len(kept) - 2), last_rank]
+        columns = [_V0, *(_COLUMNS + _PITCH * (rank + (side > 0) / 2) for rank in ranks)]
         for at, column in zip(kept, columns, strict=True):
             _add_node(scene, chain[at], (left + column, _MIDDLE + side * _CHAIN), (-13 * bool(at), 14 * side))
         _add_node(scene, u, (left + _U, _MIDDLE + side * _BYPASS), (3, 15 * side))
         runs += [chain[at : end + 1] for at, end in pairwise(kept)]
         runs += [[chain[-1], h], [chain[0], g], [g, u], [u, h]]
-        last_column = max(last_column, columns[-1])
     _add_node(scene, h, (left + last_column + 40, _MIDDLE), (13, 0))
     for run in runs:
         start, end = scene.points[run[0]], scene.points[run[-1]]
@@ -89,7 +105,6 @@ def _add_lobe(scene: Scene, layout: Layout, variable: int, title: str, junctions
             arrow_at = 21 / (end[0] - start[0])  # before the first column
         scene.strokes[run[0], run[1]] = straight(list(pairwise(run)), start, end, arrow_at)
     scene.lobes.append(Box(left, _ROOF, left + last_column + 64, _FLOOR))
-    scene.lobe_forks.append(g)
     label = Label(title, "title", (left, _ROOF))
     scene.labels.append(label._replace(offset=(label.size[0] / 2 + 8, 15)))
 
@@ -119,7 +134,7 @@ def _add_clauses(scene: Scene, clauses: Sequence[int], paths: Sequence[Sequence[
     scene.strokes = wires | scene.strokes
 
 
-def _curve(start: Point, end: Point, pieces: int = 24) -> list[Point]:
+def _curve(start: Point, end: Point, pieces: int = 32) -> list[Point]:
     """A Bézier curve that leaves and arrives heading down."""
     (x, y), across, down = start, end[0] - start[0], end[1] - start[1]
     parts = (piece / pieces for piece in range(pieces + 1))

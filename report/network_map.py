@@ -42,6 +42,7 @@ def network_scene(instance: Instance, findings: Findings) -> Scene:
 
     names_fit = is_small and all(text_width(short(node), "name") < 1.8 * _NAMED_RADIUS for node in nodes)
     scene.radius = _NAMED_RADIUS if names_fit else 8 if is_small else 5
+    scene.forks = list(dict.fromkeys(fork.node for fork in findings.forks if fork.node in shown))
     scene.strokes = {link: _stroke(link, scene, instance.links) for link in links}
     if names_fit:
         scene.labels = [Label(short(node), "name", point) for node, point in points.items()]
@@ -49,7 +50,7 @@ def network_scene(instance: Instance, findings: Findings) -> Scene:
         lettering = Lettering(scene)
         for node in dict.fromkeys([*marked, *(node for link in ranked for node in link), *nodes]):
             if node in shown:
-                scene.labels += lettering.beside(points[node], [short(node)], "name" if is_small else "node")
+                scene.labels += lettering.beside(node, [short(node)], "name" if is_small else "node")
     return scene
 
 
@@ -68,7 +69,7 @@ def _caption(instance: Instance, nodes: int, links: int, located: int) -> str:
             "around those that matter most."
         )
     if located:
-        sentences.append("Nodes are at their coordinates, moved apart where they crowd.")
+        sentences.append("Nodes follow their coordinates, though not to scale.")
     if 0 < located < nodes:
         others = "One without any stands" if nodes - located == 1 else f"The {nodes - located} without any stand"
         sentences.append(f"{others} among {'its' if nodes - located == 1 else 'their'} neighbours.")

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from importlib.resources import files
 
-from multitm.model import Certificate
+from multitm.model import Certificate, Feasible
+from multitm.model.extras.text import counted
 from multitm.model.routing import Splits
 from multitm.reduction.gadget import Layout
+from multitm.report.baseline import ecmp_baseline
 from multitm.report.findings import destination_splits
 from multitm.report.markup import only_in, select, table, text
-from multitm.report.page_map import MAP_STYLE, legend, picture
+from multitm.report.page_map import MAP_STYLE, legend, picture, points
 from multitm.report.page_summary import explanation, summary
 from multitm.report.page_tables import blame_tables, formula_tables, network_tables
 from multitm.report.scene import arrowhead
 from multitm.report.views import Painter, View
-from multitm.report.wording import counted, percent, short
+from multitm.report.wording import percent, short
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _ZOOM = (("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("whole", "Fit", "Show the whole picture"))
@@ -32,6 +34,9 @@ def page(
     """It opens at the view `first`."""
     instance, findings, scene = painter.instance, painter.findings, painter.scene
     title, assets = text(short(instance.name, 100) or "Routing instance"), files("multitm.report")
+    baseline = None
+    if findings.verification and isinstance(certificate, Feasible):
+        baseline = ecmp_baseline(instance, certificate, findings.loads)
     splits = {}
     if findings.routing:
         splits = dict(sorted(destination_splits(instance, findings.routing, scene.points).items()))
@@ -39,7 +44,7 @@ def page(
     yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
     yield f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{title}</title>\n'
     yield f"<style>{assets.joinpath('page.css').read_text('utf-8')}{MAP_STYLE}</style></head>\n<body><h1>{title}</h1>\n"
-    yield from summary(instance, certificate, findings, painter.names)
+    yield from summary(instance, certificate, findings, painter.names, baseline)
     if scene.points:
         yield from _figure(painter, views, first, list(splits))
     if findings.explanation:
@@ -47,8 +52,8 @@ def page(
     yield '<div class="tables">'
     if splits:
         yield table("Splits", ["Node", "Next hops"], [], attributes='id="splits" hidden')
-    yield from blame_tables(painter, certificate)
-    yield from formula_tables(painter, layout, model) if layout else network_tables(painter, views, first, certificate)
+    yield from blame_tables(painter)
+    yield from formula_tables(painter, layout, model) if layout else network_tables(painter, views, first, baseline)
     yield "</div>\n"
     if scene.points:
         data = json.dumps(_data(painter, views, splits), separators=(",", ":")).replace("<", "\\u003c")
@@ -65,20 +70,24 @@ def _figure(painter: Painter, views: Sequence[View], first: int, destinations: S
         together = "(worst of all)" if findings.use else "(all)"
         names = (together if view.matrix is None else painter.names[view.matrix] for view in views)
         yield select("Matrix", "matrix", names, first)
-    if findings.routing and destinations:
-        title = "Mean splits towards" if findings.routing.kind == "flow" else "Splits towards"
+    if destinations:
+        title = "Mean splits towards" if findings.is_by_flow else "Splits towards"
         yield select(title, "destination", ["(none)", *map(short, destinations)])
-    buttons = "".join(f'<button id="zoom-{name}" title="{tip}" aria-label="{tip}">{sign}</button>' for name, sign, tip in _ZOOM)
+    buttons = "".join(
+        f'<button id="zoom-{name}" title="{tip}" aria-label="{tip}">{sign}</button>' for name, sign, tip in _ZOOM
+    )
     yield f'<span class="zoom">{buttons}</span></div>\n'
     yield from picture(painter, views, first)
     for number, view in enumerate(views):
         yield f'<div class="legend" {only_in(number, first)}>{legend(*painter.legend([view]))}</div>\n'
-    caption, offered = painter.caption, sum(view.matrix is not None for view in views)
+    caption, offered = painter.scene.caption, sum(view.matrix is not None for view in views)
     if 0 < offered < len(painter.names) and not findings.links:
         which = "busiest " * bool(findings.use)
         caption += f" The list offers the {offered} {which}of {counted(len(painter.names), 'matrix', 'matrices')}."
     yield f'<figcaption><span id="towards" hidden></span>{text(caption)} '
-    yield '<span class="hint">Pinch, or scroll with Ctrl held, to zoom; then drag to move.</span></figcaption></figure>\n'
+    if painter.numbers_meaning:
+        yield f'<span class="near">{painter.numbers_meaning}</span><span class="far">Zoom in for the numbers.</span> '
+    yield '<span class="hint">To zoom, pinch or scroll with Ctrl held; to move, drag.</span></figcaption></figure>\n'
 
 
 def _data(painter: Painter, views: Sequence[View], splits: Mapping[str, Splits]) -> dict[str, object]:
@@ -92,7 +101,7 @@ def _data(painter: Painter, views: Sequence[View], splits: Mapping[str, Splits])
     return {
         "names": [short(node, 40) for node in nodes],
         "links": [[nodes[tail], nodes[head]] for tail, head in scene.strokes],
-        "inks": [[ink.colour, ink.width, " ".join(f"{x:.1f},{y:.1f}" for x, y in arrowhead(ink.width))] for ink in palette],
+        "inks": [[ink.colour, ink.width, points(arrowhead(ink.width))] for ink in palette],
         "views": [{"inks": [palette[ink] for ink in v.inks], "senders": [nodes[n] for n in v.senders]} for v in views],
         "splits": [
             [nodes[end], [[nodes[node], *_hops(row, nodes)] for node, row in sorted(table.items())]]

@@ -11,7 +11,10 @@ from multitm.report.wording import amount, ends
 
 # What the figures have too, and page.css therefore does not repeat.
 MAP_STYLE = (
-    "".join(f"text.{kind}{{font-size:{size}px;font-weight:{700 if kind in BOLD else 400}}}" for kind, size in TEXT_SIZES.items())
+    "".join(
+        f"text.{kind}{{font-size:{size}px;font-weight:{700 if kind in BOLD else 400}}}"
+        for kind, size in TEXT_SIZES.items()
+    )
     + f"text.split{{fill:{inks.SPLIT}}}text.demand{{fill:{inks.DEMAND}}}.sender{{fill:{inks.SENDER_FILL}}}"
     + f".lobe{{fill:{inks.LOBE_FILL};stroke:{inks.LOBE_EDGE}}}.fork{{fill:{inks.FORK_FILL}}}"
     + f".loop{{color:{inks.LOOP_GLOW};--width:{inks.LOOP_WIDTH}}}"
@@ -32,9 +35,9 @@ def picture(painter: Painter, views: Sequence[View], first: int) -> Iterator[str
         yield f'<g class="link{" run" * (len(stroke.links) > 1)}" '
         yield f'style="color:{ink.colour};--width:{ink.width};{_shift(stroke)}">'
         yield f"<title>{text(name)}, capacity {amount(painter.instance.links[link])}</title>{_line(stroke)}"
-        yield f'<polygon style="{_at(stroke.arrow, stroke.angle)}" points="{_points(arrowhead(ink.width))}"/></g>\n'
-    for node in painter.forks:
-        yield f'<polygon class="fork" style="{_at(scene.points[node])}" points="{_points(diamond(scene.radius))}"/>\n'
+        yield f'<polygon style="{_at(stroke.arrow, stroke.angle)}" points="{points(arrowhead(ink.width))}"/></g>\n'
+    for node in scene.forks:
+        yield f'<polygon class="fork" style="{_at(scene.points[node])}" points="{points(diamond(scene.radius))}"/>\n'
     for node, point in scene.points.items():
         role = ' class="sender"' * (node in views[first].senders)
         yield f'<circle{role} style="{_at(point)}" r="{scene.radius}"><title>{text(node)}</title></circle>\n'
@@ -53,7 +56,7 @@ def legend(scale: Scale | None, keys: Sequence[Key]) -> str:
     return "".join(entries)
 
 
-def _points(points: Iterable[Point]) -> str:
+def points(points: Iterable[Point]) -> str:
     return " ".join(f"{round(x, 1):g},{round(y, 1):g}" for x, y in points)
 
 
@@ -66,10 +69,12 @@ def _shift(stroke: Stroke) -> str:
 
 
 def _line(stroke: Stroke) -> str:
-    return f'<polyline points="{_points(stroke.line)}"/>'
+    return f'<polyline points="{points(stroke.line)}"/>'
 
 
 def _label(label: Label) -> str:
     x, y = label.offset[0], label.offset[1] + 0.35 * TEXT_SIZES[label.kind]
     kind = label.kind + " crowded" * label.is_crowded
-    return f'<text class="{kind}" style="{_at(label.at, label.angle)}" x="{x:.0f}" y="{y:.0f}">{text(label.text)}</text>'
+    return (
+        f'<text class="{kind}" style="{_at(label.at, label.angle)}" x="{x:.0f}" y="{y:.0f}">{text(label.text)}</text>'
+    )

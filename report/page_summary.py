@@ -5,20 +5,26 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 from multitm.model import Bounds, Certificate, Feasible, Infeasible, Instance
+from multitm.model.extras.text import counted
 from multitm.model.numbers import ZERO
 from multitm.model.routing import RoutingKind
+from multitm.report.baseline import Baseline
 from multitm.report.explaining.explanation import Explanation
 from multitm.report.findings import Findings
 from multitm.report.markup import text
 from multitm.report.scaling import Scales, largest_scale
-from multitm.report.wording import amount, counted, ends, percent, short
+from multitm.report.wording import amount, cost, ends, first_few, percent, short
 
 _NAMED_MATRICES = 4
 _FINEST_GAP = Fraction(1, 1000)  # in percent
 
 
 def summary(
-    instance: Instance, certificate: Certificate | None, findings: Findings, names: Sequence[str]
+    instance: Instance,
+    certificate: Certificate | None,
+    findings: Findings,
+    names: Sequence[str],
+    baseline: Baseline | None,
 ) -> Iterator[str]:
     counts = (
         counted(len(instance.nodes), "node"),
@@ -32,7 +38,8 @@ def summary(
     if findings.peaks:
         worst = max(findings.peaks)
         where = f", in {names[findings.peaks.index(worst)]}" * (len(names) > 1 and worst > 0)
-        yield _card(percent(worst), f"worst utilization{where}")
+        beside = f"; ECMP reaches {percent(max(baseline.peaks))}" if baseline else ""
+        yield _card(percent(worst), f"worst utilization{where}{beside}")
     if findings.verification and isinstance(certificate, Feasible) and certificate.bounds:
         yield _cost_card(certificate.bounds, certificate.kind)
     if findings.verification and isinstance(certificate, Infeasible):
@@ -81,26 +88,24 @@ def _cost_card(bounds: Bounds, kind: RoutingKind) -> str:
     gap = "with no useful bound" if bounds.upper else "the least possible"
     if bounds.lower > 0:
         above = amount(max(100 * bounds.upper / bounds.lower - 100, _FINEST_GAP), ROUND_CEILING, digits=2)
-        gap = f"at most {above}% above {optimum}, which is at least {amount(bounds.lower, ROUND_FLOOR)}"
-    return _card(amount(bounds.upper, ROUND_CEILING), f"{bounds.cost} cost, {gap}")
+        gap = f"at most {above}% above {optimum}, which is at least {cost(bounds.lower, ROUND_FLOOR)}"
+    return _card(cost(bounds.upper), f"{bounds.cost} cost, {gap}")
 
 
 def _fault_card(names: Sequence[str]) -> str:
-    listed = ", ".join(names[:_NAMED_MATRICES])
-    listed += f" and {len(names) - _NAMED_MATRICES:,} more" * (len(names) > _NAMED_MATRICES)
-    return _card(listed, "the matrix at fault" if len(names) == 1 else "the matrices at fault, which the proof combines")
+    return _card(
+        first_few(names, _NAMED_MATRICES), "the matrix at fault" if len(names) == 1 else "the matrices at fault"
+    )
 
 
 def _scale_card(scales: Scales, kind: RoutingKind) -> str:
     if scales.at_most == ZERO:
         return _card("No scale fits", "A demand has no path, however small it is made.")
     at_most = amount(scales.at_most, ROUND_CEILING)
-    proved = f"It is proved that no {kind} routing fits more than {at_most} times the demands."
-    if scales.at_most == 1:
-        proved = "The proof sets no limit below 1."
+    limit = "a scale of 1 or more" if scales.at_most == 1 else f"a scale above {at_most}"
+    proved = f"It is proved that no {kind} routing fits {limit}."
     if scales.fits:
-        fits = amount(scales.fits, ROUND_FLOOR)
-        found = f"A {kind} routing was found that fits every demand times {fits}."
-        return _card(f"× {fits} fits", f"{found} {proved}")
-    value = "below × 1" if scales.at_most == 1 else f"at most × {at_most}"
-    return _card(value, f"The largest scale of the demands that fits. {proved} No routing for less is at hand.")
+        value = f"Demands × {amount(scales.fits, ROUND_FLOOR)} fit"
+        return _card(value, f"A {kind} routing was found for that scale. {proved}")
+    value = "Largest scale: " + ("below 1" if scales.at_most == 1 else f"at most {at_most}")
+    return _card(value, f"{proved} Which smaller scale of the demands fits is not known.")

@@ -1,34 +1,24 @@
 """The tables below the picture. Each is whole, or says what it leaves out."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import ROUND_FLOOR
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Sequence
 
-from multitm.model import Certificate, Feasible, Infeasible
-from multitm.model.costs import CostName, network_cost
 from multitm.model.instance import Link
 from multitm.model.numbers import ZERO
-from multitm.model.proof import Proof
 from multitm.reduction.gadget import Layout, clause_ends
-from multitm.report.baseline import Baseline, ecmp_baseline
+from multitm.report.baseline import Baseline
 from multitm.report.markup import only_in, table
 from multitm.report.views import Painter, View
-from multitm.report.wording import amount, ends, percent, short
+from multitm.report.wording import amount, cost, ends, first_few, percent, short
 
 _ROWS, _LITERALS = 10, 120
+_TIE = 0.999  # a utilization above this share of another is no lower
 
 
-def network_tables(
-    painter: Painter, views: Sequence[View], first: int, certificate: Certificate | None
-) -> Iterator[str]:
+def network_tables(painter: Painter, views: Sequence[View], first: int, baseline: Baseline | None) -> Iterator[str]:
     instance, findings = painter.instance, painter.findings
-    baseline = None
-    if findings.use and findings.verification and isinstance(certificate, Feasible):
-        cost = certificate.bounds.cost if certificate.bounds else "mm1"
-        if baseline := ecmp_baseline(instance, cost):
-            own = certificate.bounds.upper if certificate.bounds else None
-            yield _comparison(painter, baseline, cost, own or network_cost(instance, findings.loads, cost, ROUND_FLOOR))
+    if baseline:
+        yield _comparison(findings.peaks, baseline)
     for number, view in enumerate(views):
         if findings.use:
             yield _busiest(painter, view.matrix, only_in(number, first))
@@ -38,21 +28,18 @@ def network_tables(
         yield _matrices(painter, baseline)
 
 
-def _comparison(painter: Painter, baseline: Baseline, cost: CostName, own: Fraction | None) -> str:
-    peaks = painter.findings.peaks
+def _comparison(peaks: Sequence[float], baseline: Baseline) -> str:
+    own = baseline.routings_cost
     rows = [["Worst utilization", percent(max(peaks)), percent(max(baseline.peaks))]]
-    if cost != "mlu":
-        rows.append([f"{cost} cost", *("infinite" if c is None else amount(c) for c in (own, baseline.cost))])
+    if baseline.cost_name != "mlu":
+        rows.append([f"{baseline.cost_name} cost", cost(own), cost(baseline.cost)])
     if len(peaks) > 1:
         pairs = list(zip(peaks, baseline.peaks, strict=True))
-        wins = sum(a < 0.999 * b for a, b in pairs), sum(b < 0.999 * a for a, b in pairs)
+        wins = sum(a < _TIE * b for a, b in pairs), sum(b < _TIE * a for a, b in pairs)
         rows.append(["Matrices where its worst link is lower", *(f"{count:,}" for count in wins)])
     note = "ECMP splits equally over shortest paths, where a link's length is 1 / capacity."
     if max(baseline.peaks) > 1:
         note += " Here it overloads a link."
-    elif own and baseline.cost and cost != "mlu":
-        change = float(own / baseline.cost - 1) if own < 1000 * baseline.cost else 0
-        note += f" This routing costs {percent(abs(change))} {'less' if change < 0 else 'more'}." * (abs(change) > 1e-3)
     return table("Compared with ECMP", ["", "This routing", "ECMP"], rows, note)
 
 
@@ -71,18 +58,18 @@ def _busiest(painter: Painter, matrix: int | None, attributes: str) -> str:
 def _demands(painter: Painter, matrix: int, attributes: str) -> str:
     demands = painter.instance.matrices[matrix].demands
     rows = [[ends(pair), amount(demands[pair])] for pair in heapq.nlargest(_ROWS + 2, demands, key=demands.__getitem__)]
-    note = _rest(len(rows), len(demands), "largest")
+    note = _rest(len(rows), len(demands), "the largest")
     return table(f"Demands in {painter.names[matrix]}", ["Pair", "Demand"], rows, note, attributes)
 
 
 def _matrices(painter: Painter, baseline: Baseline | None) -> str:
     matrices, peaks = painter.instance.matrices, painter.findings.peaks
     chosen: Iterable[int] = range(len(matrices))
-    which = "busiest" if peaks else "first"
+    which = "the busiest" if peaks else "the first"
     if len(matrices) > _ROWS and peaks:
         chosen = heapq.nlargest(_ROWS, chosen, key=peaks.__getitem__)
     elif len(matrices) > _ROWS and painter.findings.at_fault:
-        chosen, which = painter.findings.at_fault, "at fault"
+        chosen, which = painter.findings.at_fault, "those at fault"
     header = ["Name", "Weight", "Total demand", *["Worst link"] * bool(peaks), *["With ECMP"] * bool(baseline)]
     rows = [
         [painter.names[y], percent(float(matrices[y].weight)), amount(sum(matrices[y].demands.values(), ZERO))]
@@ -95,7 +82,7 @@ def _matrices(painter: Painter, baseline: Baseline | None) -> str:
 
 
 def _rest(shown: int, total: int, which: str) -> str:
-    return f"Showing {shown} of {total:,}: the {which}.".replace("the at", "those at") * (shown < total)
+    return f"Showing {shown} of {total:,}: {which}." * (shown < total)
 
 
 def formula_tables(painter: Painter, layout: Layout, model: Sequence[int]) -> Iterator[str]:
@@ -118,25 +105,24 @@ def formula_tables(painter: Painter, layout: Layout, model: Sequence[int]) -> It
         yield f"{rest if len(model) > _LITERALS else ''}</section>\n"
 
 
-def blame_tables(painter: Painter, certificate: Certificate | None) -> Iterator[str]:
-    instance, findings = painter.instance, painter.findings
-    told = findings.explanation.certificate if findings.explanation else certificate
-    by_lemmas = isinstance(told, Infeasible) and isinstance(told.evidence, Proof)
+def blame_tables(painter: Painter) -> Iterator[str]:
+    """In the explanation's order, except that what is in the picture comes first."""
+    instance, findings, drawn = painter.instance, painter.findings, set(painter.scene.points)
+    which = "those used most" if len(drawn) == len(instance.nodes) else "first those in the picture"
 
-    def blamed(what: str, header: Sequence[str], weights: Mapping[Link, float], sizes: Mapping[Link, Fraction]) -> str:
-        rows = [
-            [ends(key), amount(size), f"{weights[key]:,}" if by_lemmas else percent(weights[key])]
-            for key, size in sizes.items()
-        ]
-        header = [*header, "Lemmas citing it" if by_lemmas else "Share"]
-        return table(f"{what} that the proof blames", header, rows, _rest(len(rows), len(weights), "most blamed"))
+    def leading(keys: Iterable[Link]) -> list[Link]:
+        return sorted(keys, key=lambda key: not drawn.issuperset(key))[:_ROWS]
 
-    if links := {link: instance.links[link] for link in list(findings.links)[:_ROWS]}:
-        yield blamed("Links", ["Link", "Capacity"], findings.links, links)
+    if rows := [
+        [ends(link), amount(instance.links[link]), first_few([painter.names[y] for y in findings.links[link]], 2)]
+        for link in leading(findings.links)
+    ]:
+        note = _rest(len(rows), len(findings.links), which)
+        yield table("Links that the proof blames", ["Link", "Capacity", "Under"], rows, note)
     matrices = findings.at_fault or range(len(instance.matrices))
-    largest = {
-        (source, end): max(instance.traffic[end][source][y] for y in matrices)
-        for source, end in list(findings.demands)[:_ROWS]
-    }
-    if largest:
-        yield blamed("Demands", ["Pair", "Demand" if len(matrices) == 1 else "Largest demand"], findings.demands, largest)
+    if rows := [
+        [ends((source, end)), amount(max(instance.traffic[end][source][y] for y in matrices))]
+        for source, end in leading(findings.demands)
+    ]:
+        header = ["Pair", "Demand" if len(matrices) == 1 else "Largest demand"]
+        yield table("Demands that the proof blames", header, rows, _rest(len(rows), len(findings.demands), which))

@@ -59,7 +59,15 @@ def _by_coordinates(graph: networkx.Graph, known: Mapping[str, Point]) -> np.nda
     spots |= dict.fromkeys(missing, (given * stretch).mean(axis=0))
     for node in missing * 30:
         spots[node] = np.mean([spots[other] for other in graph[node] or [node]], axis=0)
-    return np.array([spots[node] for node in graph])
+    return _outliers_drawn_in(np.array([spots[node] for node in graph]))
+
+
+def _outliers_drawn_in(spots: np.ndarray) -> np.ndarray:
+    """One node across an ocean would leave little room for the rest."""
+    offsets = spots - np.median(spots, axis=0)
+    distances = np.linalg.norm(offsets, axis=1, keepdims=True)
+    near = 1.6 * np.quantile(distances, 0.85)
+    return np.asarray(offsets * np.minimum(1, (near + 0.05 * distances) / np.maximum(distances, 1e-300)))
 
 
 def _by_hops(graph: networkx.Graph, lowest: str | None) -> np.ndarray:
@@ -74,7 +82,7 @@ def _by_hops(graph: networkx.Graph, lowest: str | None) -> np.ndarray:
         down = towards / np.linalg.norm(towards)
         across = np.array([down[1], -down[0]])
     spots = np.column_stack([spots @ across, spots @ down])
-    return spots * (-1 if spots[0, 0] > 0 else 1, 1)  # the first node on the left
+    return np.asarray(spots * (-1 if spots[0, 0] > 0 else 1, 1))  # the first node on the left
 
 
 def _push_apart(spots: np.ndarray, distance: float) -> np.ndarray:

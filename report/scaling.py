@@ -19,12 +19,15 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import ONE, ZERO, exact, show
 from multitm.model.prices import lower_bound
 from multitm.model.rates import rounded_loads
-from multitm.model.routing import RoutingKind
+from multitm.model.routing import Routing, RoutingKind
 from multitm.solvers import optimize
+from multitm.solvers.budget import Budget
 from multitm.solvers.ecmp import ecmp_routing
 
-_SEARCH_SECONDS, _MOST_SECONDS = 1.0, 5.0  # the rest is for starting a process, and for verifying
-_MOST_SPLITS, _MOST_RATES, _FEW_SPLITS = 60_000, 300_000, 1_000  # beyond the first two, a search would not end in time
+_SEARCH_SECONDS, _MOST_SECONDS = 1.5, 5.0  # the rest is for starting a process, and for verifying
+_MOST_SPLITS, _MOST_RATES = 60_000, 300_000  # beyond these, a search would not end in time
+_FEW_RATES = 40_000  # up to here branching is quick, and it needs no compiler
+_GAP = 1e-4
 
 
 class Scales(NamedTuple):
@@ -42,22 +45,49 @@ def largest_scale(instance: Instance, kind: RoutingKind, certificates: Iterable[
     known = Scales(None, min((1 / lower_bound(instance, "mlu", prices) for prices in lengths), default=ONE))
     splits = len(instance.nodes) * len(instance.links)
     rates = len(instance.traffic) * len(instance.nodes) * len(instance.matrices)
-    if splits > (10 * _FEW_SPLITS if instance.reduction else _MOST_SPLITS) or rates > _MOST_RATES:
+    if splits > _MOST_SPLITS or rates > _MOST_RATES or (instance.reduction and not _is_small(instance)):
         return known
     with Worker() as worker, suppress(TimeoutError, WorkerDied, InputError):
-        method = "exact" if kind != "flow" and splits <= _FEW_SPLITS else "auto"
-        for found in worker.stream(_MOST_SECONDS, _search, instance, kind, method):
+        for found in worker.stream(_MOST_SECONDS, _search, instance, kind):
             known = Scales(max(known.fits or ZERO, found.fits or ZERO), min(known.at_most, found.at_most))
+            if known.fits and known.at_most < known.fits * (1 + 10 * _GAP):
+                break
     return known
 
 
-def _search(instance: Instance, kind: RoutingKind, method: str) -> Iterator[Scales]:
-    """ECMP is a routing of every kind. It also gives a scale at which the optimizer has a routing to improve."""
-    worst = network_cost(instance, rounded_loads(instance, ecmp_routing(instance), ROUND_CEILING), "mlu")
-    assert worst
-    yield Scales(1 / worst, ONE)
-    scale = exact(show(1 / (2 * worst), ROUND_FLOOR, digits=1))
+def _search(instance: Instance, kind: RoutingKind) -> Iterator[Scales]:
+    """ECMP is a routing of every kind. It also gives a scale at which the optimizers have a routing to improve."""
+    from scipy.sparse import csr_array
+
+    from multitm.solvers.branching.optimum import branch
+    from multitm.solvers.exact import Certifier
+    from multitm.solvers.network import Network
+
+    start = _scale_of(instance, ecmp_routing(instance))
+    yield Scales(start, ONE)
+    scale = exact(show(start * Fraction(9, 10), ROUND_FLOOR, digits=1))
     lighter = instance.scaled(scale)
-    best = optimize(lighter, kind, cost="mlu", method=method, gap=1e-4, timeout=_SEARCH_SECONDS).certificate
+    if _is_small(instance):
+        certifier = Certifier(lighter, Network.of(lighter))
+        by_table: RoutingKind = "destination" if kind == "flow" else kind
+        branched = branch(certifier, by_table, "mlu", _GAP, start=None, budget=Budget(_SEARCH_SECONDS))
+        if branched.splits is not None:
+            roundings = (certifier.routing(by_table, csr_array(branched.splits), digits) for digits in (3, 9))
+            fits = max((_scale_of(instance, rounded[0]) for rounded in roundings if rounded), default=start)
+            yield Scales(fits, scale / branched.bound if branched.bound and by_table == kind else ONE)
+        if by_table == kind:
+            return
+    best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=_SEARCH_SECONDS).certificate
     if isinstance(best, Feasible) and best.bounds and verify(lighter, best):
         yield Scales(scale / best.bounds.upper, scale / best.bounds.lower if best.bounds.lower > 0 else ONE)
+
+
+def _is_small(instance: Instance) -> bool:
+    return len(instance.traffic) * len(instance.nodes) * len(instance.links) <= _FEW_RATES
+
+
+def _scale_of(instance: Instance, routing: Routing) -> Fraction:
+    """From the verifier's own loads, rounded up."""
+    worst = network_cost(instance, rounded_loads(instance, routing, ROUND_CEILING), "mlu")
+    assert worst, "an infeasible instance has traffic"
+    return 1 / worst

@@ -68,12 +68,12 @@ class Scene:
     caption: str
     radius: float = 5
     is_small: bool = False  # there is room to write numbers on it
+    forks: list[str] = field(default_factory=list)
     lobes: list[Box] = field(default_factory=list)
-    lobe_forks: list[str] = field(default_factory=list)  # each lobe's g
     clause_links: dict[Link, Link] = field(default_factory=dict)  # link of a clause's path → that path's first link
 
     def bounds(self, notes: Sequence[Label], margin: float = 10) -> Box:
-        reach = self.radius + 6
+        reach = diamond(self.radius)[0][0]
         spots = [moved(point, (side, side)) for point in self.points.values() for side in (-reach, reach)]
         spots += [corner for label in [*self.labels, *notes] if not label.is_crowded for corner in label.corners()]
         spots += [corner for box in self.lobes for corner in (box[:2], box[2:])]

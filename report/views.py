@@ -10,7 +10,6 @@ from multitm.model.rates import carried_splits
 from multitm.report import inks
 from multitm.report.findings import Findings
 from multitm.report.inks import Ink, Key, Scale
-from multitm.report.lettering import Lettering
 from multitm.report.scene import Label, Scene
 from multitm.report.wording import amount, percent, short, told_apart
 
@@ -35,17 +34,19 @@ class Painter:
         self.instance, self.findings, self.scene = instance, findings, scene
         self.names = told_apart([matrix.name for matrix in instance.matrices])
         self.scale = Scale.up_to(max(findings.peaks, default=0))
-        forks = [fork.node for fork in findings.forks]
-        if not findings.links and not (findings.routing and findings.routing.kind == "flow"):
-            forks += scene.lobe_forks
-        self.forks = [node for node in dict.fromkeys(forks) if node in scene.points]
         rounds = (link for loop in findings.loops for link in pairwise([*loop.nodes, loop.nodes[0]]))
         self.loop_links = [link for link in dict.fromkeys(rounds) if link in scene.strokes]
         self._shares, self.listed_splits = self._splits()
 
+    @property
+    def depends_on_matrix(self) -> bool:
+        return bool(self.findings.use or self.findings.links or self.scene.is_small or self.scene.lobes)
+
     def view(self, matrix: int | None) -> View:
         """With None, every link at its worst."""
-        if matrix is not None:
+        if not (self.names and self.depends_on_matrix):
+            title = ""
+        elif matrix is not None:
             title = f"Matrix {self.names[matrix]}"
         else:
             title = "Each link in its worst matrix" if self.findings.use else "All matrices"
@@ -56,6 +57,8 @@ class Painter:
         senders = list(sent) if on_map else []
         if self.scene.lobes and matrix is not None:
             senders = [source for source, _ in self.instance.matrices[matrix].demands if source in self.scene.points]
+        if not (self.findings.links or self.scene.is_small or self.scene.lobes):  # a demand without a path
+            senders = [source for source, _ in self.findings.demands if source in self.scene.points]
         listed = [] if on_map or count > _MOST_LISTED else [f"{short(s)} {line}" for s in sent for line in sent[s]]
         return View(matrix, title, self._inks(matrix), senders, notes, listed)
 
@@ -70,20 +73,18 @@ class Painter:
             keys.append(Key("dashed", inks.DARK, "several links in a row"))
         if any(view.senders for view in views):
             keys.append(Key("sender", inks.SENDER_FILL, "sends traffic"))
-        if self.forks:
+        if self.scene.forks:
             keys.append(Key("fork", inks.FORK_FILL, "fork: one split for all matrices"))
         if self.loop_links:
             keys.append(Key("loop", inks.LOOP_GLOW, "loop"))
         return self.scale if has_scale else None, list(dict.fromkeys(keys))
 
     @property
-    def caption(self) -> str:
-        sentences = [self.scene.caption]
-        if self.scene.is_small and self.scene.strokes:
-            sentences.append("Links show load / capacity." if self.findings.use else "Links show their capacities.")
-        if self._shares:
-            sentences.append("Percentages are splits.")
-        return " ".join(filter(None, sentences))
+    def numbers_meaning(self) -> str:
+        if not (self.scene.is_small and self.scene.strokes):
+            return ""
+        on_links = "Links show load / capacity." if self.findings.use else "Links show their capacities."
+        return on_links + " Percentages are splits." * bool(self._shares)
 
     def _inks(self, matrix: int | None) -> list[Ink]:
         findings, strokes = self.findings, self.scene.strokes.values()
@@ -92,11 +93,8 @@ class Painter:
             return [self._load_ink(max(stroke.links, key=lambda link: use.get(link, 0)), use) for stroke in strokes]
         if not findings.links:
             return [inks.PLAIN] * len(strokes)
-        blame = findings.links if matrix is None else findings.blame.get(matrix, {})
-        heaviest = max(findings.links.values())
-        is_graded = min(findings.links.values()) < 0.9 * heaviest
-        weights = (max(blame.get(link, 0) for link in stroke.links) for stroke in strokes)
-        return [inks.blamed(weight, heaviest, is_graded) if weight else inks.UNBLAMED for weight in weights]
+        blamed = {link for link, matrices in findings.links.items() if matrix is None or matrix in matrices}
+        return [inks.UNBLAMED if blamed.isdisjoint(stroke.links) else inks.BLAMED for stroke in strokes]
 
     def _load_ink(self, link: Link, use: Mapping[Link, float]) -> Ink:
         if use.get(link) != 1:
@@ -135,9 +133,11 @@ class Painter:
         return {}, lines[:_MOST_LISTED] + rest if rest else lines
 
     def _notes(self, matrix: int | None, sent: Mapping[str, Sequence[str]]) -> list[Label]:
+        from multitm.report.lettering import Lettering  # with NumPy, which importing this package must not need
+
         scene, lettering = self.scene, Lettering(self.scene)
         loads = self.findings.loads if matrix is None else self.findings.loads[matrix : matrix + 1]
-        notes = [note for node, lines in sent.items() for note in lettering.beside(scene.points[node], lines, "demand")]
+        notes = [note for node, lines in sent.items() for note in lettering.beside(node, lines, "demand")]
         notes += [
             lettering.along(scene.strokes[link], percent(float(share)), "split", _NEAR_THE_TAIL)
             for link, share in self._shares.items()
@@ -146,5 +146,7 @@ class Painter:
             text = amount(self.instance.links[link])
             if loads:
                 text = f"{amount(max(row.get(link, 0) for row in loads))} / {text}"
-            notes.append(lettering.along(stroke, text, "load", _AT_THE_MIDDLE if self._shares else (0.5, *_AT_THE_MIDDLE)))
+            notes.append(
+                lettering.along(stroke, text, "load", _AT_THE_MIDDLE if self._shares else (0.5, *_AT_THE_MIDDLE))
+            )
         return notes

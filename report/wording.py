@@ -1,10 +1,10 @@
 """Numbers and names as a page or a figure spells them: short, and never rounded into something false."""
 
-import os
 import re
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from itertools import takewhile
 
 from multitm.model.extras.text import printable
 from multitm.model.instance import Link
@@ -15,7 +15,7 @@ _MATRIX_NAME = 24  # characters, which fit a phone's selector
 
 
 def amount(value: Fraction | Decimal | float, rounding: str = ROUND_HALF_EVEN, digits: int = 4) -> str:
-    """A load, a capacity or a cost. A bound names its rounding.
+    """A load, a capacity or a demand. A bound names its rounding.
 
     >>> [amount(value) for value in (9920, 83.77996, 2_500_000_000, 0.000012)]
     ['9,920', '83.78', '2.5G', '1.2×10⁻⁵']
@@ -28,6 +28,11 @@ def amount(value: Fraction | Decimal | float, rounding: str = ROUND_HALF_EVEN, d
     if prefix := _PREFIXES.get(power - power % 3):
         return f"{rounded.scaleb(power % 3 - power, context):f}{prefix}"
     return f"{rounded.scaleb(-power, context):f}×10{str(power).translate(_RAISED)}"
+
+
+def cost(value: Fraction | None, rounding: str = ROUND_CEILING) -> str:
+    """None stands for the `mm1` cost of a full link."""
+    return "infinite" if value is None else amount(value, rounding, digits=5)
 
 
 def percent(share: float) -> str:
@@ -44,14 +49,14 @@ def percent(share: float) -> str:
     return f"{text}%"
 
 
-def counted(number: int, singular: str, plural: str = "") -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
-
-
 def short(name: str, length: int = 22) -> str:
     """The middle goes, since names in a series differ at their ends."""
     name = printable(name)
     return name if len(name) <= length else f"{name[: (length - 1) // 2]}…{name[-(length // 2) :]}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def ends(link: Link) -> str:
@@ -64,9 +69,12 @@ def told_apart(names: Sequence[str]) -> list[str]:
     >>> told_apart([f"demandMatrix-abilene-zhang-5min-20040301-{hour}00" for hour in (11, 12)])
     ['…5min-20040301-1100', '…5min-20040301-1200']
     """
-    longest, shared = max(map(len, names), default=0), os.path.commonprefix(list(names))
-    if longest > _MATRIX_NAME and len(set(names)) > 1:
-        words = [match.end() for match in re.finditer(r"[\W_]", shared)] or [len(shared)]
+    longest = max(map(len, names), default=0)
+    if longest > _MATRIX_NAME:
+        shared = "".join(
+            a for a, _ in takewhile(lambda both: both[0] == both[1], zip(min(names), max(names), strict=False))
+        )
+        words = [match.end() for match in re.finditer(r"[\W_]", shared)] or [max(0, len(shared) - 8)]
         if cut := next((start for start in words if longest - start < _MATRIX_NAME), words[-1]):
             names = [f"…{name[cut:]}" for name in names]
     return [short(name, _MATRIX_NAME) or f"no. {number}" for number, name in enumerate(names, 1)]

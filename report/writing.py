@@ -11,8 +11,10 @@ from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
 from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.findings import Findings, examine
+from multitm.report.lobes import lobe_scene
 from multitm.report.scene import Scene
-from multitm.report.wording import short
+from multitm.report.views import Painter
+from multitm.report.wording import first_few, short
 
 _PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 
@@ -27,8 +29,6 @@ def write_report(
     `matrix` is a matrix's name or number from 1, several of those, or "all". A figure draws them side by side, and
     the page opens at the first.
     """
-    from multitm.report.views import Painter  # with it comes NumPy, which importing this package must not need
-
     kind = format_of(path, ("html", "htm", *FIGURE_FORMATS), default="html")
     asked = _matrices_named(instance, [matrix] if isinstance(matrix, str) else matrix)
     if kind in FIGURE_FORMATS and len(asked) > _MOST_PANELS:
@@ -44,7 +44,7 @@ def write_report(
     else:
         from multitm.report.page import page
 
-        offered, first = _offered(instance, findings, painter.scene, asked)
+        offered, first = _offered(painter, asked)
         write_text(path, page(painter, [painter.view(y) for y in offered], first, certificate, layout, model))
     return findings.verification
 
@@ -55,8 +55,7 @@ def _matrices_named(instance: Instance, names: Sequence[str]) -> list[int]:
         found = [y for y, matrix in enumerate(matrices) if matrix.name == name]
         found = found or [y for y in range(len(matrices)) if name in ("all", str(y + 1))]
         if not found and name != "all":
-            known = ", ".join(excerpt(matrix.name) for matrix in matrices[:3]) or "none"
-            known += f" and {len(matrices) - 3:,} more" * (len(matrices) > 3)
+            known = first_few([excerpt(matrix.name) for matrix in matrices], 3) or "none"
             raise InputError(f"no matrix has the name or number {excerpt(name)}; the instance has {known}")
         chosen += found
     return list(dict.fromkeys(chosen))
@@ -76,8 +75,6 @@ def _formula(
 
 def _scene(instance: Instance, findings: Findings, layout: Layout | None, model: Sequence[int]) -> Scene:
     if layout:
-        from multitm.report.lobes import lobe_scene
-
         return lobe_scene(instance, layout, findings, model)
     from multitm.report.network_map import network_scene
 
@@ -94,10 +91,10 @@ def _panels(instance: Instance, findings: Findings, scene: Scene) -> Sequence[in
     return findings.at_fault if len(findings.at_fault) == 1 else [None]
 
 
-def _offered(instance: Instance, findings: Findings, scene: Scene, asked: list[int]) -> tuple[list[int | None], int]:
+def _offered(painter: Painter, asked: list[int]) -> tuple[list[int | None], int]:
     """The views in a page's selector, and the one that it opens at. Of a long series, only the worst matrices."""
-    count = len(instance.matrices)
-    if not count or not (findings.use or findings.links or scene.is_small or scene.lobes):
+    findings, scene, count = painter.findings, painter.scene, len(painter.names)
+    if not (count and painter.depends_on_matrix):
         return [None], 0
     worst = heapq.nlargest(_MOST_ON_A_PAGE, range(count), key=findings.peaks.__getitem__) if findings.use else []
     others = () if findings.links and not scene.is_small else range(min(count, _MOST_ON_A_PAGE))

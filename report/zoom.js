@@ -7,6 +7,7 @@
   const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
   const LARGEST = 1.25; // of the natural size, for what is not zoomed
   const hasNamesInside = map.querySelector("circle").r.baseVal.value > 10;
+  const hasLobes = Boolean(map.querySelector(".lobe"));
   let whole; // the centre and scale at which everything shows
   let now;
 
@@ -16,18 +17,21 @@
     const textSize = clamp(now.scale, 0.88, LARGEST);
     map.setAttribute("viewBox", [now.x - across / 2, now.y - down / 2, across, down].join(" "));
     map.style.setProperty("--text", textSize / now.scale);
-    map.style.setProperty("--mark", (hasNamesInside ? textSize : clamp(now.scale, 0.45, LARGEST)) / now.scale);
+    map.style.setProperty("--mark", (hasNamesInside ? textSize : clamp(1.7 * now.scale, 0.42, Math.max(0.8, textSize))) / now.scale);
     map.classList.toggle("zoomed", now.scale > whole.scale * 1.01);
-    map.classList.toggle("tight", now.scale < 0.7);
+    map.classList.toggle("tight", now.scale < (hasLobes ? 0.5 : 0.68));
   }
 
   function thinLabels() {
     const labels = [...map.querySelectorAll("#all > text")];
     for (const label of labels) label.classList.remove("crowded");
     const taken = [];
-    const apart = (a, b) => a.right < b.left || b.right < a.left || a.bottom - 2 < b.top || b.bottom - 2 < a.top;
+    const gap = labels.length > 30 && now.scale < 0.5 && !hasLobes ? 16 : -2; // names must not bury a shrunken map
+    const frame = map.getBoundingClientRect();
+    const apart = (a, b) => Math.max(b.left - a.right, a.left - b.right, b.top - a.bottom, a.top - b.bottom) > gap;
+    const isCut = (box) => now === whole && (box.left < frame.left || box.right > frame.right);
     labels.map((label) => label.getBoundingClientRect()).forEach((box, number) => {
-      if (taken.every((other) => apart(box, other))) taken.push(box);
+      if (!isCut(box) && taken.every((other) => apart(box, other))) taken.push(box);
       else labels[number].classList.add("crowded");
     });
   }
@@ -41,7 +45,7 @@
       map.style.height = `${Math.max(box.height * scale + 12, scale < 0.7 ? 300 : 0)}px`;
       now = whole = { x: box.x + box.width / 2, y: box.y + box.height / 2, scale };
       apply();
-      if (scale >= 0.88) break;
+      if (scale >= 0.88 || scale < 0.3) break; // a crowded map needs its width more than its outer names
       box = document.getElementById("all").getBBox();
     }
     thinLabels();
@@ -106,4 +110,8 @@
     fitted = window.innerWidth;
   });
   fit();
+  if (hasLobes && whole.scale < 0.55) { // on a phone, start at the first lobe and at a size that can be read
+    map.style.height = `${0.8 * natural[3]}px`;
+    change(0.78 / whole.scale, [map.getBoundingClientRect().left, middle()[1]]);
+  }
 })();

@@ -1,8 +1,5 @@
-import html
-import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 from networks import decide
+from pages import in_browser, page
 
 from multitm.formats import write_instance
 from multitm.formats.files import read_bytes
@@ -22,17 +20,17 @@ from multitm.studies.generators import random_formula, random_network
 
 EXAMPLES = paper_examples()
 HOSTILE = "</script><img src=x>", '$\\bad{$ "><b>', "<!-- \x1b"
-PROBE = """<script>
-const links = () => [...document.querySelectorAll(".link")].map(link => link.getAttribute("color")).join();
+PROBE = """
+const links = () => [...document.querySelectorAll(".link")].map(link => link.style.color).join();
 const visible = () => [...document.querySelectorAll("section:not([hidden])")].map(section => section.innerText).join();
 const choose = (id, index) => { const box = document.getElementById(id); box.selectedIndex = index; box.onchange(); };
 const seen = [];
-for (const [id, index] of [["matrix", 0], ["matrix", 1], ["destination", 1]]) {
+for (const [id, index] of [["matrix", 1], ["matrix", 2], ["destination", 1]]) {
   choose(id, index);
   seen.push([links(), visible()]);
 }
-document.body.textContent = JSON.stringify({seen, injected: document.querySelectorAll("img, figure b, td b").length});
-</script>"""
+return {seen, injected: document.querySelectorAll("img, figure b, td b, p b").length};
+"""
 
 
 def hostile():
@@ -41,25 +39,11 @@ def hostile():
     return Instance(HOSTILE, {(a, c): 450, (b, c): 450, (a, b): 190, (b, a): 190}, matrices, "".join(HOSTILE))
 
 
-def page(tmp_path, instance, certificate):
-    write_report(instance, certificate, tmp_path / "page.html")
-    return (tmp_path / "page.html").read_text("utf-8")
-
-
 @pytest.mark.parametrize("routing", ["destination", "flow"])
 def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path, routing):
-    if not (browser := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
     text = page(tmp_path, hostile(), optimize(hostile(), routing).certificate)
     assert not re.search(r"https?:|url\(|href=", text)
-    (tmp_path / "probe.html").write_text(text.replace("</body>", PROBE + "</body>"), "utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    dump = subprocess.run(
-        [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120
-    )
-    found = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dump.stdout, re.DOTALL)[1]))
+    found = in_browser(tmp_path, text, PROBE)
     first, second, splits = found["seen"]
     assert found["injected"] == 0
     assert first[0] != second[0]
