@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from multitm.model.certificate import Feasible
 from multitm.model.costs import CostName, network_cost
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.rates import Loads, rounded_loads
 from multitm.report.findings import utilizations
@@ -28,6 +29,7 @@ def ecmp_baseline(instance: Instance, certificate: Feasible, routings_loads: Seq
     rates = len(instance.traffic) * nodes * len(instance.matrices)
     if instance.reduction or not 0 < rates <= _MOST_RATES or nodes * (nodes + len(instance.links)) > _MOST_STEPS:
         return None
+    announce("comparing with ECMP")
     loads = rounded_loads(instance, ecmp_routing(instance), ROUND_FLOOR)
     peaks = [max(row.values(), default=0) for row in utilizations(instance, loads)]
     name = certificate.bounds.cost if certificate.bounds else "mm1"

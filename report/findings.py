@@ -12,6 +12,7 @@ from functools import cached_property
 from multitm.checkers import Verification, verify
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.extras.ratios import splits_of
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO, excerpt
 from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
@@ -76,6 +77,7 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     """A rejected certificate shows nothing, except the loads of a routing that at least delivers."""
     if certificate is None:
         return Findings()
+    announce("verifying")
     verification = verify(instance, certificate)
     findings = Findings(verification)
     if isinstance(certificate, Feasible):

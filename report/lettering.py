@@ -10,7 +10,7 @@ from multitm.report.scene import Label, Point, Scene, Stroke, TextKind, between,
 
 _STEP = 5  # between the points that stand for a line or a text
 _TEXT, _NODE, _LINE = 1000, 300, 1  # the harm of covering one such point
-_ASIDE = 0.1  # and of each unit sideways, where a name may seem to be the next node's
+_ASIDE = 0.1  # and of each unit sideways, where in a crowd a name may seem to be the next node's
 _AROUND = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
@@ -54,7 +54,8 @@ class Lettering:
         return self._best([[Label(text, kind, at, (0, offset), angle)] for at in places for offset in offsets])[0]
 
     def _best(self, blocks: Sequence[Sequence[Label]]) -> list[Label]:
-        harms = [sum(map(self._harm, block)) + _ASIDE * abs(block[0].offset[0]) for block in blocks]
+        aside = 0 if self._scene.is_small else _ASIDE
+        harms = [sum(map(self._harm, block)) + aside * abs(block[0].offset[0]) for block in blocks]
         labels = [label._replace(is_crowded=min(harms) >= _TEXT) for label in blocks[harms.index(min(harms))]]
         for label in labels:
             self._cover(label)

@@ -9,14 +9,14 @@ from collections.abc import Container, Iterable, Sequence
 from itertools import pairwise, zip_longest
 from statistics import fmean
 
-from multitm.model.extras.text import counted
 from multitm.model.instance import Instance
+from multitm.model.numbers import counted
 from multitm.reduction.gadget import Layout, clause_ends, lobe_node
 from multitm.report.findings import Findings
 from multitm.report.scene import Box, Label, Point, Scene, Stroke, straight
 
 _LOBES, _CLAUSES = 4, 6
-_SOURCES, _ROOF, _MIDDLE, _FLOOR, _SINKS = 0, 85, 195, 292, 377  # heights
+_SOURCES, _ROOF, _MIDDLE, _FLOOR, _SINKS = 0, 85, 205, 302, 387  # heights
 _CHAIN, _BYPASS = 64, 25  # above and below the middle
 _V0, _G, _U, _COLUMNS, _PITCH, _GAP = 24, 48, 104, 140, 52, 12  # from a lobe's left edge, and between things
 

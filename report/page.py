@@ -6,7 +6,7 @@ from fractions import Fraction
 from importlib.resources import files
 
 from multitm.model import Certificate, Feasible
-from multitm.model.extras.text import counted
+from multitm.model.numbers import counted
 from multitm.model.routing import Splits
 from multitm.reduction.gadget import Layout
 from multitm.report.baseline import ecmp_baseline
@@ -47,11 +47,11 @@ def page(
     yield from summary(instance, certificate, findings, painter.names, baseline)
     if scene.points:
         yield from _figure(painter, views, first, list(splits))
+    if splits:
+        yield table("Splits", ["Node", "Next hops"], [], attributes='id="splits" hidden')
     if findings.explanation:
         yield from explanation(findings.explanation)
     yield '<div class="tables">'
-    if splits:
-        yield table("Splits", ["Node", "Next hops"], [], attributes='id="splits" hidden')
     yield from blame_tables(painter)
     yield from formula_tables(painter, layout, model) if layout else network_tables(painter, views, first, baseline)
     yield "</div>\n"

@@ -5,8 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 from multitm.model import Bounds, Certificate, Feasible, Infeasible, Instance
-from multitm.model.extras.text import counted
-from multitm.model.numbers import ZERO
+from multitm.model.numbers import ZERO, counted
 from multitm.model.routing import RoutingKind
 from multitm.report.baseline import Baseline
 from multitm.report.explaining.explanation import Explanation

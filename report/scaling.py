@@ -15,6 +15,7 @@ from multitm.checkers.worker import Worker, WorkerDied
 from multitm.model.certificate import Feasible, Infeasible, Lengths
 from multitm.model.costs import network_cost
 from multitm.model.errors import InputError
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.numbers import ONE, ZERO, exact, show
 from multitm.model.prices import lower_bound
@@ -47,6 +48,7 @@ def largest_scale(instance: Instance, kind: RoutingKind, certificates: Iterable[
     rates = len(instance.traffic) * len(instance.nodes) * len(instance.matrices)
     if splits > _MOST_SPLITS or rates > _MOST_RATES or (instance.reduction and not _is_small(instance)):
         return known
+    announce("looking for the largest scale that fits")
     with Worker() as worker, suppress(TimeoutError, WorkerDied, InputError):
         for found in worker.stream(_MOST_SECONDS, _search, instance, kind):
             known = Scales(max(known.fits or ZERO, found.fits or ZERO), min(known.at_most, found.at_most))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from multitm.checkers import Verification
 from multitm.formats.files import PathLike, write_text
 from multitm.model import Certificate, InputError, Instance
+from multitm.model.extras.stages import announce
 from multitm.model.numbers import excerpt
 from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
@@ -35,6 +36,7 @@ def write_report(
         raise InputError(f"{path}: a figure holds at most {_MOST_PANELS} matrices, and {len(asked):,} were chosen")
     findings = examine(instance, certificate)
     layout, model = _formula(instance, certificate, findings)
+    announce("drawing")
     painter = Painter(instance, findings, _scene(instance, findings, layout, model))
     if kind in FIGURE_FORMATS:
         from multitm.report.figure import draw_figure

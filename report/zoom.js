@@ -110,7 +110,7 @@
     fitted = window.innerWidth;
   });
   fit();
-  if (hasLobes && whole.scale < 0.55) { // on a phone, start at the first lobe and at a size that can be read
+  if (hasLobes && whole.scale < 0.5) { // where all would be tiny, start at the first lobe and at a size that can be read
     map.style.height = `${0.8 * natural[3]}px`;
     change(0.78 / whole.scale, [map.getBoundingClientRect().left, middle()[1]]);
   }
