@@ -29,7 +29,7 @@ def check(
     require_choice("the engine", engine, ENGINES)
     network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
     best = Verdict("unknown", "no engine gave an answer")
-    announce("starting the solver")
+    announce("loading the solver")
     with Worker() as worker:
         try:
             for verdict in worker.stream(timeout, verdicts, network, routing, engine):

@@ -2,19 +2,27 @@
 
 import random
 from fractions import Fraction
-from itertools import pairwise, permutations, product
+from itertools import islice, pairwise, permutations, product
 
 import networkx
 import numpy as np
 from scipy.optimize import linprog
 
 from multitm.checkers.decide import verdicts
+from multitm.checkers.presolve import Presolved
+from multitm.checkers.search.engine import Search
 from multitm.model import Instance, Matrix, Routing
 
 
 def decide(instance, kind="destination", engine="auto"):
     """`check` without its child process."""
     return list(verdicts(instance, kind, engine))[-1]
+
+
+def searched(instance, kind="destination", turns=40):
+    """The certificate of the search by SAT alone, or None. Which method answers `decide` depends on the clock."""
+    found = None if instance.unreachable_pair() else islice(Search(Presolved(instance), kind).steps(), turns)
+    return next((verdict.certificate for verdict in found or () if verdict and verdict.certified), None)
 
 
 def brute_force(formula):

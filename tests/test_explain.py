@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import brute_force, decide, disguised, tight_network
+from networks import brute_force, decide, disguised, searched, tight_network
 
 from multitm.checkers import verify
 from multitm.formats import read_certificate, write_certificate, write_instance
@@ -31,7 +31,9 @@ X_AND_NOT_X = reduce(Formula.from_clauses([[1], [-1]]))
 
 
 def told(instance, kind="destination", certificate=None):
-    explanation = explain(instance, certificate or decide(instance, kind).certificate)
+    explanation = explain(
+        instance, certificate or (kind != "flow" and searched(instance, kind)) or decide(instance, kind).certificate
+    )
     assert verify(instance, explanation.certificate)
     return explanation, " ".join(text for text, _ in explanation.paragraphs)
 
@@ -146,7 +148,7 @@ def test_a_short_proof_with_cases_is_told_claim_by_claim():
 
 def test_what_a_proof_does_not_need_is_left_out():
     instance = reduce(Formula.from_clauses([[1, 2], [1, -2], [-1, 2], [-1, -2]]))
-    proof = decide(instance).certificate.evidence
+    proof = searched(instance).evidence
     spare = Exceeds("x1.h", ("x1.g", "x1.u"), Fraction(9, 10))
     count, atom = len(proof.lemmas), len(proof.atoms) + 1
     shifted = [Step(clause, [hint + (hint > count) for hint in hints] + [999]) for clause, hints in proof.steps]

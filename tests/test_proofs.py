@@ -6,7 +6,7 @@ from fractions import Fraction as F
 from functools import cache
 
 import pytest
-from networks import decide, random_routing, tight_network
+from networks import decide, random_routing, searched, tight_network
 from pysat.solvers import Glucose4
 
 from multitm.checkers import verify
@@ -31,7 +31,7 @@ def refuted():
         (contradiction, "destination"),
     ]
     cases += [(tight_network(seed, (3, 4)), kind) for seed in range(150) for kind in ("destination", "loop-free")]
-    found = [(instance, decide(instance, kind).certificate) for instance, kind in cases]
+    found = [(instance, searched(instance, kind)) for instance, kind in cases]
     return [(i, c) for i, c in found if isinstance(c, Infeasible) and isinstance(c.evidence, Proof)]
 
 

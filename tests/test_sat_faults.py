@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -53,7 +54,7 @@ def test_a_full_temporary_folder_costs_only_the_certificate(tmp_path, room, caus
         capture_output=True,
         text=True,
     )
-    assert (result.returncode, result.stderr) == (1, "")
+    assert (result.returncode, re.sub(r"(?m)^ *\d+ s  .*\n", "", result.stderr)) == (1, "")
     assert result.stdout.startswith("infeasible, not certified") and cause in result.stdout
 
 
