@@ -21,7 +21,7 @@ from multitm.model.rates import carried_splits
 from multitm.model.routing import Routing, RoutingError
 from multitm.report.evaluation_page import write_evaluation_page
 from multitm.solvers.arrays import Floats
-from multitm.solvers.ecmp import METRICS, Metric, ecmp_routing
+from multitm.solvers.ecmp import METRICS, Metric, metric_lengths, shortest_ways
 from multitm.studies.utilizations import Series
 
 __all__ = ["Evaluation", "Performance", "Sample", "evaluate", "write_evaluation_csv", "write_evaluation_page"]
@@ -61,7 +61,8 @@ def evaluate(
         with located(name):
             usable[name] = _usable(instance, name, given)
     announce("finding ECMP's paths")
-    usable[ECMP] = ecmp_routing(instance, metric)
+    ways = shortest_ways(instance, metric_lengths(instance, metric), instance.traffic)  # only where traffic goes
+    usable[ECMP] = Routing("loop-free", {(None, destination): splits for destination, splits in ways})
     optima = _optima(instance) if optimum else None
     performances: list[Performance] = []
     for name, routing in usable.items():

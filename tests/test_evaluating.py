@@ -30,6 +30,7 @@ from multitm.model import (
     link_loads,
     network_cost,
 )
+from multitm.solvers.ecmp import METRICS, ecmp_routing
 from multitm.studies.evaluating import evaluate, write_evaluation_page
 
 SEEDS, KINDS = st.integers(0, 10**6), st.sampled_from(["flow", "destination"])
@@ -170,6 +171,13 @@ def test_only_a_given_routing_can_fail_the_command(command):
         ],
     )
     assert "direct.json: overloads a link in 1 of 2 matrices; peak on 'a' -> 'c' in 'h1'" in result.out
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_the_baseline_is_the_routing_that_optimize_calls_ecmp(metric):
+    instance, _ = just_full(3, "flow")
+    found = evaluate(instance, {"saved": ecmp_routing(instance, metric)}, metric=metric)
+    assert found.ecmp.peak > 0 and found.ecmp.samples == found.routings[0].samples
 
 
 def test_the_metric_chooses_the_paths_of_ecmp(command):
