@@ -30,7 +30,10 @@ def own_optima(instance: Instance) -> Iterator[float]:
         largest = demands.max() or 1.0  # as the unit, or a light matrix would drown in the LP's tolerances
         supplies = np.zeros((len(destinations), network.nodes))
         supplies[commodities, network.sources] = demands / largest
-        solution = program.route(supplies, Budget())
+        with (budget := Budget()).catching_interrupt():  # so that HiGHS stops at its next iteration
+            solution = program.route(supplies, budget)
+        if budget.interrupted:
+            raise KeyboardInterrupt
         if solution is None:
             raise InputError(f"matrix {excerpt(matrix.name)}: HiGHS finds no optimum for it; do without --optimum")
         rates, _ = solution
