@@ -86,7 +86,8 @@ def _comparisons(outcome: Outcome) -> Iterator[str]:
         yield f"free splits cost {figure(solution.free_cost)}{extra}"
     if solution.has_loops and cost and solution.loop_free_cost:
         plain = f"{figure(solution.loop_free_cost)}, which is {_beside(solution.loop_free_cost, cost)} this"
-        yield f"the routing has loops, and they pay: --loop-free would cost {plain}"
+        limit = "at most " if outcome.method == "exact" else ""  # the loop-free optimum was not proved
+        yield f"the routing has loops, and they pay: --loop-free would cost {limit}{plain}"
     elif solution.has_loops:
         yield "the routing has loops; no loop-free routing that fits was found"
     if solution.routing and not solution.complete:

@@ -67,9 +67,10 @@ def optimize(
     if complete:
         require_room(instance)
     budget = Budget(timeout, progress)
-    solution = _search(instance, request, budget) if instance.traffic else _idle(instance, request)
-    if complete or (complete is None and refine and is_worth_completing(instance, routing)):
-        solution = with_complete_tables(instance, solution, request)
+    with budget.catching_interrupt():
+        solution = _search(instance, request, budget) if instance.traffic else _idle(instance, request)
+        if complete or (complete is None and refine and is_worth_completing(instance, routing)):
+            solution = with_complete_tables(instance, solution, request)
     return replace(solution, interrupted=budget.interrupted)
 
 
@@ -85,7 +86,6 @@ def _search(instance: Instance, request: Request, budget: Budget) -> Solution:
     from multitm.solvers.run import Run
 
     solve = by_ecmp if request.method == "ecmp" else by_flow if request.kind == "flow" else by_destination
-    with budget.catching_interrupt():
-        run = Run(instance, request, budget)
-        solution = solve(run)
-        return replace(solution, ecmp=baseline(run)) if request.refine else solution
+    run = Run(instance, request, budget)
+    solution = solve(run)
+    return replace(solution, ecmp=baseline(run)) if request.refine else solution

@@ -28,7 +28,7 @@ from multitm.solvers.settings import Request
 # The shares of the gap that a search may use, then the choice among equals, and last the rounding.
 SEARCH_SHARE, CHOICE_SHARE, ROUNDING_SHARE = 0.99, 0.995, 0.999
 _BRINK = 1e-6  # this near to full, floats may not tell whether a link overflows
-_SCALE_DIGITS = 3
+_HEADROOM = 0.002  # left on the busiest link by the scale that fits, so that a search finds a routing there again
 
 
 class Run:
@@ -122,7 +122,7 @@ class Run:
         peak = max((matrix.max_utilization for matrix in matrices), default=0.0)
         if not loaded or peak < 1:
             return failure
-        scale = show(Fraction((1 - 1e-12) / peak), ROUND_FLOOR, _SCALE_DIGITS)  # floats err by far less
+        scale = show(Fraction((1 - _HEADROOM) / peak), ROUND_FLOOR, digits=4)
         return replace(failure, overloading=loaded.routing, matrices=matrices, fitting_scale=float(scale))
 
     def _by_matrix(self, loads: Sequence[Loads]) -> list[MatrixResult]:

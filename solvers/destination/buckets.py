@@ -23,7 +23,7 @@ from multitm.solvers.settings import Request
 _WARMTHS = (1e-3, 3e-4, 1e-4, 1e-3, 3e-4, 3e-5)  # each start's first temperature, as a share of the cost
 _COLD = 1e-6
 _STEPS = 40  # temperatures in one cooling
-_WORK = 3e6  # moves × matrices at one temperature
+_WORK = 2e5  # sweeps × destinations × nodes × matrices, at one temperature
 _MOST_SWEEPS = 60
 _POINTS = 4096  # in a table of the energy. The corners of `pwl` are among them.
 _SHARPNESS = (40, 400)  # at the start and the end of a cooling

@@ -1,6 +1,7 @@
 """The default method: descend on the splits themselves, from several starts, under an ever less smoothed cost."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,6 +10,7 @@ from multitm.solvers.arrays import Floats
 from multitm.solvers.budget import Budget
 from multitm.solvers.destination.moves import improve_all
 from multitm.solvers.destination.problem import Candidate, Problem
+from multitm.solvers.destination.sample import LONG_SERIES, Sample
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.smoothing import SmoothCost
 from multitm.solvers.splits import rounded_splits
@@ -17,7 +19,7 @@ _FIRST, _AGAIN, _POLISH = (3, 1, 0.3, 0.1), (10, 5, 3, 2, 1, 0.5, 0.3, 0.1), (0.
 _STEPS, _PASSES = 20, 3  # multiplier updates at one width, and passes before each
 _ROUNDINGS = ((1e-2, 2), (1e-3, 3), (1e-3, 4), (1e-3, 6), (1e-4, 6), (1e-4, 9), (1e-6, 9))  # least split, decimals
 ALL_DIGITS = 12  # of a split that may not be shortened
-_SINGLES, _RANDOM_MIXES, _RESTARTS = 4, 3, 6
+_SINGLES, _RANDOM_MIXES, _RESTARTS, _SAMPLES = 4, 3, 6, 8
 _JUST_FITS = 0.999  # a worst utilization
 
 
@@ -32,6 +34,10 @@ class Descent:
         return self.budget.spent or self.best.within(self.goal)
 
     def run(self, seed: int) -> Candidate:
+        is_long = len(self.problem.network.weights) > LONG_SERIES
+        return self._by_samples(seed) if is_long else self._from_all_starts(seed)
+
+    def _from_all_starts(self, seed: int) -> Candidate:
         starts = [self.best]
         self._descend(self.best.splits, _FIRST)
         for splits in self._mixes(seed):
@@ -43,13 +49,35 @@ class Descent:
         if self.best.overload and self.problem.name != "mlu":
             by_peak = Problem(self.problem.network, "mlu")
             relieved = Descent(by_peak, self.flow, loop_free=self.loop_free, goal=_JUST_FITS, budget=self.budget)
-            self._descend(relieved.run(seed).splits, _POLISH)
+            self._descend(relieved._from_all_starts(seed).splits, _POLISH)
         for _ in range(_RESTARTS):  # smoothing again lets it out of a shallow minimum
             before = self.best
             self._descend(before.splits, _AGAIN)
             if self.best.overload == before.overload and self.best.cost >= before.cost * (1 - 2e-5):
                 break
         return self.polish(self.best.splits)
+
+    def _by_samples(self, seed: int) -> Candidate:
+        """Search on a few of the matrices, and add those in which its result turns out to load a link most."""
+        problem, sample = self.problem, Sample(self.problem)
+        for splits in islice(self._mixes(seed), 2):
+            self._offer(problem.judge(splits))
+        self.best_start = found = self.best
+        goal = self.goal if problem.name == "mlu" else 0.0  # a sample's mean cost says little about the bound
+        for number in range(_SAMPLES):
+            if self.done or not sample.grow(found.splits):
+                break
+            # A sample's costs are not those of the series, so progress shows the best of the latter.
+            budget = Budget(0.7 * self.budget.remaining(), lambda *_: self._offer(self.best), whole=self.budget)
+            scout = Descent(sample.problem(), self.flow, loop_free=self.loop_free, goal=goal, budget=budget)
+            if number:
+                scout._descend(found.splits, _FIRST)
+            found = scout.polish(scout.best.splits) if number else scout._from_all_starts(seed)
+            self._offer(judged := problem.judge(found.splits))
+            is_faithful = judged.cost <= found.cost * (1 + 1e-9) if problem.name == "mlu" else number > 0
+            if is_faithful and not judged.overload:
+                break
+        return self.best if problem.name == "mlu" else self.polish(self.best.splits)
 
     def polish(self, start: Floats) -> Candidate:
         """A short descent, from splits that are already good."""

@@ -99,22 +99,29 @@ class _Search:
     def _chosen(self, best: Candidate, lead: float) -> Solution:
         """The answer, with the most desirable of the routings that are as good as `best`."""
         run, request = self.run, self.request
-        chosen, rival = best, None  # the rival has no loops, and costs too much
+        choices, rival = [best], None  # the most desirable comes last. The rival has no loops, and costs too much.
         if request.refine and not best.overload:
             allowed = run.allowed(best.cost, self.bound, CHOICE_SHARE)
             plain = self._without_loops(best, allowed)
-            chosen, rival = (plain, None) if plain.within(allowed) else (best, plain)
+            if plain.within(allowed):
+                choices.append(plain)
+            else:
+                rival = plain
             if request.cost == "mlu":
                 loop_free = self.loop_free or rival is None
                 budget = run.budget.part(share=0.3 if request.buckets else 1)
-                chosen = eased(
-                    self.problem, chosen, allowed=allowed, loop_free=loop_free, bound=self.bound, budget=budget
+                choices.append(
+                    eased(
+                        self.problem, choices[-1], allowed=allowed, loop_free=loop_free, bound=self.bound, budget=budget
+                    )
                 )
         if request.buckets:
-            return self._in_buckets(request.buckets, chosen, rival)
+            return self._in_buckets(request.buckets, choices[-1], rival)
         limits = [self.goal, lead, run.allowed(best.cost, self.bound, ROUNDING_SHARE)]
-        solution = self._certified(chosen, limits) or (None if chosen is best else self._certified(best, limits))
-        return _beside(solution, rival) if solution else self._not_found(best)
+        for choice in reversed(choices):
+            if solution := self._certified(choice, limits):
+                return _beside(solution, rival)
+        return self._not_found(best)
 
     def _without_loops(self, best: Candidate, allowed: float) -> Candidate:
         """The best loop-free routing that is found. One that costs no more than `allowed` ends the search."""
