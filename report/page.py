@@ -6,7 +6,6 @@ from fractions import Fraction
 from importlib.resources import files
 
 from multitm.model import Certificate, Feasible
-from multitm.model.numbers import counted
 from multitm.model.routing import Splits
 from multitm.reduction.gadget import Layout
 from multitm.report.baseline import ecmp_baseline
@@ -82,8 +81,8 @@ def _figure(painter: Painter, views: Sequence[View], first: int, destinations: S
         yield f'<div class="legend" {only_in(number, first)}>{legend(*painter.legend([view]))}</div>\n'
     caption, offered = painter.scene.caption, sum(view.matrix is not None for view in views)
     if 0 < offered < len(painter.names) and not findings.links:
-        which = "busiest " * bool(findings.use)
-        caption += f" The list offers the {offered} {which}of {counted(len(painter.names), 'matrix', 'matrices')}."
+        caption += f" The list offers {offered} of {len(painter.names):,} matrices"
+        caption += ", the busiest among them." if findings.use else "."
     yield f'<figcaption><span id="towards" hidden></span>{text(caption)} '
     if painter.numbers_meaning:
         yield f'<span class="near">{painter.numbers_meaning}</span><span class="far">Zoom in for the numbers.</span> '

@@ -104,7 +104,10 @@ def _scale_card(scales: Scales, kind: RoutingKind) -> str:
     limit = "a scale of 1 or more" if scales.at_most == 1 else f"a scale above {at_most}"
     proved = f"It is proved that no {kind} routing fits {limit}."
     if scales.fits:
-        value = f"Demands × {amount(scales.fits, ROUND_FLOOR)} fit"
-        return _card(value, f"A {kind} routing was found for that scale. {proved}")
-    value = "Largest scale: " + ("below 1" if scales.at_most == 1 else f"at most {at_most}")
-    return _card(value, f"{proved} Which smaller scale of the demands fits is not known.")
+        fits = amount(scales.fits, ROUND_FLOOR)
+        value = fits if fits == at_most else f"{fits} to {at_most}"
+        found = f"A {kind} routing was found for the demands times {fits}."
+    else:
+        value = "below 1" if scales.at_most == 1 else f"at most {at_most}"
+        found = "No routing is at hand for smaller demands."
+    return _card(f"Largest scale: {value}", f"{found} {proved}")

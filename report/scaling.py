@@ -50,14 +50,14 @@ def largest_scale(instance: Instance, kind: RoutingKind, certificates: Iterable[
         return known
     announce("looking for the largest scale that fits")
     with Worker() as worker, suppress(TimeoutError, WorkerDied, InputError):
-        for found in worker.stream(_MOST_SECONDS, _search, instance, kind):
+        for found in worker.stream(_MOST_SECONDS, _search, instance, kind, _SEARCH_SECONDS):
             known = Scales(max(known.fits or ZERO, found.fits or ZERO), min(known.at_most, found.at_most))
             if known.fits and known.at_most < known.fits * (1 + 10 * _GAP):
                 break
     return known
 
 
-def _search(instance: Instance, kind: RoutingKind) -> Iterator[Scales]:
+def _search(instance: Instance, kind: RoutingKind, seconds: float) -> Iterator[Scales]:
     """ECMP is a routing of every kind. It also gives a scale at which the optimizers have a routing to improve."""
     from scipy.sparse import csr_array
 
@@ -72,14 +72,14 @@ def _search(instance: Instance, kind: RoutingKind) -> Iterator[Scales]:
     if _is_small(instance):
         certifier = Certifier(lighter, Network.of(lighter))
         by_table: RoutingKind = "destination" if kind == "flow" else kind
-        branched = branch(certifier, by_table, "mlu", _GAP, start=None, budget=Budget(_SEARCH_SECONDS))
+        branched = branch(certifier, by_table, "mlu", _GAP, start=None, budget=Budget(seconds))
         if branched.splits is not None:
             roundings = (certifier.routing(by_table, csr_array(branched.splits), digits) for digits in (3, 9))
             fits = max((_scale_of(instance, rounded[0]) for rounded in roundings if rounded), default=start)
             yield Scales(fits, scale / branched.bound if branched.bound and by_table == kind else ONE)
         if by_table == kind:
             return
-    best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=_SEARCH_SECONDS).certificate
+    best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=seconds).certificate
     if isinstance(best, Feasible) and best.bounds and verify(lighter, best):
         yield Scales(scale / best.bounds.upper, scale / best.bounds.lower if best.bounds.lower > 0 else ONE)
 

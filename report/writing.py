@@ -21,7 +21,7 @@ _PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 
 
 def write_report(
-    instance: Instance, certificate: Certificate | None, path: PathLike, *, matrix: str | Sequence[str] = ()
+    instance: Instance, certificate: Certificate | None, path: PathLike, *, matrix: str | int | Sequence[str | int] = ()
 ) -> Verification | None:
     """Write one self-contained page or, if the name ends in .pdf, .png or .svg, just its picture.
 
@@ -31,7 +31,7 @@ def write_report(
     the page opens at the first.
     """
     kind = format_of(path, ("html", "htm", *FIGURE_FORMATS), default="html")
-    asked = _matrices_named(instance, [matrix] if isinstance(matrix, str) else matrix)
+    asked = _matrices_named(instance, [matrix] if isinstance(matrix, str | int) else matrix)
     if kind in FIGURE_FORMATS and len(asked) > _MOST_PANELS:
         raise InputError(f"{path}: a figure holds at most {_MOST_PANELS} matrices, and {len(asked):,} were chosen")
     findings = examine(instance, certificate)
@@ -51,11 +51,11 @@ def write_report(
     return findings.verification
 
 
-def _matrices_named(instance: Instance, names: Sequence[str]) -> list[int]:
+def _matrices_named(instance: Instance, names: Sequence[str | int]) -> list[int]:
     matrices, chosen = instance.matrices, list[int]()
     for name in names:
         found = [y for y, matrix in enumerate(matrices) if matrix.name == name]
-        found = found or [y for y in range(len(matrices)) if name in ("all", str(y + 1))]
+        found = found or [y for y in range(len(matrices)) if name in ("all", y + 1, str(y + 1))]
         if not found and name != "all":
             known = first_few([excerpt(matrix.name) for matrix in matrices], 3) or "none"
             raise InputError(f"no matrix has the name or number {excerpt(name)}; the instance has {known}")

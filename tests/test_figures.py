@@ -99,7 +99,7 @@ def test_a_small_figure_has_capacities_demands_and_splits_for_both_matrices(tmp_
 
 
 @pytest.mark.parametrize(
-    ("matrix", "titles"), [("R2", ["R2"]), ("1", ["R1"]), (["R2", "R1", "2"], ["R2", "R1"]), ("all", ["R1", "R2"])]
+    ("matrix", "titles"), [("R2", ["R2"]), (1, ["R1"]), (["R2", "R1", "2"], ["R2", "R1"]), ("all", ["R1", "R2"])]
 )
 def test_the_choice_of_matrix(tmp_path, matrix, titles):
     found = texts(tmp_path, reduce(Formula(1, ((1,),))), None, matrix=matrix)

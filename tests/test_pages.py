@@ -53,6 +53,13 @@ return found;
 """
 
 
+@pytest.fixture(autouse=True)
+def no_hurry(monkeypatch):
+    """So that what the search for a scale finds does not depend on the machine's load."""
+    monkeypatch.setattr("multitm.report.scaling._SEARCH_SECONDS", 100)
+    monkeypatch.setattr("multitm.report.scaling._MOST_SECONDS", 200)
+
+
 def ring(size, demands, capacity=1_234_567):
     """Each matrix sends one demand to the next node but one."""
     nodes = [f"a-router-called-{number}" for number in range(size)]
@@ -112,7 +119,7 @@ def test_an_infeasible_page_names_its_matrix_and_blames_no_faint_link(tmp_path):
     lengths |= {link: Fraction(1) for link in instance.links if link[0] == instance.nodes[0]}
     text = page(tmp_path, instance, Infeasible("destination", Lengths([{}, lengths, {}])))
     assert chosen(text).endswith("-0001") and "-0001 the matrix at fault" in words(text)
-    assert "Demands × 0.6666 fit" in words(text) and "a scale above 0.6667" in words(text)
+    assert "found for the demands times 0.6666" in words(text) and "a scale above 0.6667" in words(text)
     assert re.search("Links that the proof blames.*?</table>", text)[0].count("→") == 2
 
 
@@ -148,7 +155,7 @@ def test_a_routing_is_set_beside_ecmp(tmp_path):
 def test_a_long_light_series_gives_a_small_page_with_short_numbers(tmp_path):
     instance = ring(12, [Fraction(1 + y * 7919 % 1000, 7) for y in range(1000)])
     text = page(tmp_path, instance, by_ecmp(instance))
-    assert len(text) < 150_000 and "the 50 busiest of 1,000 matrices" in text
+    assert len(text) < 150_000 and "50 of 1,000 matrices" in text
     assert not re.search(r"\de[-+]\d|[\d.,]{8}(?!\d*-)| 0\.0%", without_explanation(text))
     data = json.loads(re.search(r'application/json">(.*?)</script>', text)[1])
     assert max(width for _, width, _ in data["inks"]) > 3  # the scale ends near the peak, however low that is
