@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from functools import cached_property
 
 from multitm.checkers import Verification, verify
+from multitm.checkers.verifier.claims import check_feasible
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.extras.ratios import splits_of
 from multitm.model.extras.stages import announce
@@ -17,6 +17,7 @@ from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO, excerpt
 from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
 from multitm.model.routing import Routing, RoutingError, Splits
+from multitm.model.rules.rejection import Rejection
 from multitm.report.blame import blamed_links
 from multitm.report.explaining.explanation import Explanation, Fork, Loop
 from multitm.report.explaining.telling import explain_verified
@@ -78,13 +79,9 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     if certificate is None:
         return Findings()
     announce("verifying")
-    verification = verify(instance, certificate)
-    findings = Findings(verification)
-    if isinstance(certificate, Feasible):
-        with suppress(RoutingError):
-            findings.loads = rounded_loads(instance, certificate.routing, ROUND_FLOOR)
-            findings.routing, findings.use = certificate.routing, utilizations(instance, findings.loads)
-    if not verification:
+    findings = _of_routing(instance, certificate) if isinstance(certificate, Feasible) else None
+    findings = findings or Findings(verify(instance, certificate))
+    if (verification := findings.verification) is not None and not verification:
         findings.at_fault = _matrix_named(instance, verification.reason, findings.peaks)
         return findings
     told = findings.explanation = explain_verified(instance, certificate, findings.loads or None)
@@ -95,8 +92,24 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     return findings
 
 
+def _of_routing(instance: Instance, certificate: Feasible) -> Findings | None:
+    """The verifier's check, on loads that then serve the picture too. None unless the routing delivers."""
+    routing = certificate.routing
+    try:
+        loads = rounded_loads(instance, routing, ROUND_CEILING)
+        verification = Verification(True, certificate.claim, check_feasible(instance, certificate, loads))
+        use = [{link: min(value, 1) for link, value in row.items()} for row in utilizations(instance, loads)]
+    except RoutingError:
+        return None
+    except Rejection as rejection:
+        verification = Verification(False, certificate.claim, str(rejection))
+        loads = rounded_loads(instance, routing, ROUND_FLOOR)  # so that only a true overload is above 1
+        use = utilizations(instance, loads)
+    return Findings(verification, routing=routing, loads=loads, use=use)
+
+
 def utilizations(instance: Instance, loads: Sequence[Loads]) -> list[dict[Link, float]]:
-    """From loads that are rounded down, so that only a true overload is above 1."""
+    """Only no load is 0, and only an overload is above 1."""
     context = directed(ROUND_FLOOR)
 
     def use(load: Fraction | Decimal, capacity: Fraction) -> float:

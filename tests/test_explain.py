@@ -74,7 +74,7 @@ def test_equation_20_loops_either_way():
         EXAMPLES["equation-20"], certificate=Feasible(Routing("destination", {(None, "3"): splits}))
     )
     assert explanation.loops == [("3", ("1", "2"))]
-    assert all(words in text for words in ("9% of what node 1 has", "1 → 2 carries 164.835…", "No link is full"))
+    assert all(words in text for words in ("9% of what node 1 has", "1 → 2 carries 164.83…", "No link is full"))
 
 
 def test_x_and_not_x_turns_on_the_split_at_g():
@@ -193,7 +193,8 @@ def test_a_number_is_exact_or_says_that_it_is_cut_off(value, exponent):
     value *= Fraction(10) ** exponent
     part = value / (1 + value)
     for text, meant in (amount(value), value), (share(part).rpartition("(")[2].strip("%)"), 100 * part):
-        digits = text.replace(",", "").replace("…", "")
+        digits, _, word = text.replace(",", "").replace("…", "").partition(" ")
+        meant /= 1000 ** ["", "thousand", "million", "billion", "trillion"].index(word)
         if "…" in text:
             assert 0 < meant - Fraction(digits) < Fraction(10) ** Decimal(digits).as_tuple().exponent
         else:

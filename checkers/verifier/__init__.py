@@ -1,10 +1,12 @@
 """Judge a certificate against an instance, exactly, with the standard library alone."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING
 
 from multitm.checkers.verifier.claims import check_feasible, check_lengths, check_refutation, check_unreachable
 from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
 from multitm.model.instance import Instance
+from multitm.model.rates import rounded_loads
 from multitm.model.routing import RoutingError
 from multitm.model.rules.rejection import Rejection
 
@@ -33,7 +35,7 @@ def verify(instance: Instance, certificate: Certificate) -> Verification:
     """
     try:
         if isinstance(certificate, Feasible):
-            reason = check_feasible(instance, certificate)
+            reason = check_feasible(instance, certificate, rounded_loads(instance, certificate.routing, ROUND_CEILING))
         elif isinstance(certificate.evidence, Unreachable):
             reason = check_unreachable(instance, certificate.evidence.pair)
         elif isinstance(certificate.evidence, Lengths):

@@ -1,12 +1,12 @@
 """Routings, cost bounds, and the three kinds of evidence of infeasibility."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from multitm.model.certificate import Bounds, Feasible
 from multitm.model.costs import network_cost
 from multitm.model.graph import reachable
-from multitm.model.instance import Instance, Pair, arrow
+from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import counted, excerpt, show
 from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
 from multitm.model.proof import Proof
@@ -16,9 +16,8 @@ from multitm.model.rules.refutation import check_proof
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 
 
-def check_feasible(instance: Instance, certificate: Feasible) -> str:
-    routing = certificate.routing
-    above = rounded_loads(instance, routing, ROUND_CEILING)
+def check_feasible(instance: Instance, certificate: Feasible, above: list[dict[Link, Decimal]]) -> str:
+    routing = certificate.routing  # `above` are its loads, rounded up
     if overload := first_overload(instance, routing, above):
         y, link, load = overload
         raise Rejection(

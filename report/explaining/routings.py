@@ -10,7 +10,7 @@ from itertools import pairwise
 from multitm.model.certificate import Bounds, Feasible
 from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance, Link
-from multitm.model.numbers import counted, show
+from multitm.model.numbers import counted
 from multitm.model.rates import Loads, carried_splits, link_loads, rounded_loads
 from multitm.model.routing import Splits
 from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph
@@ -25,6 +25,7 @@ from multitm.report.explaining.words import (
     traffic,
     way,
 )
+from multitm.report.wording import cost, percent
 
 _MOST = 6
 _FEW_SHARES, _FEW_LOADS = 16, 24
@@ -98,8 +99,8 @@ def _fullness(instance: Instance, use: Mapping[Place, Fraction]) -> Iterator[Par
     for (y, link), value in use.items():
         if value < 1:
             yield Paragraph(
-                f"No link is full. The busiest is {way(link)} under {matrix_name(instance, y)}, at {share(value)} of "
-                f"the {amount(instance.links[link])} that it holds."
+                f"No link is full. The busiest is {way(link)} under {matrix_name(instance, y)}, at "
+                f"{percent(float(value))} of the {amount(instance.links[link])} that it holds."
             )
         else:
             full.setdefault(y, []).append(link)
@@ -118,7 +119,7 @@ def _loops(loops: Mapping[Loop, Splits], is_flow: bool) -> Iterator[Paragraph]:
     yield Paragraph("Some traffic loops. Part of it gets out on each round, so in the end all arrives:")
     for (end, nodes), splits in list(loops.items())[:_MOST]:
         again = math.prod((splits[tail][head] for tail, head in pairwise([*nodes, nodes[0]])), start=Fraction(1))
-        text = f"{share(again)} of what node {name(nodes[0])} has for node {name(end)} comes back to it"
+        text = f"{percent(float(again))} of what node {name(nodes[0])} has for node {name(end)} comes back to it"
         yield Paragraph(f"{text} by {way([*nodes, nodes[0]])}", 1)
     if len(loops) > _MOST:
         yield Paragraph(f"and {counted(len(loops) - _MOST, 'more loop' if is_flow else 'more destination')}", 1)
@@ -127,6 +128,6 @@ def _loops(loops: Mapping[Loop, Splits], is_flow: bool) -> Iterator[Paragraph]:
 def _bounds(bounds: Bounds, kind: str) -> str:
     others, by = (f"{kind} routing", "by cases") if bounds.proof else ("routing of any kind", "with tolls on the links")
     return (
-        f"Its {bounds.cost} cost is at most {show(bounds.upper, ROUND_CEILING)}. A proof {by} shows that no {others} "
-        f"costs less than {show(bounds.lower, ROUND_FLOOR)}."
+        f"Its {bounds.cost} cost is at most {cost(bounds.upper)}. A proof {by} shows that no {others} "
+        f"costs less than {cost(bounds.lower, ROUND_FLOOR)}."
     )

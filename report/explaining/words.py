@@ -1,5 +1,6 @@
 """Names, numbers and lists as they stand in a sentence. A number is exact, or is cut off and ends in "…"."""
 
+import re
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_DOWN, ROUND_UP
 from fractions import Fraction
@@ -7,6 +8,8 @@ from fractions import Fraction
 from multitm.model.extras.text import printable
 from multitm.model.instance import Instance, Link
 from multitm.model.numbers import show
+
+_THOUSANDS = "", "thousand", "million", "billion", "trillion"
 
 
 def name(text: str) -> str:
@@ -61,19 +64,25 @@ def capital(text: str) -> str:
 
 def amount(value: Fraction | int) -> str:
     """
-    >>> [amount(Fraction(text)) for text in ("1200", "142.5", "2/3", "9000/19", "1e-30")]
-    ['1,200', '142.5', '2/3', '473.684…', '1e-30']
+    >>> [amount(Fraction(text)) for text in ("1200", "1283.14", "2/3", "9000/19", "4048321", "2.5e9", "1e-30")]
+    ['1,200', '1,283.14', '2/3', '473.68…', '4.0483… million', '2.5 billion', '1e-30']
     """
     value = Fraction(value)
-    if value.denominator == 1 and abs(value) < 10**15:
-        return f"{value.numerator:,}"
     if abs(value) < 10 and value.denominator < 20 and 10**6 % value.denominator:
         return str(value)
-    if 1000 <= abs(value) < 10**15:
-        whole, cents = divmod(int(abs(value) * 100), 100)
-        text = f"{'-' * (value < 0)}{whole:,}.{cents:02}"
-        return f"{text}…" if value * 100 % 1 else text.removesuffix("0")
-    return _cut_off(value, 6)
+    if 10**6 <= abs(value) < 10**15 or (10**4 <= abs(value) < 10**6 and not _is_short(value)):
+        power = (len(str(int(abs(value)))) - 1) // 3
+        return f"{_in_decimals(value / 1000**power)} {_THOUSANDS[power]}"
+    return _in_decimals(value)
+
+
+def _in_decimals(value: Fraction) -> str:
+    text = _cut_off(value, 6 if _is_short(value) else 5)
+    return re.sub(r"^(-?\d+)(\d{3})\b", r"\1,\2", text)
+
+
+def _is_short(value: Fraction) -> bool:
+    return show(value, ROUND_DOWN, 6) == show(value, ROUND_UP, 6)
 
 
 def share(value: Fraction) -> str:
