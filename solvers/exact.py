@@ -1,4 +1,9 @@
-"""From a search in floats to certificates in exact numbers. Only what passes here becomes an answer."""
+"""From a search in floats to certificates in exact numbers. Only what passes here becomes an answer.
+
+Splits are rounded to decimals that sum to exactly 1, and their loads and cost are worked out again, rounded up. The
+search's link prices become fractions as they are: any prices at all prove some lower bound (`model.prices`), so their
+round-off can weaken it, but never make it false.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -28,6 +33,7 @@ from multitm.solvers.payments import enclosed_total
 from multitm.solvers.splits import rounded_splits
 from multitm.solvers.unsplit import path_loads, single_paths
 
+_FLOAT_DIGITS = 15
 _MANY_PAIRS = 500  # with fewer, the verifier's own bound is quick, and a round optimum stays round
 
 
@@ -75,7 +81,7 @@ class Certifier:
 
         Decimals come first. A link that is exactly full may need the simple fractions that the floats stand for.
         """
-        for decimals, simple in ((digits, False), (15, True), (15, False)):
+        for decimals, simple in ((digits, False), (_FLOAT_DIGITS, True), (_FLOAT_DIGITS, False)):
             loaded = self.rounded(kind, flows, whole=10**decimals, simple=simple)
             if loaded and self.fits(loaded):
                 return loaded

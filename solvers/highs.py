@@ -1,4 +1,9 @@
-"""The LPs over link utilizations."""
+"""The LPs over link utilizations.
+
+Both `mlu` and `pwl` can be written as linear programs. Under `mlu`, one variable is at least every utilization. Under
+`pwl`, each utilization is covered by one variable for each straight piece, and the cheap pieces fill first. The duals
+of those rows are the link prices.
+"""
 
 import highspy
 import numpy as np

@@ -76,7 +76,8 @@ def optimize(
 
 def _idle(instance: Instance, request: Request) -> Solution:
     bounds = Bounds(request.cost, ZERO, ZERO, [{} for _ in instance.matrices])
-    return Solution("feasible", "the instance has no traffic", Feasible(Routing(request.kind, {}), bounds), 0.0, 0.0)
+    certificate = Feasible(Routing(request.kind, {}), bounds)
+    return Solution("feasible", "the instance has no traffic", certificate, cost=0.0, lower_bound=0.0)
 
 
 def _search(instance: Instance, request: Request, budget: Budget) -> Solution:

@@ -1,4 +1,9 @@
-"""What all pairs must pay under link prices, enclosed by shortest paths in 64-bit integers."""
+"""What all pairs must pay under link prices, enclosed by shortest paths in 64-bit integers.
+
+A lower bound needs every pair's shortest path exactly, which is slow in fractions. With demands and prices rounded down
+to integers, the paths can only get shorter, so their sum is still a bound. Each link loses less than a known amount,
+which limits the sum from above.
+"""
 
 from fractions import Fraction
 from itertools import chain

@@ -16,6 +16,7 @@ from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance
 from multitm.model.numbers import show
 from multitm.model.rates import Loads
+from multitm.model.routing import Routing
 from multitm.solvers.branching.optimum import Branched
 from multitm.solvers.budget import Budget
 from multitm.solvers.exact import Certifier, Loaded
@@ -100,7 +101,7 @@ class Run:
             float(bounds.lower),
             matrices,
             seconds={"search": searched - self._started, "certificate": now - searched},
-            has_loops=kind == "destination" and any(map(find_cycle, loaded.routing.splits.values())),
+            has_loops=_has_loops(loaded.routing),
         )
 
     def no_routing(self, worst: Incumbent) -> Solution:
@@ -123,7 +124,10 @@ class Run:
         if not loaded or peak < 1:
             return failure
         scale = show(Fraction((1 - _HEADROOM) / peak), ROUND_FLOOR, digits=4)
-        return replace(failure, overloading=loaded.routing, matrices=matrices, fitting_scale=float(scale))
+        routing = loaded.routing
+        return replace(
+            failure, overloading=routing, matrices=matrices, fitting_scale=float(scale), has_loops=_has_loops(routing)
+        )
 
     def _by_matrix(self, loads: Sequence[Loads]) -> list[MatrixResult]:
         results = []
@@ -133,3 +137,7 @@ class Run:
             peak = max(use.values(), default=0.0)
             results.append(MatrixResult(matrix.name, math.inf if cost is None else float(cost), peak, use))
         return results
+
+
+def _has_loops(routing: Routing) -> bool:
+    return routing.kind == "destination" and any(map(find_cycle, routing.splits.values()))

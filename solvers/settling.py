@@ -55,7 +55,7 @@ def _by_descent(certifier: Certifier, kind: RoutingKind) -> Finding:
     from multitm.solvers.flow.default import optimum
 
     problem = None if kind == "flow" else Problem(certifier.network, "mlu")
-    flow = optimum(certifier.network, "mlu", 1e-10, Budget(), settle=True)
+    flow = optimum(certifier.network, "mlu", gap=1e-10, budget=Budget(), settle=True)
     if flow.bound > 1 and (overload := certifier.overload(flow.prices)):
         return Finding(Infeasible(kind, overload[0]))
     if problem:
@@ -64,7 +64,7 @@ def _by_descent(certifier: Certifier, kind: RoutingKind) -> Finding:
         rounded = certifier.routing(kind, csr_array(splits), digits)
         return Finding(Feasible(rounded[0]) if rounded else None)
     ratios = flow.ratios()
-    if rounded := certifier.routing(kind, ratios, 9):
+    if rounded := certifier.routing(kind, ratios, digits=9):
         return Finding(Feasible(rounded[0]))
     used: dict[Pair, set[Link]] = defaultdict(set)
     for pair, link in zip(*ratios.nonzero(), strict=True):

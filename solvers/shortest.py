@@ -1,4 +1,8 @@
-"""Shortest paths, compiled."""
+"""Shortest paths, compiled.
+
+This is Dijkstra's algorithm on a binary heap. A pair's length on a link is the sum over the matrices of its demand
+times the link's price, so each pair needs a search of its own.
+"""
 
 import numpy as np
 
@@ -40,7 +44,7 @@ def tree_to(graph: Graph, lengths: Floats, destination: int) -> tuple[Floats, In
     distances, first_links = np.full(len(first_in) - 1, np.inf), np.full(len(first_in) - 1, -1)
     keys, items = np.empty(len(tails) + 1), np.empty(len(tails) + 1, np.int64)
     distances[destination] = 0.0
-    size = _push(keys, items, 0, 0.0, destination)
+    keys[0], items[0], size = 0.0, destination, 1
     while size:
         distance, node = keys[0], items[0]
         size = _pop(keys, items, size)
@@ -79,7 +83,7 @@ def cheapest_paths(
                 for link in range(len(tails)):
                     extra[link, y] = max(0.0, prices[link, y] + tree[heads[link]] - tree[tails[link]])
         seen[source], distances[source] = pair, 0.0
-        size = _push(keys, items, 0, 0.0, source)
+        keys[0], items[0], size = 0.0, source, 1
         while items[0] != destination:
             distance, node = keys[0], items[0]
             size = _pop(keys, items, size)

@@ -1,8 +1,15 @@
 """Smooth stand-ins for the three costs, and the line search that both optimizers move traffic with.
 
-`mm1` continues as a parabola past a knee, so that overloaded starts have a cost too. Each corner of `pwl`, and the
-level of `mlu`, becomes a ramp in the marginal cost. Multipliers shift the parabolas and ramps, and updating them (the
-augmented Lagrangian method) leads to the optimum of the true cost without making anything steep.
+The optimizers move traffic from dear links to cheap ones. A link's *price* is the slope of its cost, and moving works
+well only if prices change gradually with the load. None of the true costs is like that. `mm1` is infinite from capacity
+on, so above a utilization called the *knee* it is replaced by a parabola. The price under `pwl` jumps at each corner,
+and under `mlu` at the worst utilization, so each jump is replaced by a *ramp*.
+
+The optimum of a stand-in is not quite the true one. Narrower ramps would bring it closer, but make every step tiny.
+Instead each link and matrix has a *multiplier*, which slides its ramp or parabola sideways. After some moves, the
+multiplier is set so that the true cost would have the link's present price at the corner, or for `mm1` wherever that
+price belongs. When the multipliers no longer change, loads and prices agree with the true cost. This is the augmented
+Lagrangian method.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""From link rates to splits, in floats."""
+"""From link rates to splits, in floats.
+
+A split is a link's share of all that leaves its tail. For a loop-free routing, whatever circulates is taken out first,
+by lowering every link of a cycle until one is empty. That delivers the same traffic and raises no load.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array

@@ -1,4 +1,8 @@
-"""The pairs that follow a single path, which in an optimal flow routing is nearly all of them."""
+"""The pairs that follow a single path, which in an optimal flow routing is nearly all of them.
+
+Their loads are plain sums of demands, which integers can add exactly and quickly. To find them, all pairs walk from
+their sources at once, a hop at a time, and drop out at the first split.
+"""
 
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Decimal

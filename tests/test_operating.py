@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from networks import least_utilization, small_network
 from scipy.optimize import minimize_scalar
+from scipy.sparse import csr_array
 
 from multitm.checkers import verify
 from multitm.formats import read_certificate, write_instance
@@ -25,6 +26,8 @@ from multitm.model.routing import ROUTING_KINDS, Routing
 from multitm.solvers import ecmp_routing, optimize, tables
 from multitm.solvers.destination import descent
 from multitm.solvers.ecmp import METRICS
+from multitm.solvers.flow.loops import without_loops
+from multitm.solvers.network import Network
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 
@@ -147,6 +150,14 @@ def test_easing_stays_within_the_gap(kind):
         assert after < before
 
 
+def test_a_flow_routing_loses_its_loops():
+    """Half goes a, b, c, d and half a, c, b, d. Without the loop, each half takes two hops."""
+    square = Network.of(network(dict.fromkeys(["ab", "ac", "bc", "bd", "cb", "cd"], 1), {"ad": 1}))
+    assert without_loops(square, csr_array(np.full((1, 6), 0.5))).toarray().tolist() == [[0.5, 0.5, 0, 0.5, 0, 0.5]]
+    overloaded = loaded(40, 1.3)
+    assert_serves_everyone(overloaded, optimize(overloaded, cost="mlu").routing, loop_free=True)
+
+
 def test_a_loop_stays_only_where_it_pays(cli):
     instance = EXAMPLES["equation-20"].scaled(F(4, 5))
     looped, plain = (solved(instance, kind, cost="mlu") for kind in ("destination", "loop-free"))
@@ -252,7 +263,7 @@ def test_a_routing_that_overloads_is_shown_with_a_scale_that_fits(cli, scale, fl
 
 
 def long_series():
-    base, rng = with_traffic(random_network(6, seed=2), 1, seed=2, load=0.3), np.random.default_rng(0)
+    base, rng = with_traffic(random_network(5, seed=2), 1, seed=2, load=0.3), np.random.default_rng(0)
     hours = (
         {pair: rate * F(int(rng.integers(20, 200)), 100) for pair, rate in base.matrices[0].demands.items()}
         for _ in range(120)

@@ -1,4 +1,8 @@
-"""What the decisions on the way to a node of the tree say of the splits, and of the chances to reach a node."""
+"""What the decisions on the way to a node of the tree say of the splits, and of the chances to reach a node.
+
+Each decision narrows the range of one such quantity, so together they make a box. The narrower the box, the closer the
+linear inequalities of the relaxation come to the true products of splits and rates.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

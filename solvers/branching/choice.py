@@ -47,7 +47,9 @@ def candidates(grid: Grid, name: CostName, loop_free: bool, box: Box, point: Poi
         wide = [(place, value) for place, value in values if box.upper[place] - box.lower[place] > _NARROWEST]
         found += [Candidate(harms[at], place, _threshold(box, place, value)) for place, value in wide]
         if loop_free:
-            found += [Candidate(harms[at], place, 0.0) for place in _used_both_ways(grid, box, splits, row, node)]
+            found += [
+                Candidate(harms[at], place, threshold=0.0) for place in _used_both_ways(grid, box, splits, row, node)
+            ]
     found = [candidate for candidate in found if candidate.harm > _SLIGHT * found[0].harm]
     if loop_free and (not found or found[0].harm < _HARMLESS):
         found += _on_cycles(grid, box, splits)
@@ -93,4 +95,4 @@ def _threshold(box: Box, place: int, value: float) -> float:
 def _on_cycles(grid: Grid, box: Box, splits: Floats) -> Iterator[Candidate]:
     """The matrices may agree, and yet go round a loop. Then one of its links has to be unused."""
     for row, link in np.argwhere(grid.on_cycles(splits > 1e-9) & ~box.used & (box.most_split > 0))[:_FORKS].tolist():
-        yield Candidate(_HARMLESS, split_place(grid, row, link), 0.0)
+        yield Candidate(_HARMLESS, split_place(grid, row, link), threshold=0.0)

@@ -1,4 +1,9 @@
-"""A network seen as one unit flow from every node to every destination, and the walks on it, in NumPy."""
+"""A network seen as one unit flow from every node to every destination, and the walks on it, in NumPy.
+
+Loads are linear in the demands. So it is enough to know where one unit from each node goes: the loads under any matrix
+are those unit flows, weighted by its demands. Under given splits, the unit flows of a destination come from one matrix
+inverse.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property

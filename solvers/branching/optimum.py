@@ -1,4 +1,8 @@
-"""The method `exact`: first a routing that fits, then the least cost, and for either search its proof, checked."""
+"""The method `exact`: first a routing that fits, then the least cost, and for either search its proof, checked.
+
+A tree under a cost needs a routing to compare its bounds with. If the start does not fit, a first tree lowers the worst
+utilization until some routing does, or until its bound shows that none can.
+"""
 
 import math
 from dataclasses import replace

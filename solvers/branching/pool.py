@@ -86,7 +86,9 @@ class Pool:
         on_keys = np.bincount(new["row"] - first, new["weight"] * self.keys[new["stream"], new["link"]], len(rows))
         rows["bound"], rows["stream"], rows["valid"], rows["needed"] = bounds, -1, True, self._clock
         rows["limit"] = rows["bound"] - on_keys
-        self.program.add_rows(self._entries(new, first, len(rows), 0), rows["limit"].copy(), elastic=True)
+        self.program.add_rows(
+            self._entries(new, first_row=first, rows=len(rows), first_column=0), rows["limit"].copy(), elastic=True
+        )
         self._terms, self._rows = np.concatenate([self._terms, new]), np.concatenate([self._rows, rows])
         self._sides = np.concatenate([self._sides, np.array(sides, _SIDE)])
         return True
@@ -107,7 +109,7 @@ class Pool:
             self.column_names[column] = first + number
             shapes[number, list(column.links)] += 1
         self._columns, self._shapes = np.concatenate([self._columns, records]), np.vstack([self._shapes, shapes])
-        entries = self._entries(self._terms, 0, len(self._rows), first)
+        entries = self._entries(self._terms, first_row=0, rows=len(self._rows), first_column=first)
         entries += (self._rows["stream"][:, None] == records["stream"]) & is_path
         rates = self.grid.rates.reshape(len(self.keys), -1)[records["stream"]]
         self.program.add_columns(shapes, rates, entries.T, np.zeros(len(new)), np.full(len(new), np.inf))

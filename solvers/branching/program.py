@@ -1,4 +1,9 @@
-"""An LP in HiGHS whose objective is the cost of the loads that its columns make. Callers add columns and more rows."""
+"""An LP in HiGHS whose objective is the cost of the loads that its columns make. Callers add columns and more rows.
+
+There is no row for each link and matrix. The cost begins as one plane, and `tangents` adds rows only where a solution
+proves dearer than the LP thought. Rows may be *elastic*: they can be broken at a high price, so that the LP always has
+a solution, and so duals.
+"""
 
 from typing import NamedTuple
 

@@ -17,6 +17,8 @@ from multitm.solvers.branching.box import Decision, atom_of, place_of, split_pla
 from multitm.solvers.branching.relaxation import ROUND_OFF
 from multitm.solvers.branching.tree import Node, Tree
 
+_AT_LEAST_0, _AT_MOST_1 = Side(sign=1, threshold=0), Side(sign=-1, threshold=1)
+
 
 class _Leaf(NamedTuple):
     """Why a node's bound holds: decisions, and links that are closed because they would complete these used paths."""
@@ -72,7 +74,7 @@ def _leaf(tree: Tree, node: Node) -> _Leaf:
             if earliest := next((d for d in implying if sign * d.threshold >= sign * threshold), None):
                 decisions.add(earliest)
             else:
-                closed[Decision(place, 0.0, -1)] = _way_back(tree, node.decisions, place)
+                closed[Decision(place, threshold=0.0, sign=-1)] = _way_back(tree, node.decisions, place)
     return _Leaf(node, frozenset(decisions), dict(sorted(closed.items())))
 
 
@@ -144,7 +146,7 @@ class _Writer:
             sources = self.tree.certifier.instance.traffic[destination]
             for link in grid.link_names if source not in sources else ():
                 if link[0] in sources:
-                    yield Product((source, destination), link, Side(1, 0), Side(-1, 1)), trifle
+                    yield Product((source, destination), link, _AT_LEAST_0, _AT_MOST_1), trifle
 
 
 def _exactly(value: Any) -> Any:

@@ -1,4 +1,9 @@
-"""Which couplings a solution of the LP breaks. Only those become rows."""
+"""Which couplings a solution of the LP breaks. Only those become rows.
+
+The LP lets every source route by itself. A *coupling* is a linear inequality that holds because the sources of a
+destination in truth share their splits. There are far too many to write down, so each family is evaluated on the LP's
+solution, and those that fail by enough are added.
+"""
 
 from collections.abc import Iterator
 
@@ -12,7 +17,7 @@ from multitm.solvers.branching.grid import Grid
 _NEAR = 3e-3  # the breach at one fork that matters, as a share of the bound that is still to be gained
 _FAR = 3e-3  # and the breach of a rule that reaches further
 _BYSTANDER = 0.1  # the weight of a node that is no source. With loops, its rates pin down those of the sources.
-_ANY_SPLIT = Side(1, 0.0)
+_ANY_SPLIT = Side(sign=1, threshold=0.0)
 
 
 class Separator:

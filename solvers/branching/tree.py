@@ -1,4 +1,9 @@
-"""The search: always branch the open node of least bound, on the candidate that raises both parts' bounds most."""
+"""The search: always branch the open node of least bound, on the candidate that raises both parts' bounds most.
+
+A node of the tree is a set of routings, and its bound a cost that none of them can beat. Branching divides a node in
+two, by whether one quantity is above a threshold. The least bound of all leaves holds for every routing, so only
+dividing that leaf can raise it.
+"""
 
 import heapq
 from collections import defaultdict, deque
@@ -63,7 +68,8 @@ class Tree:
         self.grid, self.loop_free = Grid(certifier.network, certifier.instance.nodes), kind == "loop-free"
         self.splits: Floats | None = None  # the best so far
         self.cost, self.fits = np.inf, False
-        self.root = Node((), Duals(0.0, np.zeros((self.grid.links, len(certifier.network.weights))), ()))
+        free = np.zeros((self.grid.links, len(certifier.network.weights)))
+        self.root = Node((), Duals(bound=0.0, prices=free, multipliers=()))
         self.branchings = 0
         self._accuracy = min(gap, 1e-3) / 30  # of the LPs, as a share of the cost
         self._polisher = Polisher(self.grid, name, self.loop_free, self._accuracy)
@@ -91,7 +97,7 @@ class Tree:
         cost, fits = network.cost(self.name, use), bool(use.max() < 1 - _BRINK)
         if cost >= self.cost + _BRINK * (not self.fits):
             return
-        if abs(use.max() - 1) <= _BRINK and (rounded := self.certifier.routing(self.kind, csr_array(splits), 9)):
+        if abs(use.max() - 1) <= _BRINK and (rounded := self.certifier.routing(self.kind, csr_array(splits), digits=9)):
             splits, fits = self.grid.splits_of(rounded[0], splits), cost < np.inf
         if fits or (self.name == "mlu" and not self.fits):
             self.cost, self.splits, self.fits = cost, splits, fits

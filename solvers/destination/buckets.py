@@ -61,7 +61,9 @@ class _Annealer:
         ends = np.cumsum(splits, axis=1)
         ends -= (ends - splits)[:, graph.first_out[graph.tails]]
         shape = len(splits), self.problem.network.nodes
-        offsets = (self.rng.uniform(0.01, 0.99, shape) if at_random else np.full(shape, 0.5))[:, graph.tails]
+        offsets = (self.rng.uniform(low=0.01, high=0.99, size=shape) if at_random else np.full(shape, 0.5))[
+            :, graph.tails
+        ]
         marks = np.floor(ends * self.buckets + offsets)
         earlier = np.where(graph.first_out[graph.tails] == np.arange(len(graph.tails)), 0, np.roll(marks, 1, axis=1))
         return self.problem.judge(np.ascontiguousarray((marks - earlier) / self.buckets))

@@ -1,4 +1,9 @@
-"""The default method: descend on the splits themselves, from several starts, under an ever less smoothed cost."""
+"""The default method: descend on the splits themselves, from several starts, under an ever less smoothed cost.
+
+One node's split can be improved exactly (`moves`), but the cost is not convex in all of them together, so where a
+descent ends depends on where it starts. The starts are optimal routings for single matrices. A heavily smoothed cost
+(`smoothing`) has fewer shallow minima, and a lightly smoothed one finds the bottom of a deep one.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -20,6 +25,7 @@ _STEPS, _PASSES = 20, 3  # multiplier updates at one width, and passes before ea
 _ROUNDINGS = ((1e-2, 2), (1e-3, 3), (1e-3, 4), (1e-3, 6), (1e-4, 6), (1e-4, 9), (1e-6, 9))  # least split, decimals
 ALL_DIGITS = 12  # of a split that may not be shortened
 _SINGLES, _RANDOM_MIXES, _RESTARTS, _SAMPLES = 4, 3, 6, 8
+_MAIN_MIXES = 2  # the mean and the maximum
 _JUST_FITS = 0.999  # a worst utilization
 
 
@@ -60,7 +66,7 @@ class Descent:
     def _by_samples(self, seed: int) -> Candidate:
         """Search on a few of the matrices, and add those in which its result turns out to load a link most."""
         problem, sample = self.problem, Sample(self.problem)
-        for splits in islice(self._mixes(seed), 2):
+        for splits in islice(self._mixes(seed), _MAIN_MIXES):
             self._offer(problem.judge(splits))
         self.best_start = found = self.best
         goal = self.goal if problem.name == "mlu" else 0.0  # a sample's mean cost says little about the bound
@@ -97,7 +103,7 @@ class Descent:
         ]
         for number, mix in enumerate(mixes):
             if not self.done:
-                gap = 1e-7 if number < 2 else 1e-3  # the theorem rests on the first two
+                gap = 1e-7 if number < _MAIN_MIXES else 1e-3
                 yield self.problem.merged(self.problem.solve_mix(mix, gap, self.budget))
 
     def _offer(self, candidate: Candidate) -> None:

@@ -1,4 +1,9 @@
-"""The paper's heuristics (Section V): route optimally for one mix of the matrices, and search for the best mix."""
+"""The paper's heuristics (Section V): route optimally for one mix of the matrices, and search for the best mix.
+
+For a single matrix, routing by destination is a convex problem. So blend the matrices and their element-wise maximum
+into one, solve that, and judge its splits on the true matrices. The blends form a grid, which is sampled at random and
+then walked downhill.
+"""
 
 import random
 from collections.abc import Iterable
@@ -32,7 +37,7 @@ class SingleMatrixSolver:
         """None if the mixed matrix is itself infeasible, or time is up."""
         problem = self.problem
         if self.program is None:  # not an LP
-            solved = problem.solve_mix(mix, 1e-6, budget)
+            solved = problem.solve_mix(mix, gap=1e-6, budget=budget)
             return problem.merged(solved) if solved.fits else None
         supplies = np.zeros((len(problem.destinations), problem.network.nodes))
         supplies[problem.rows, problem.network.sources] = problem.corners @ mix
@@ -77,7 +82,7 @@ class MixSearch:
 
     def mix(self, settings: MixSettings, seed: int) -> Candidate | None:
         """MIX(SINGLE+MAX). The corners are always tried, which (36) relies on."""
-        self.corners(True, settings.delta)
+        self.corners(with_maximum=True, delta=settings.delta)
         rng, slots = random.Random(seed), settings.delta + self.dimensions - 1
         # Stars and bars: every grid point is equally likely.
         bars = (sorted(rng.sample(range(slots), self.dimensions - 1)) for _ in range(settings.samples))

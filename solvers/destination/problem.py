@@ -1,4 +1,8 @@
-"""A network seen by destination, and the judging of splits (destination × link)."""
+"""A network seen by destination, and the judging of splits (destination × link).
+
+All traffic to a destination shares its splits, so its sources are added up into one supply at each node. The same holds
+the other way round: any link rates towards a destination give splits, as each link's share of what leaves its tail.
+"""
 
 from dataclasses import dataclass, field
 

@@ -1,6 +1,9 @@
 """The default method: shifts between paths under a smooth cost, and for `pwl` and `mlu` an LP to finish.
 
-The shifts find nearly all of the optimum's paths, which leaves the LP small and a few rounds from done.
+Each pair keeps a few paths. A round looks for every pair's cheapest path under the present link prices, and then shifts
+traffic among the known ones (`paths`) many times, since that is much cheaper than looking. Shifts close in on a corner
+of the cost only slowly, but they find nearly all of the optimum's paths, which leaves the LP (`master`) small and a few
+rounds from done.
 """
 
 from functools import partial
@@ -20,6 +23,7 @@ from multitm.solvers.smoothing import SmoothCost
 _WIDTHS = {"mm1": 2.5, "pwl": 0.3, "mlu": 3.0}
 _BLOCKS, _PASSES = 8, 5  # blocks between two searches, and passes in a block
 _LP_GAP = 1e-3  # from which the LP is quicker than more shifts
+_NARROW = 0.5  # a width at which `mm1` is exact on all the loads in use
 _PATIENCE = 40  # rounds
 
 
@@ -75,7 +79,7 @@ def solve(best: Incumbent) -> None:
             if not best.fits:
                 return
         if best.name == "mm1" and best.stalled(2 * _PATIENCE):  # the multipliers are not settling, so do without
-            descent.cost.set_width(0.5)
+            descent.cost.set_width(_NARROW)
         near = rounds >= 8 and best.cost < best.bound * (1 + _LP_GAP) and (best.fits or best.name == "mlu")
         if best.name == "mm1" or not (near or rounds % (2 * _PATIENCE) == 0):
             continue

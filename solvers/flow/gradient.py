@@ -1,4 +1,9 @@
-"""The gradient algorithm Γ of Appendix C, for `mm1`. Every iterate is loop-free (Theorem IX.1)."""
+"""The gradient algorithm Γ of Appendix C, for `mm1`. Every iterate is loop-free (Theorem IX.1).
+
+Each node learns what one more unit of a pair's traffic would cost by each of its links, and moves a little from the
+dearer links to the cheapest, by a step size η. To keep loops out, it may not begin to use a neighbour beyond which
+traffic still flows towards higher marginal costs.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -52,11 +57,13 @@ def start(best: Incumbent) -> Marginals:
     enforce("count", shape[0] * shape[1], f"this method would need {shape[0] * shape[1]:,} splits")
 
     def routed(flows: Floats) -> Marginals:
-        splits = splits_from_flows(network.graph, flows, network.destinations, 1 / network.capacities, True)
+        splits = splits_from_flows(network.graph, flows, network.destinations, 1 / network.capacities, loop_free=True)
         return Marginals(network, splits)
 
     state = routed(np.zeros(shape))
-    return state if state.use.max() < 0.9 else routed(optimum(network, "mlu", 1e-3, best.budget).ratios().toarray())
+    if state.use.max() < 0.9:
+        return state
+    return routed(optimum(network, "mlu", gap=1e-3, budget=best.budget).ratios().toarray())
 
 
 def solve(best: Incumbent, gamma: Step = step) -> None:
@@ -71,7 +78,7 @@ def solve(best: Incumbent, gamma: Step = step) -> None:
         if not failures:
             best.offer(state.use, partial(csr_array, state.ratios))
             best.search(state.prices)
-        if best.done or best.stalled(1000) or state.violation() < 1e-14:
+        if best.done or best.stalled(searches=1000) or state.violation() < 1e-14:
             return
         trial = Marginals(best.network, gamma(state, eta))
         best.counts["iterations"] += 1

@@ -1,4 +1,9 @@
-"""The best routing and the best bound so far."""
+"""The best routing and the best bound so far.
+
+Every search for shortest paths also yields a bound: under any link prices, no routing pays less than the shortest paths
+do. So the cost comes down and the bound goes up in the same rounds, and the search can stop as soon as they are within
+the gap.
+"""
 
 from collections.abc import Callable
 

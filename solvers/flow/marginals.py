@@ -1,4 +1,8 @@
-"""Marginal costs of a flow routing under `mm1`, equations (21) to (27). Arrays are by pair, then link or node."""
+"""Marginal costs of a flow routing under `mm1`, equations (21) to (27). Arrays are by pair, then link or node.
+
+The marginal cost from a node is what one more unit there would add to the cost: the mean, by its splits, of each link's
+price plus the marginal cost from that link's head. A routing is optimal when no link offers less than that mean.
+"""
 
 from collections.abc import Callable
 

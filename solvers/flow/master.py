@@ -1,7 +1,10 @@
 """Path column generation for `pwl` and `mlu`.
 
-Each pair has a key path, which is a constant of the LP. A column moves traffic from it to another path, so a pair
-costs the LP nothing until it has a second path, and needs a row only from its third.
+An LP with a variable for every path would be huge, so it starts with a few. Its duals are link prices, and a path that
+is cheaper under them than any known one becomes a new column. When there is none, the LP's optimum is the true one.
+
+Each pair has a key path, which is a constant of the LP. A column moves traffic from it to another path, so a pair costs
+the LP nothing until it has a second path, and needs a row only from its third.
 """
 
 from functools import partial

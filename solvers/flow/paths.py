@@ -1,4 +1,9 @@
-"""Each pair's traffic on a few paths, and Newton-scaled shifts between them."""
+"""Each pair's traffic on a few paths, and Newton-scaled shifts between them.
+
+At the optimum, all paths that a pair uses cost the same under the link prices. So traffic moves from each dearer path
+to the cheapest, by the amount that would even them out if prices were linear in the loads: the difference in cost over
+its derivative, which is Newton's step.
+"""
 
 from typing import NamedTuple
 

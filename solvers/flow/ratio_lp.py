@@ -1,4 +1,8 @@
-"""The paper's LP over ratio variables (Section IV): one for each pair and link. It is the reference, and slow."""
+"""The paper's LP over ratio variables (Section IV): one for each pair and link. It is the reference, and slow.
+
+A ratio is the share of a pair's traffic that a link carries. It is the same in every matrix, so all loads are linear in
+the ratios.
+"""
 
 from functools import partial
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from multitm.solvers.flow import default, gradient, protocol, ratio_lp
 from multitm.solvers.flow.easing import eased
 from multitm.solvers.flow.incumbent import Incumbent
+from multitm.solvers.flow.loops import without_loops
 from multitm.solvers.result import Solution
 from multitm.solvers.run import CHOICE_SHARE, SEARCH_SHARE, Run
 
@@ -27,9 +28,10 @@ def by_flow(run: Run) -> Solution:
 
 
 def _certified(run: Run, best: Incumbent) -> Solution | None:
-    solution, gap = run.certified(best.ratios(), best, digits=9), run.request.gap
+    ratios, gap = without_loops(run.network, best.ratios()), run.request.gap
+    solution = run.certified(ratios, best, digits=9)
     if solution and best.cost <= best.bound * (1 + gap) and (solution.gap or 0) > gap:
-        return run.certified(best.ratios(), best, digits=14)  # near capacity, nine decimals were too few
+        return run.certified(ratios, best, digits=14)  # near capacity, nine decimals were too few
     return solution
 
 
@@ -37,6 +39,8 @@ def _at_capacity(run: Run, best: Incumbent) -> Solution:
     worst = run.least_loaded(best)
     if best.fits and worst.cost < 1:  # the optimum fills a link, and rounding overfills it: lean a little away
         leaning = (1 - _LEAN) * best.ratios() + _LEAN * worst.ratios()
-        return run.certified(leaning, best, digits=15) or run.no_routing(worst)
-    shown = run.certifier.rounded("flow", worst.ratios(), whole=10**9) if run.request.refine else None
+        return run.certified(without_loops(run.network, leaning), best, digits=15) or run.no_routing(worst)
+    if not run.request.refine:
+        return run.no_routing(worst)
+    shown = run.certifier.rounded("flow", without_loops(run.network, worst.ratios()), whole=10**9)
     return run.showing(run.no_routing(worst), shown)
