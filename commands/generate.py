@@ -1,12 +1,25 @@
 import argparse
 
-from multitm.commands.console import Exit
-from multitm.commands.options import add_output, add_seed, positive_integer, positive_number
+from multitm.commands import counterexamples as common
+from multitm.commands.console import Exit, note, result_stream, say_json, say_wrapped
+from multitm.commands.options import (
+    add_json,
+    add_output,
+    add_seed,
+    add_timeout,
+    positive_integer,
+    positive_number,
+    whole_number,
+)
 from multitm.formats import import_network, write_cnf, write_instance
 from multitm.model import InputError
+from multitm.model.numbers import counted, format_number
 from multitm.studies.generators import ANSWERS, TRAFFIC_MODELS, random_formula, random_network, with_traffic
+from multitm.studies.separating import find_counterexample
+from multitm.studies.shrinking import NotCertified, require_freer
 
 _SHAPE = ("nodes", "links", "local_capacity", "backbone_capacity")
+_KEYS = "ending", "reason", "minimal", "expect", "size", "factor", "tries"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,12 +40,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--ratio", metavar="X", type=positive_number, default=4.26, help="clauses for each variable (default: 4.26)")
     add("--width", metavar="K", type=positive_integer, default=3, help="literals in a clause (default: 3)")
     add("--answer", choices=ANSWERS, default="any", help="plant a model, or draw until PySAT says so (default: any)")
-    for kind in (network, formula):
+    example = kinds.add_parser("counterexample", help="a small network that one kind of routing fits, and another not")
+    common.add_kinds(example, feasible_is_required=True)
+    add = example.add_argument
+    add("--nodes", metavar="N", type=positive_integer, default=4, help="at most (default: 4)")
+    add("--matrices", metavar="M", type=positive_integer, help="at most (default: one fewer than nodes)")
+    add("--tries", metavar="N", type=whole_number, help="end the search after N random changes (default: no limit)")
+    add_timeout(example, "seconds for searching and shrinking", 60)
+    common.add_certificates(example)
+    add_json(example)
+    for kind in (network, formula, example):
         add_seed(kind)
         add_output(kind, "FILE")
 
 
 def run(options: argparse.Namespace) -> Exit:
+    if options.kind == "counterexample":
+        return _counterexample(options)
     if options.kind == "formula":
         settings = {name: getattr(options, name) for name in ("ratio", "width", "answer", "seed")}
         write_cnf(random_formula(options.variables, **settings), options.output)
@@ -46,3 +70,35 @@ def run(options: argparse.Namespace) -> Exit:
     instance = with_traffic(topology, options.matrices, model=options.model, load=options.load, seed=options.seed)
     write_instance(instance, options.output)
     return Exit.DONE
+
+
+def _counterexample(options: argparse.Namespace) -> Exit:
+    feasible, infeasible = options.feasible, options.infeasible
+    require_freer(feasible, infeasible)
+    names = [feasible], [infeasible], ["scaled"], ["scaled", infeasible]
+    certificates = [common.beside(options, *parts) for parts in names] if options.certificates else []
+    common.prepare_files([options.output], certificates)
+    settings = {name: getattr(options, name) for name in ("nodes", "matrices", "seed", "tries", "timeout")}
+    stream = result_stream(options.output)
+    try:
+        found = find_counterexample(feasible, infeasible, **settings)
+    except NotCertified as failure:
+        note(f"{failure}; nothing was written")
+        if options.json:
+            say_json(dict.fromkeys(_KEYS) | {"ending": "unknown", "reason": str(failure)}, stream)
+        return Exit.UNKNOWN
+    write_instance(found.instance, options.output)
+    if options.certificates:
+        common.save_certificates(options, found.certificates)
+        write_instance(found.scaled, common.beside(options, "scaled"))
+        common.save_certificates(options, {infeasible: found.scaled_certificate}, "scaled")
+    if options.json:
+        minimal, size = found.ending == "minimal", common.sizes(found.instance)
+        values = found.ending, None, minimal, found.instance.expect, size, float(found.factor), found.tries
+        say_json(dict(zip(_KEYS, values, strict=True)), stream)
+    else:
+        common.say_result(found.instance, found.ending, stream)
+        factor, changes = format_number(found.factor), counted(found.tries, "random change")
+        say_wrapped(f"factor: {infeasible} routing does not fit even with the demands divided by {factor}", stream)
+        say_wrapped(f"search: {changes} tried, with the seed {options.seed}", stream)
+    return Exit.INTERRUPTED if found.ending == "interrupted" else Exit.DONE

@@ -1,12 +1,12 @@
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from multitm.commands.console import Exit, note, say, say_json, say_table
 from multitm.commands.options import add_json
 from multitm.formats import write_certificate, write_instance
 from multitm.studies.claims import figure_4_optimum, paper_claims
-from multitm.studies.examples import cost_surfaces, paper_examples
+from multitm.studies.examples import cost_surfaces, paper_examples, stated_verdicts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,8 +35,8 @@ def _save(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     examples = paper_examples()
     for name, instance in examples.items():
-        write_instance(instance, folder / f"{name}.json")
+        write_instance(replace(instance, expect=stated_verdicts(name)), folder / f"{name}.json")
     write_certificate(figure_4_optimum(), folder / "equation-28.optimum.json")
     for ending in ("svg", "png"):
         plot_cost_surfaces(cost_surfaces(), folder / f"figures-5-6.{ending}")
-    note(f"wrote {len(examples)} instances, the optimum of equation (28) and the cost surfaces to {folder}")
+    note(f"wrote {len(examples)} instances, the optimum of (28) and the cost surfaces to {folder}")

@@ -17,7 +17,7 @@ from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact, excerpt
 
 FORMAT = "multitm-instance"
-_KEYS = "format", "version", "name", "nodes", "links", "matrices", "positions", "reduction"
+_KEYS = "format", "version", "name", "nodes", "links", "matrices", "positions", "reduction", "expect"
 _MATRIX_KEYS = "name", "weight", "demands"
 _FORMULA = re.compile(r"^[ \t]*p\s+cnf\b|\A(c.*\n|[ \t]*\n)*(-?\d+[ \t]+)+0[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
@@ -53,6 +53,7 @@ def _instance(document: dict[str, Any], file: str) -> Instance:
         name=js.optional(document, "name", js.name) or "",
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", _object),
+        expect=document.get("expect"),  # unchecked, since older files may use the key for something else
     )
 
 
@@ -125,4 +126,6 @@ def _pieces(instance: Instance) -> Iterator[str]:
         yield f',\n "positions": {js.dump(instance.positions)}'
     if instance.reduction is not None:
         yield f',\n "reduction": {js.dump(instance.reduction)}'
+    if instance.expect is not None:
+        yield f',\n "expect": {js.dump(instance.expect)}'
     yield "}\n"

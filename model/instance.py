@@ -48,7 +48,8 @@ class Matrix:
 class Instance:
     """Nodes, directed links with their capacities, and matrices, whose weights are divided by their sum.
 
-    `positions` serve for drawing, and `reduction` for `encode` and `decode`; no checker reads either.
+    `positions` serve for drawing, `reduction` for `encode` and `decode`, and `expect` for `validate`, which alone
+    judges its form. No checker reads any of them.
 
     >>> instance = Instance(("a", "b"), {("a", "b"): 0.1}, (Matrix("day", {("a", "b"): "1/30"}),))
     >>> instance.links["a", "b"]
@@ -61,6 +62,7 @@ class Instance:
     name: str = ""
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     reduction: Mapping[str, Any] | None = None
+    expect: Any = None  # the verdict for each kind of routing, as in {"flow": "feasible"}
 
     def __post_init__(self) -> None:
         known = set(self.nodes)
@@ -124,7 +126,7 @@ class Instance:
         """The same network with every demand multiplied by `factor`."""
         scale = exact(factor)
         matrices = (replace(m, demands={pair: rate * scale for pair, rate in m.demands.items()}) for m in self.matrices)
-        return replace(self, matrices=tuple(matrices), reduction=None)
+        return replace(self, matrices=tuple(matrices), reduction=None, expect=None)
 
 
 def _exact_table(table: Mapping[Link, Fraction]) -> dict[Link, Fraction]:

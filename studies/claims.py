@@ -13,13 +13,12 @@ from multitm.checkers.decide import verdicts
 from multitm.checkers.verdict import Verdict
 from multitm.model import Bounds, Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
 from multitm.model.numbers import ONE, ZERO, show
-from multitm.model.routing import ROUTING_KINDS, RoutingKind
-from multitm.studies.examples import appendix_e, figure_4_cost, figure_4_routing, paper_examples
+from multitm.model.routing import RoutingKind
+from multitm.studies.examples import appendix_e, figure_4_cost, figure_4_routing, paper_examples, stated_verdicts
 
 __all__ = ["Claim", "paper_claims"]
 
 _GAP = Fraction(1, 10**6)
-_FEASIBLE_KINDS = {18: (), 19: ("flow",), 20: ("flow", "destination")}
 
 
 @dataclass(frozen=True)
@@ -47,20 +46,20 @@ def _decide(instance: Instance, kind: RoutingKind) -> Verdict:
     return list(verdicts(instance, kind, "auto"))[-1]
 
 
-def _verdict_claim(source: str, subject: str, instance: Instance, kind: RoutingKind, feasible: bool) -> Claim:
-    found, expected = _decide(instance, kind), "feasible" if feasible else "infeasible"
+def _verdict_claim(source: str, subject: str, instance: Instance, kind: RoutingKind, expected: str) -> Claim:
+    found = _decide(instance, kind)
     computed = f"{found.verdict}, {'certified' if found.certified else 'not certified'}"
     return Claim(source, f"{subject} is {expected}", computed, found.certified and found.verdict == expected)
 
 
 def _counter_examples(examples: dict[str, Instance]) -> Iterator[Claim]:
-    for number, kinds in _FEASIBLE_KINDS.items():
+    for number in (18, 19, 20):
         instance = examples[f"equation-{number}"]
         for matrix in instance.matrices:
             alone = replace(instance, matrices=(matrix,))
-            yield _verdict_claim(f"({number})", f"{matrix.name} alone", alone, "loop-free", True)
-        for kind in sorted(ROUTING_KINDS, key=lambda kind: kind != "flow"):
-            yield _verdict_claim(f"({number})", f"{kind} routing", instance, kind, kind in kinds)
+            yield _verdict_claim(f"({number})", f"{matrix.name} alone", alone, "loop-free", "feasible")
+        for kind, verdict in stated_verdicts(f"equation-{number}").items():
+            yield _verdict_claim(f"({number})", f"{kind} routing", instance, kind, verdict)
 
 
 def _looped_rates(instance: Instance) -> Claim:

@@ -11,11 +11,16 @@ from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE
 from multitm.model.rates import link_loads
-from multitm.model.routing import Routing
+from multitm.model.routing import Routing, RoutingKind
 
 __all__ = ["appendix_e", "paper_examples"]
 
 _FIGURE_3 = {"13": 450, "23": 450, "12": 190, "21": 190}
+_INFEASIBLE_KINDS = {
+    "equation-18": ("flow", "destination", "loop-free"),
+    "equation-19": ("destination", "loop-free"),
+    "equation-20": ("loop-free",),
+}
 
 
 def _instance(
@@ -74,6 +79,12 @@ def paper_examples() -> dict[str, Instance]:
         "appendix-e": appendix_e(100),
         "irrational": _instance("irrational", irrational, "d", {"a": 5}, {"b": 1, "c": 1, "m": 1, "q": 2}),
     }
+
+
+def stated_verdicts(name: str) -> dict[RoutingKind, str]:
+    """What the text says of the example of this name, as an instance's `expect`."""
+    kinds: tuple[RoutingKind, ...] = "flow", "destination", "loop-free"
+    return {kind: "infeasible" if kind in _INFEASIBLE_KINDS.get(name, ()) else "feasible" for kind in kinds}
 
 
 @cache

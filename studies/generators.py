@@ -100,7 +100,8 @@ def with_traffic(
 
     def scaled(alpha: float) -> Instance:
         tables = ({pair: exact(f"{alpha * rate:.6g}") for pair, rate in table.items()} for table in drawn)
-        return replace(topology, matrices=tuple(Matrix(f"R{y}", t) for y, t in enumerate(tables, 1)), reduction=None)
+        traffic = tuple(Matrix(f"R{y}", table) for y, table in enumerate(tables, 1))
+        return replace(topology, matrices=traffic, reduction=None, expect=None)
 
     drawn = [draw() for _ in range(matrices)]
     # Four digits, so that the last bits of a solver's answer do not change the file.

@@ -19,8 +19,8 @@ from multitm.reduction import reduce
 from multitm.reduction.gadget import GADGETS, GadgetName
 from multitm.studies.campaign import Item, Record, run_campaign
 from multitm.studies.certifying import certified, solve
+from multitm.studies.folders import formula_files
 from multitm.studies.generators import Answer, balanced_formula
-from multitm.studies.validation import formula_files
 
 __all__ = ["Benchmark", "make_suite"]
 

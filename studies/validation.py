@@ -1,36 +1,40 @@
-"""The reduction and the checker against PySAT, in both directions."""
+"""The reduction and the checker against PySAT, in both directions, and the checker against expectations."""
 
 import hashlib
-import re
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 
 from multitm.checkers import verify
 from multitm.checkers.checking import ENGINES, Engine
 from multitm.checkers.decide import verdicts
-from multitm.formats import read_cnf, write_cnf
-from multitm.formats.files import PathLike, label, stem
+from multitm.formats import write_cnf
+from multitm.formats.dimacs import parse_cnf
+from multitm.formats.files import PathLike, label, read_text, stem
+from multitm.formats.instance import parse_instance
 from multitm.model import Feasible, Formula, InputError, Instance
 from multitm.model.errors import InputWarning, require_choice
 from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
 from multitm.studies.campaign import Item, Record
+from multitm.studies.expectations import expectations, meet
+from multitm.studies.folders import validation_files
 from multitm.studies.generators import balanced_formula, sat_model
 from multitm.studies.recording import run_recorded
 
 __all__ = ["Validation", "validate"]
 
-_CNF_NAME = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|xz|lzma|bz2))?", re.IGNORECASE)
-
 
 @dataclass(frozen=True)
 class Validation:
-    """One formula's outcome. `agree` is None if it stayed open; `failure` and `error` then say why."""
+    """The outcome of one formula, or of one verdict that an instance expects.
+
+    `agree` is None if it stayed open; `failure` and `error` then say why.
+    """
 
     file: str
     satisfiable: bool | None = None
@@ -41,6 +45,8 @@ class Validation:
     failure: str | None = None  # input, timeout, killed or bug
     error: str | None = None
     saved: str | None = None  # where the formula of a disagreement was written
+    routing: str | None = None  # for an instance: the kind of routing,
+    expected: str | None = None  # and the verdict that it expects
 
 
 def compare(formula: Formula, instance: Instance, engine: str = "auto") -> Iterator[Record]:
@@ -74,24 +80,21 @@ def _work(name: str, formula: Formula, gadget: GadgetName, strongly_connected: b
     yield from compare(formula, reduce(formula, gadget=gadget, strongly_connected=strongly_connected), engine)
 
 
-def formula_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
-    for path in paths:
-        yield from _formulas_in(Path(path)) if Path(path).is_dir() else [path]
+def _formula_or_instance(path: PathLike) -> Formula | Instance:
+    """Known by its content, since standard input has no name."""
 
+    def parse(text: str) -> Formula | Instance:
+        if not text.lstrip().startswith("{"):
+            formula, repair = parse_cnf(text)
+            if repair:
+                warnings.warn(f"{label(path)}: {repair}", InputWarning, stacklevel=2)
+            return formula
+        instance = parse_instance(text, label(path))
+        if not expectations(instance.expect):
+            raise InputError('its "expect" is empty, so there is nothing to validate')
+        return instance
 
-def _formulas_in(folder: Path) -> list[Path]:
-    files = sorted(file for file in folder.rglob("*") if not file.is_dir())
-    formulas = [file for file in files if _CNF_NAME.fullmatch(file.name)]
-    others = (file.relative_to(folder) for file in files if not _CNF_NAME.fullmatch(file.name))
-    skipped = [str(file) for file in others if not any(part.startswith(".") for part in file.parts)]
-    skipped.sort(key=lambda name: "cnf" not in name.lower())  # those most likely to be missed come first
-    names = ", ".join(skipped[:20]) + (f" and {len(skipped) - 20} more" if skipped[20:] else "")
-    if not formulas:
-        raise InputError(f"{folder}: the folder has no .cnf files" + (f", only {names}" if skipped else ""))
-    if skipped:
-        rule = "a formula's name ends in .cnf or .dimacs, then perhaps .gz, .xz, .lzma or .bz2"
-        warnings.warn(f"{folder}: skipped {names}; {rule}", InputWarning, stacklevel=2)
-    return formulas
+    return read_text(path, parse, fallback="latin-1")
 
 
 def validate(
@@ -110,37 +113,52 @@ def validate(
     results: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Validation]:
-    """Validate CNF files, folders of them, and `random` formulas with seeds from `seed` on, in that order.
+    """Validate CNF files, instances with an `expect`, folders of them, and then `random` formulas from `seed` on.
 
-    `timeout` is for each formula. `progress` gets the number done and the total.
+    There is a result for each formula and each expected verdict, and `timeout` is for each of these. `progress` gets
+    the number done and the total, which grows as instances are read.
     """
     require_choice("the engine", engine, ENGINES)
-    loaders: dict[str, Callable[[], Formula]] = {label(path): partial(read_cnf, path) for path in formula_files(paths)}
+    loaders: dict[str, Callable[[], Formula | Instance]] = {
+        label(path): partial(_formula_or_instance, path) for path in validation_files(paths)
+    }
     loaders |= {f"random-{variables}-{s}": partial(balanced_formula, variables, s) for s in range(seed, seed + random)}
-    outcomes: dict[str, Validation] = {}
-    running: dict[str, tuple[str, Formula]] = {}
+    outcomes: dict[str, dict[str | None, Validation]] = {name: {} for name in loaders}  # by kind of routing
+    running: dict[str, tuple[Validation, Formula | None]] = {}
+    done, total = 0, len(loaders)
+
+    def item(blank: Validation, formula: Formula | None, work: Callable[..., Iterable[Record]], *given: object) -> Item:
+        key = hashlib.sha256(repr(given).encode()).hexdigest()[:24]
+        running[key], outcomes[blank.file][blank.routing] = (blank, formula), blank
+        return Item(key, work, given, timeout)
 
     def items() -> Iterator[Item]:
+        nonlocal done, total
         for name, load in loaders.items():
             try:
-                formula = load()
+                subject = load()
             except InputError as error:
-                outcomes[name] = Validation(name, failure="input", error=str(error))
+                outcomes[name][None] = Validation(name, failure="input", error=str(error))
+                done += 1
                 continue
-            arguments = name, formula, gadget, strongly_connected, engine
-            key = hashlib.sha256(repr(arguments).encode()).hexdigest()[:24]
-            running[key] = name, formula
-            yield Item(key, _work, arguments, timeout)
+            if isinstance(subject, Formula):
+                yield item(Validation(name), subject, _work, name, subject, gadget, strongly_connected, engine)
+                continue
+            network = Instance(subject.nodes, subject.links, subject.matrices)  # all that a checker may know
+            total += len(subject.expect) - 1
+            for kind, expected in subject.expect.items():
+                blank = Validation(name, routing=kind, expected=expected)
+                yield item(blank, None, meet, name, network, kind, expected, engine)
 
     for record in run_recorded(items(), jobs=jobs, scheduler=scheduler, results=results):
-        name, formula = running.pop(record["key"])
-        if record.get("agree") is False:
-            record["saved"] = str(Path(save_to, f"{stem(name)}-{record['key'][-8:]}.cnf"))
+        blank, formula = running.pop(record["key"])
+        if record.get("agree") is False and formula is not None:
+            record["saved"] = str(Path(save_to, f"{stem(blank.file)}-{record['key'][-8:]}.cnf"))
             Path(save_to).mkdir(parents=True, exist_ok=True)
             write_cnf(formula, record["saved"])
-        outcomes[name] = Validation(
-            name, **{f.name: record[f.name] for f in fields(Validation)[1:] if f.name in record}
-        )
+        found = {f.name: record[f.name] for f in fields(Validation)[1:] if f.name in record}
+        outcomes[blank.file][blank.routing] = replace(blank, **found)
+        done += 1
         if progress:
-            progress(len(outcomes), len(loaders))
-    return [outcomes[name] for name in loaders]
+            progress(done, total)
+    return [outcome for by_kind in outcomes.values() for outcome in by_kind.values()]

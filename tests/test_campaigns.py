@@ -23,6 +23,7 @@ from multitm.studies.sweep import sweep
 from multitm.studies.validation import validate
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+FORMULAS = sorted(EXAMPLES.glob("*.cnf"))
 FAILURES = {"a": None, "hang": "timeout", "b": None, "crash": "killed", "bad": "input", "c": None}
 
 
@@ -81,8 +82,8 @@ def test_on_a_dask_cluster(cluster, tmp_path):
     records = run_campaign([*items(), killer], scheduler=scheduler)
     assert {record["key"]: record.get("failure") for record in records} == FAILURES | {"killer": None}
     assert (tmp_path / "killed").exists()
-    results = validate([EXAMPLES], random=4, variables=8, scheduler=scheduler)
-    assert [result.agree for result in results] == [True] * 6
+    results = validate([*FORMULAS, EXAMPLES / "counterexamples" / "equation-19.json"], random=4, scheduler=scheduler)
+    assert [result.agree for result in results] == [True] * 9
     make_suite(tmp_path / "suite", random=2, variables=[3], scheduler=scheduler)
     scores = score_suite(tmp_path / "suite", "sh -c 'echo unsat' {}", scheduler=scheduler)
     assert [score.outcome for score in scores] == ["wrong", "right"]
@@ -126,7 +127,7 @@ def test_a_cluster_without_multitm_is_named(cluster, role):
 
 def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
     Path("broken.cnf").write_text("<html>")
-    result = cli("validate", "broken.cnf", EXAMPLES, "--random", 20, "--json")
+    result = cli("validate", "broken.cnf", *FORMULAS, "--random", 20, "--json")
     rows = json.loads(result.out)["results"]
     assert (result.code, "HTML" in result.err) == (2, True)
     assert [(row["satisfiable"], row["verdict"], row["agree"]) for row in rows[:3]] == [

@@ -1,0 +1,83 @@
+"""What `shrink` and `generate counterexample` share: options, files and the last lines."""
+
+import argparse
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TextIO
+
+from multitm.commands.console import Exit, say, say_wrapped
+from multitm.formats import write_certificate
+from multitm.formats.files import is_stream, stem, why_unwritable
+from multitm.model import Certificate, InputError, Instance
+from multitm.model.numbers import counted
+from multitm.model.routing import ROUTING_KINDS, RoutingKind
+from multitm.studies.edits import size_in_words
+
+EXITS = {"minimal": Exit.DONE, "undecided": Exit.UNKNOWN, "timeout": Exit.UNKNOWN, "interrupted": Exit.INTERRUPTED}
+_ENDINGS = {
+    "minimal": "minimal: every demand and link is needed",
+    "undecided": "perhaps not minimal: some trials stayed undecided; this is the best so far",
+    "timeout": "perhaps not minimal: the time ran out; this is the best so far",
+    "interrupted": "perhaps not minimal: interrupted; this is the best so far",
+}
+
+
+def add_kinds(parser: argparse.ArgumentParser, *, feasible_is_required: bool) -> None:
+    for verdict, required in (("infeasible", True), ("feasible", feasible_is_required)):
+        explained = f"the kind of routing that must be {verdict}: {', '.join(ROUTING_KINDS)}"
+        parser.add_argument(f"--{verdict}", metavar="KIND", choices=ROUTING_KINDS, required=required, help=explained)
+
+
+def add_certificates(parser: argparse.ArgumentParser) -> None:
+    explained = "also save the certificates here, under names that begin like the output's"
+    parser.add_argument("--certificates", metavar="FOLDER", help=explained)
+
+
+def beside(options: argparse.Namespace, *parts: str) -> Path:
+    """The file in the folder of certificates for these parts of a name, as in small.flow.json."""
+    name = "instance" if is_stream(options.output) else stem(options.output)
+    return Path(options.certificates, ".".join([name, *parts, "json"]))
+
+
+def prepare_files(named: list[str], certificates: list[Path], source: str | None = None) -> None:
+    """Make the certificates' folder, and refuse hopeless or clashing paths before the work is done."""
+    for path in certificates:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path.parent}: the folder cannot be made: {error.strerror}") from None
+        if cause := why_unwritable(path):
+            raise InputError(f"{path}: cannot be written: {cause}")
+    seen = set()
+    for output in [*named, *map(str, certificates)]:
+        real = output if is_stream(output) else os.path.realpath(output)
+        if source and not is_stream(source) and real == os.path.realpath(source):
+            raise InputError(f"{output}: it is an input of this command, so it is not overwritten")
+        if real in seen and real != os.devnull:
+            raise InputError(f"{'standard output' if output == '-' else output}: two outputs cannot both go there")
+        seen.add(real)
+
+
+def save_certificates(
+    options: argparse.Namespace, certificates: Mapping[RoutingKind, Certificate], *parts: str
+) -> None:
+    for kind, certificate in certificates.items():
+        write_certificate(certificate, beside(options, *parts, kind))
+
+
+def sizes(instance: Instance) -> dict[str, int]:
+    demands = sum(len(matrix.demands) for matrix in instance.matrices)
+    counts = len(instance.nodes), len(instance.links), len(instance.matrices), demands
+    return dict(zip(("nodes", "links", "matrices", "demands"), counts, strict=True))
+
+
+def described(instance: Instance) -> str:
+    return f"{size_in_words(instance)} in {counted(len(instance.matrices), 'matrix', 'matrices')}"
+
+
+def say_result(instance: Instance, ending: str, stream: TextIO) -> None:
+    verdicts = " and ".join(f"{kind} routing is {verdict}" for kind, verdict in instance.expect.items())
+    say(f"result: {described(instance)}", stream)
+    say_wrapped(f"certified: {verdicts}", stream)
+    say(_ENDINGS[ending], stream)

@@ -1,0 +1,75 @@
+"""Which files of a folder a campaign takes, and which it names as skipped."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Literal
+
+from multitm.formats import exact_json
+from multitm.formats.files import PathLike, decode, read_bytes
+from multitm.formats.instance import FORMAT
+from multitm.model.errors import InputError, InputWarning
+
+Fate = Literal["taken", "skipped", "ignored"]  # only the skipped are named in a warning
+
+_PACKING = r"(\.(gz|xz|lzma|bz2))?"
+_CNF_NAME = re.compile(rf"[^.].*\.(cnf|dimacs){_PACKING}", re.IGNORECASE)
+_JSON_NAME = re.compile(rf"[^.].*\.json{_PACKING}", re.IGNORECASE)
+_FORMULA_RULE = "a formula's name ends in .cnf or .dimacs, then perhaps .gz, .xz, .lzma or .bz2"
+_NAMED = 20
+
+
+def formula_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
+    return _files(paths, _as_formula, ".cnf files", _FORMULA_RULE)
+
+
+def validation_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
+    """Formulas, and instances with expectations."""
+    rule = f'{_FORMULA_RULE}; an instance\'s ends in .json, and it needs an "expect"'
+    return _files(paths, _as_test, '.cnf files, and no instances with an "expect"', rule)
+
+
+def _files(paths: Iterable[PathLike], fate: Callable[[Path], Fate], wanted: str, rule: str) -> Iterator[PathLike]:
+    for path in paths:
+        yield from _files_in(Path(path), fate, wanted, rule) if Path(path).is_dir() else [path]
+
+
+def _files_in(folder: Path, fate: Callable[[Path], Fate], wanted: str, rule: str) -> list[Path]:
+    files = sorted(file for file in folder.rglob("*") if not file.is_dir())
+    hidden = {file for file in files if any(part.startswith(".") for part in file.relative_to(folder).parts)}
+    fates = {file: fate(file) for file in files if file not in hidden or _as_formula(file) == "taken"}
+    taken = [file for file in fates if fates[file] == "taken"]
+    skipped = [str(file.relative_to(folder)) for file in fates if fates[file] == "skipped"]
+    skipped.sort(key=lambda name: ("cnf" not in name.lower(), "json" not in name.lower()))  # likely to be missed first
+    names = ", ".join(skipped[:_NAMED]) + (f" and {len(skipped) - _NAMED} more" if skipped[_NAMED:] else "")
+    if not taken:
+        raise InputError(f"{folder}: the folder has no {wanted}" + (f", only {names}" if skipped else ""))
+    if skipped:
+        warnings.warn(f"{folder}: skipped {names}; {rule}", InputWarning, stacklevel=2)
+    return taken
+
+
+def _as_formula(file: Path) -> Fate:
+    return "taken" if _CNF_NAME.fullmatch(file.name) else "skipped"
+
+
+def _as_test(file: Path) -> Fate:
+    """A damaged instance with an "expect" is taken, so that a regression test cannot drop out unnoticed."""
+    if not (_JSON_NAME.fullmatch(file.name) and file.is_file()):
+        return _as_formula(file)
+    try:
+        text = decode(read_bytes(file), "cp1252")
+    except InputError:
+        return "skipped"
+    if '"multitm-certificate"' in text and f'"{FORMAT}"' not in text:
+        return "ignored"
+    if f'"{FORMAT}"' not in text or '"expect"' not in text:
+        return "skipped"
+    try:
+        document = exact_json.parse(text)
+    except InputError:
+        return "taken"
+    if not isinstance(document, dict) or document.get("format") != FORMAT or document.get("expect") is None:
+        return "skipped"
+    return "ignored" if document["expect"] == {} else "taken"
