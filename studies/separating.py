@@ -79,9 +79,7 @@ def find_counterexample(
         ending: Ending
         try:
             search.run(nodes, matrices, random.Random(seed), tries, timeout * _SHRINKING_SHARE)
-            if search.record is None:
-                raise NotCertified("no separation could be certified")
-            ending = "minimal" if search.record[1].finish() else "undecided"
+            ending = "minimal" if search.record and search.record[1].finish() else "undecided"
         except OutOfTime:
             ending = "timeout"
         except KeyboardInterrupt:
@@ -89,7 +87,7 @@ def find_counterexample(
                 raise
             ending = "interrupted"
     if search.record is None:
-        raise NotCertified("the time ran out before any separation was certified")
+        raise NotCertified(f"no separation was certified{': the time ran out' if judge.remaining <= 0 else ''}")
     factor, shrinker = search.record
     name = f"{feasible} against {infeasible} routing"
     fits, scaled_proof, proof = sorted(shrinker.best.certificates, key=lambda found: found.claim != "feasible")

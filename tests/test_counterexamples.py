@@ -10,6 +10,7 @@ import pytest
 from multitm.checkers import verify
 from multitm.checkers.z3_engine import decide_with_z3
 from multitm.formats import read_certificate, read_instance
+from multitm.model import Instance, Matrix
 from multitm.studies import separating
 from multitm.studies.separating import find_counterexample
 from multitm.studies.validation import validate
@@ -64,19 +65,12 @@ def test_the_command_saves_what_proves_its_factor(cli):
 
 
 def test_random_changes_widen_a_poor_start_and_the_seed_repeats_them(monkeypatch):
-    start = read_instance(FOLDER / "equation-19.json")
-    names = {"1": "1", "2": "2", "3": "0"}
-
-    def renamed(table):
-        return {(names[tail], names[head]): rate for (tail, head), rate in table.items()}
-
-    matrices = tuple(type(matrix)(matrix.name, renamed(matrix.demands)) for matrix in start.matrices)
-    monkeypatch.setattr(
-        separating, "starting_point", lambda *_: type(start)(tuple("012"), renamed(start.links), matrices)
-    )
+    links = {("1", "0"): 450, ("2", "0"): 450, ("1", "2"): 190, ("2", "1"): 190}
+    start = Instance(tuple("012"), links, (Matrix("R1", {("1", "0"): 1}), Matrix("R2", {("2", "0"): 1})))
+    monkeypatch.setattr(separating, "starting_point", lambda *_: start)
     first, again = (find_counterexample("flow", "destination", nodes=3, seed=2, tries=25) for _ in range(2))
     assert (first.instance, first.factor, first.tries) == (again.instance, again.factor, 25)
-    assert first.factor > Fraction(640, 600) * Fraction("1.03")  # equation (19), with flow routing at its limit
+    assert first.factor > Fraction(640 * 64, 450 * 83)  # the start's, at the demand 640 and the best split 19/64
     assert verify(first.instance.scaled(1 / first.factor), first.scaled_certificate)
 
 
