@@ -16,6 +16,7 @@ from multitm.solvers.result import MatrixResult
 _WIDTH = 80
 _MOST_ROWS, _WORST_FEW = 24, 5
 _NAME_WIDTH = 46
+_NEGLIGIBLE = 9e-7  # a change of cost, just within the default gap
 _KEYS = ("verdict", "reason", "cost", "lower_bound", "gap", "max_utilization", "largest_scale", "counts", "seconds")
 _LATER_KEYS = ("fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost")
 
@@ -82,7 +83,7 @@ def _comparisons(outcome: Outcome) -> Iterator[str]:
         if cost and ecmp.cost:
             yield f"this routing costs {_beside(cost, ecmp.cost)} ECMP"
     if solution.free_cost:
-        extra = f", so buckets cost {_beside(cost, solution.free_cost)} those" if cost else ""
+        extra = f"; buckets cost {_beside(cost, solution.free_cost)} that" if cost else ""
         yield f"free splits cost {figure(solution.free_cost)}{extra}"
     if solution.has_loops and cost and solution.loop_free_cost:
         plain = f"{figure(solution.loop_free_cost)}, which is {_beside(solution.loop_free_cost, cost)} this"
@@ -96,7 +97,7 @@ def _comparisons(outcome: Outcome) -> Iterator[str]:
 
 def _beside(cost: float, other: float) -> str:
     change = cost / other - 1
-    if abs(change) < 1e-9:
+    if abs(change) < _NEGLIGIBLE:
         return "the same as"
     decimals = max(1, 1 - math.floor(math.log10(100 * abs(change))))  # two digits, however small
     return f"{abs(change):.{decimals}%} {'more' if change > 0 else 'less'} than"

@@ -36,7 +36,7 @@ def bucketed(
     """The best routing in buckets that is found near the one with `free` splits."""
     search = _Annealer(problem, request, loop_free, budget)
     best = min(search.rounded(free.splits, at_random=False), search.rounded(problem.without_loops(free.splits)))
-    enough = free.cost * (1 + request.gap)
+    enough = max(free.cost * (1 + 1e-9), bound * (1 + request.gap))
     for number, warmth in enumerate(_WARMTHS):
         if best.within(enough) or budget.spent:
             break
