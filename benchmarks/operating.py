@@ -1,6 +1,7 @@
 """Routings as an operator would use them: on traffic that they have not seen, and in buckets.
 
 Usage: operating.py [next-day] [held-out] [buckets] [week]
+Without arguments it runs the first three.
 """
 
 import sys
@@ -39,7 +40,7 @@ def part(instance, which):
     return replace(instance, matrices=instance.matrices[which])
 
 
-class Test:
+class Unseen:
     """Matrices to judge routings on, by linear algebra that shares nothing with the optimizer."""
 
     def __init__(self, instance):
@@ -66,7 +67,7 @@ class Test:
 
 @cache
 def abilene_day(day):
-    return Test(part(abilene_week(), slice(day * DAY, (day + 1) * DAY)))
+    return Unseen(part(abilene_week(), slice(day * DAY, (day + 1) * DAY)))
 
 
 @cache
@@ -105,7 +106,7 @@ def held_out():
     peak_table("GEANT, half of a day's hours against the other half: even, odd, early and late")
     geant = measured_days()["GEANT day"]
     halves = [slice(0, 24, 2), slice(1, 24, 2), slice(12), slice(12, 24)]
-    tests = [Test(part(geant, halves[other])) for other in (1, 0, 3, 2)]
+    tests = [Unseen(part(geant, halves[other])) for other in (1, 0, 3, 2)]
     for setting, options in SETTINGS.items():
         routings = [optimize(part(geant, half), cost="mlu", **options).routing for half in halves]
         peak_row(setting, [test.ratios(routing) for test, routing in zip(tests, routings, strict=True)])
@@ -131,5 +132,5 @@ def week():
 
 PARTS = {"next-day": next_day, "held-out": held_out, "buckets": buckets, "week": week}
 require_shared()
-for name in sys.argv[1:] or PARTS:
+for name in sys.argv[1:] or ("next-day", "held-out", "buckets"):
     PARTS[name]()

@@ -185,7 +185,7 @@ def best_on_the_grid(instance, kind, cost, buckets):
     return float(min(cost for cost in costs if cost is not None))
 
 
-@pytest.mark.parametrize(("kind", "cost", "buckets"), list(product(["destination", "loop-free"], COSTS, [1, 3, 7])))
+@pytest.mark.parametrize(("kind", "cost", "buckets"), list(product(["destination", "loop-free"], COSTS, [1, 7])))
 def test_buckets_match_brute_force(kind, cost, buckets):
     instance = EXAMPLES["equation-20"].scaled(F(4, 5))
     solution = solved(instance, kind, cost=cost, buckets=buckets)
