@@ -2,7 +2,7 @@ import argparse
 import csv
 from fractions import Fraction
 
-from multitm.commands.console import Exit, result_stream, say_wrapped
+from multitm.commands.console import Exit, result_stream, say
 from multitm.commands.options import add_output, positive_number
 from multitm.formats import import_network, write_instance
 from multitm.formats.networks.picking import parse_pick
@@ -63,5 +63,5 @@ def run(options: argparse.Namespace) -> Exit:
     )
     write_instance(imported.instance, options.output)
     for line in imported.summary:
-        say_wrapped(line, result_stream(options.output))
+        say(line, result_stream(options.output))
     return Exit.DONE

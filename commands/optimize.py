@@ -1,6 +1,5 @@
 import argparse
 import math
-import time
 from dataclasses import asdict
 
 from multitm.commands import options as shared
@@ -10,13 +9,14 @@ from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_routers, write_splits
 from multitm.model import InputError, Instance
+from multitm.model.extras.stages import announce
 from multitm.model.routing import RoutingKind
 from multitm.solvers import MixSettings, Solution, cost_chain, optimize
-from multitm.solvers.budget import Progress
 from multitm.solvers.ecmp import METRICS
 from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
 _SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")
+_SERIES = 12  # matrices, from which they are probably a sample of measured traffic
 _MIX_HELP = {
     "samples": "uniform samples",
     "keep": "best samples to go on from",
@@ -54,17 +54,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name}", metavar="N", type=shared.whole_number, default=default, help=explained)
 
 
-def _progress() -> Progress:
-    started = last = time.monotonic()
-
-    def show(stage: str, cost: float, bound: float) -> None:
-        nonlocal last
-        if time.monotonic() > last + 1:
-            last = time.monotonic()
-            known = f", cost {cost:.8g}" if math.isfinite(cost) else ""
-            note(f"{last - started:5.1f} s  {stage}{known}, bound {bound:.8g}")
-
-    return show
+def _progress(stage: str, cost: float, bound: float) -> None:
+    announce(f"{stage}{f', cost {cost:.8g}' * math.isfinite(cost)}, bound {bound:.8g}")
 
 
 def run(options: argparse.Namespace) -> Exit:
@@ -77,16 +68,20 @@ def run(options: argparse.Namespace) -> Exit:
     instance = read_instance(options.instance)
     settings = {name: getattr(options, name) for name in _SETTINGS}
     mix = MixSettings(**{name: getattr(options, name) for name in _MIX_HELP})
+    announce("loading the optimizer")
     with located(label(options.instance)):
-        solution = optimize(instance, kind, mix=mix, progress=_progress(), **settings)
+        solution = optimize(instance, kind, mix=mix, progress=_progress, **settings)
     _save(instance, solution, options)
     wanted = options.chain and not solution.interrupted
+    announce("computing the five costs of Theorem V.2" if wanted else "finishing")
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
     stream = result_stream("-" if "-" in (options.output, options.splits, options.routers, options.loads) else None)
     outcome = Outcome(kind, options.cost, options.method, options.buckets, solution, chain)
     (print_json if options.json else print_text)(outcome, stream)
     if options.method == "auto" and kind != "flow" and not options.buckets and _leaves_a_gap(solution, options.gap):
         note(f"--method exact proves the {kind} optimum, or that no such routing fits")
+    if options.cost == "mlu" and kind != "flow" and options.gap is None and len(instance.matrices) >= _SERIES:
+        note("for traffic that is yet to come, --gap 0.01 is safer: it avoids thin detours")
     return Exit.INTERRUPTED if solution.interrupted else VERDICT_EXITS[solution.verdict]
 
 

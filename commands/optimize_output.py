@@ -1,19 +1,18 @@
 """What `optimize` prints."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import TextIO
 
-from multitm.commands.console import at_least, at_most, figure, say, say_json, say_table
+from multitm.commands.console import at_least, at_most, figure, say, say_json, say_table, say_wrapped
 from multitm.model.costs import CostName
 from multitm.model.extras.text import printable
+from multitm.model.numbers import counted
 from multitm.model.routing import RoutingKind
 from multitm.solvers import Solution
 from multitm.solvers.result import MatrixResult
 
-_WIDTH = 80
 _MOST_ROWS, _WORST_FEW = 24, 5
 _NAME_WIDTH = 46
 _NEGLIGIBLE = 9e-7  # a change of cost, just within the default gap
@@ -46,8 +45,7 @@ def print_json(outcome: Outcome, stream: TextIO) -> None:
 def print_text(outcome: Outcome, stream: TextIO) -> None:
     solution = outcome.solution
     for sentence in (*_verdict(outcome), *_comparisons(outcome)):
-        for line in textwrap.wrap(printable(sentence), _WIDTH, subsequent_indent="  ", break_on_hyphens=False):
-            say(line, stream)
+        say_wrapped(sentence, stream)
     if solution.matrices:
         _print_matrices(solution.matrices, stream)
     if solution.counts:
@@ -59,7 +57,7 @@ def print_text(outcome: Outcome, stream: TextIO) -> None:
 def _verdict(outcome: Outcome) -> Iterator[str]:
     solution, worst = outcome.solution, _percent(outcome.solution.max_utilization)
     yield f"{solution.verdict}: {solution.reason}"
-    buckets = f", {outcome.buckets:,} bucket{'s' * (outcome.buckets != 1)}" if outcome.buckets else ""
+    buckets = f", {counted(outcome.buckets, 'bucket')}" if outcome.buckets else ""
     yield f"{outcome.kind} routing, {outcome.cost_name} cost, method {outcome.method}{buckets}"
     if solution.cost is not None:
         scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"

@@ -32,7 +32,6 @@ def run(options: argparse.Namespace) -> Exit:
         read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
     )
     names = "cost", "points", "seed", "timeout", "jobs", "scheduler", "results"
-    announce("finding the largest demand that fits")
     with counting("point") as progress:
         points = sweep(instance, progress=progress, **{name: getattr(options, name) for name in names})
     if options.output:

@@ -79,7 +79,7 @@ def _search(instance: Instance, kind: RoutingKind, seconds: float) -> Iterator[S
             yield Scales(fits, scale / branched.bound if branched.bound and by_table == kind else ONE)
         if by_table == kind:
             return
-    best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=seconds).certificate
+    best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=seconds, refine=False).certificate
     if isinstance(best, Feasible) and best.bounds and verify(lighter, best):
         yield Scales(scale / best.bounds.upper, scale / best.bounds.lower if best.bounds.lower > 0 else ONE)
 

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from multitm.model.certificate import Certificate, Feasible, Infeasible
 from multitm.model.errors import InputError
+from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.solvers.branching.grid import Grid
@@ -38,6 +39,8 @@ def settle(instance: Instance, kind: RoutingKind) -> Iterator[Finding]:
         if kind != "flow":
             tree = Tree(certifier, kind, "mlu", DECIDING_GAP, Budget())
             for _ in tree.steps(enough=1 + DECIDING_GAP):
+                best = f"{tree.cost:.6g}" if tree.splits is not None else "unknown"
+                announce(f"branching: the least worst utilization is {tree.bound:.6g} to {best}")
                 yield Finding(at_brink=not tree.fits and tree.cost < 1 + DECIDING_GAP)
             yield Finding(_outcome(tree))
 

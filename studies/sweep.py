@@ -8,6 +8,7 @@ from multitm.checkers import verify
 from multitm.formats.files import PathLike
 from multitm.model import InputError, Instance
 from multitm.model.costs import CostName
+from multitm.model.extras.stages import announce
 from multitm.model.routing import RoutingKind
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
@@ -55,6 +56,7 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
 ) -> list[SweepPoint]:
     """Evenly spaced loads up to 99%, and one at 101%. The flow and destination routings are all verified."""
+    announce("finding the largest demand that fits")
     limit = optimize(instance, cost="mlu", refine=False)
     if limit.interrupted:
         raise KeyboardInterrupt
@@ -67,6 +69,7 @@ def sweep(
     loads = [*(0.99 * step / points for step in range(1, points + 1)), 1.01]
     plan = {f"{identity[:24]} {load:.6g}": (round(load, 6), float(f"{load * largest:.5g}")) for load in loads}
     items = (Item(key, _measure, (instance, scale, cost, seed), timeout) for key, (_, scale) in plan.items())
+    announce(f"0 of {len(plan)} points done")
     found = []
     for record in run_recorded(items, jobs=jobs, scheduler=scheduler, results=results):
         if record.get("failure") == "bug":

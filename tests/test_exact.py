@@ -115,7 +115,7 @@ def test_an_interrupt_keeps_the_routing_and_the_bound_so_far(europe):
     reports = []
 
     def progress(stage, cost, bound):
-        if "cases left" in stage:
+        if "open nodes" in stage:
             reports.append(bound)
             if len(reports) == 8:
                 os.kill(os.getpid(), signal.SIGINT)

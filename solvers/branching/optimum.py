@@ -42,13 +42,13 @@ def branch(
     if not tree.fits:
         fitting = Tree(certifier, kind, "mlu", DECIDING_GAP, budget, start)
         for _ in fitting.steps(enough=1 - DECIDING_GAP):
-            _report(instance, fitting, f"seeking a fit, cases left: {fitting.open_nodes:,}")
+            _report(instance, fitting, f"seeking a fit, open nodes: {fitting.open_nodes:,}")
         if fitting.splits is not None:
             tree.offer(fitting.splits)
         if not tree.fits:
             return _proved(instance, fitting)._replace(splits=None)
     for _ in tree.steps():
-        _report(instance, tree, f"branching, cases left: {tree.open_nodes:,}")
+        _report(instance, tree, f"branching, open nodes: {tree.open_nodes:,}")
     return _proved(instance, tree)
 
 

@@ -116,7 +116,8 @@ class _Search:
                     )
                 )
         if request.buckets:
-            return self._in_buckets(request.buckets, choices[-1], rival)
+            solution = self._in_buckets(request.buckets, choices[-1], rival)
+            return replace(solution, free_cost=None if best.overload else min(best.cost, solution.cost or np.inf))
         limits = [self.goal, lead, run.allowed(best.cost, self.bound, ROUNDING_SHARE)]
         for choice in reversed(choices):
             if solution := self._certified(choice, limits):
@@ -149,8 +150,7 @@ class _Search:
         self.run.end_search(self.bound)
         loaded = self.run.certifier.rounded(self.request.kind, csr_array(best.splits), whole=buckets)
         solution = self.run.feasible(loaded, self.flow) if loaded and self.run.certifier.fits(loaded) else None
-        solution = _beside(solution, rival) if solution else self._not_found(best)
-        return replace(solution, free_cost=None if free.overload else free.cost)
+        return _beside(solution, rival) if solution else self._not_found(best)
 
     def _certified(self, best: Candidate | None, limits: Sequence[float]) -> Solution | None:
         """Pruning the splits may not take their cost past a limit that it has met."""
