@@ -28,7 +28,8 @@ def cases():
         for seed in range(3 if number == 19 else 1):
             unit = Fraction(1000, 7) ** seed
             yield f"({number}) buried, seed {seed}", buried(small, seed, unit=unit), infeasible, feasible
-            yield f"({number}) entangled, seed {seed}", entangled(small, seed), infeasible, feasible
+            if number != 20:  # entangling makes room for a loop-free routing
+                yield f"({number}) entangled, seed {seed}", entangled(small, seed), infeasible, feasible
     yield "x and not x", reduce(Formula.from_clauses([[1], [-1]])), "destination", None
     yield "2-SAT, 4 variables", reduce(random_formula(4, ratio=3, width=2, answer="unsat")), "destination", None
     if (SHARED / "data").is_dir():

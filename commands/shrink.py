@@ -86,7 +86,8 @@ def _say_core(result: Shrunk, kind: str, stream: TextIO) -> None:
     if count == 1:
         these = "this demand, which has no path" if result.core.unreachable_pair() else "this demand"
     else:
-        these = f"these {count:,} demands{', and each is needed for that' if result.core_is_minimal else ''}"
+        needed = ", and each is needed for that" if result.core_is_minimal else "; fewer may be enough"
+        these = f"these {count:,} demands{needed}"
     say_wrapped(f"core: on the whole network, no {kind} routing fits {these}", stream)
     room = _LISTED
     for matrix in result.core.matrices:

@@ -29,6 +29,7 @@ __all__ = ["NotCertified", "Shrunk", "shrink"]
 
 Ending = Literal["minimal", "undecided", "timeout", "interrupted"]
 
+_CORE_PATIENCE = 5  # seconds for a trial, past which a core is left with demands that it may not need
 _FREER: Mapping[RoutingKind, tuple[RoutingKind, ...]] = {
     "loop-free": ("destination", "flow"),
     "destination": ("flow",),
@@ -91,16 +92,17 @@ def shrink(
         judge = Judge(worker, timeout)
         start = _start(judge, instance, infeasible, feasible)
         shrinker = Shrinker(judge, partial(_separation, infeasible, feasible), start)
-        core, core_is_minimal = None, False
+        core, core_is_minimal, patience = None, False, judge.patience
         ending: Ending
         try:
             shrinker.attempt("dropping demands", without_demands(start.instance, _bystanders(start)))
             while True:
                 core_is_minimal = shrinker.drop_traffic()
                 feasible = feasible or _adopt_freer_kind(shrinker, infeasible)
-                if core_is_minimal or feasible or not judge.grow_patience():
+                can_go_on = feasible and judge.patience > _CORE_PATIENCE  # an overload needs a minimal core
+                if core_is_minimal or can_go_on or not judge.grow_patience():
                     break
-            core = shrinker.best
+            core, judge.patience = shrinker.best, patience
             if not feasible:
                 _hold_overload(shrinker, infeasible)
             ending = "minimal" if shrinker.finish() and (feasible or core_is_minimal) else "undecided"

@@ -165,3 +165,18 @@ def test_the_largest_demands_stand_in_for_an_instance_that_is_too_hard(monkeypat
     result = shrink(original, "flow")
     require_certified(result, original)
     assert (result.ending, len(result.instance.nodes)) == ("minimal", 3)
+
+
+def test_a_slow_trial_of_the_core_gets_more_time(monkeypatch):
+    answer, small = Judge.answer, EXAMPLES["equation-19"]
+    first = Matrix("R1", {("1", "3"): 600, ("2", "3"): 1})
+
+    def slow_without_the_needless_demand(judge, question, *others, **settings):
+        if len(edits.demands_of(question.instance)) == 2 and judge.patience < 5:
+            return judge.run(0, range, 0)
+        return answer(judge, question, *others, **settings)
+
+    monkeypatch.setattr(Judge, "answer", slow_without_the_needless_demand)
+    monkeypatch.setattr(Shrinker, "finish", lambda _: True)
+    result = shrink(replace(small, matrices=(first, small.matrices[1])), "destination", "flow")
+    assert (result.core_is_minimal, result.core.matrices) == (True, small.matrices)
