@@ -3,8 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from enum import IntEnum
 from itertools import zip_longest
@@ -110,9 +109,3 @@ def at_least(value: float | None, digits: int = 8) -> str:
 def at_most(value: float | None, digits: int = 8) -> str:
     """An upper bound, rounded up."""
     return "-" if value is None else show(exact(value), ROUND_CEILING, digits)
-
-
-def progress_bar(unit: str) -> "AbstractContextManager[Callable[[int, int], None]]":
-    from multitm.commands.progress import counting
-
-    return counting(unit)

@@ -10,8 +10,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("certificate", metavar="C.json", nargs="?", help="a certificate to verify and show")
     explained = "the matrix to draw, by name or number; give it again, or say 'all', to draw several side by side"
+    parser.description = f"{parser.description}\nA figure's name ends in .pdf, .png or .svg."
     parser.add_argument("--matrix", metavar="NAME", action="append", default=[], help=explained)
-    add_output(parser, "page.html|map.pdf|map.png|map.svg")
+    add_output(parser, "page.html|map.pdf")
 
 
 def run(options: argparse.Namespace) -> Exit:

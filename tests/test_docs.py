@@ -1,4 +1,5 @@
 import doctest
+import importlib
 import os
 import re
 import shutil
@@ -27,7 +28,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
 def test_shell_examples_run(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    if not page.startswith("guide-"):  # a guide must work without the checkout
+        shutil.copytree(ROOT / "examples", tmp_path / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = ["bash", "-euo", "pipefail", "-c", "".join(blocks(page, "sh"))]
     result = subprocess.run(script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
@@ -64,3 +66,11 @@ def test_the_map_of_the_paper_names_real_code_and_tests():
 def test_the_stated_limits_are_the_real_ones():
     for name, value in DEFAULTS.items():
         assert f"`MULTITM_MAX_{name.upper()}` | {value} |" in text("limits.md")
+
+
+def test_the_public_names_are_spelled_out():
+    rows = dict(re.findall(r"^\| `(multitm\.[\w.]+)` \| (.*) \|$", text("commands.md"), re.MULTILINE))
+    studies = [path for path in (ROOT / "studies").glob("*.py") if "__all__" in path.read_text("utf-8")]
+    assert {f"multitm.studies.{path.stem}" for path in studies} <= set(rows)
+    for module, names in rows.items():
+        assert set(re.findall(r"`(\w+)`", names)) == set(importlib.import_module(module).__all__), module

@@ -116,8 +116,8 @@ class _Search:
                     )
                 )
         if request.buckets:
-            solution = self._in_buckets(request.buckets, choices[-1], rival)
-            return replace(solution, free_cost=None if best.overload else min(best.cost, solution.cost or np.inf))
+            whole = self._in_buckets(request.buckets, choices[-1], rival)
+            return replace(whole, free_cost=None if best.overload else min(best.cost, whole.cost or np.inf))
         limits = [self.goal, lead, run.allowed(best.cost, self.bound, ROUNDING_SHARE)]
         for choice in reversed(choices):
             if solution := self._certified(choice, limits):
