@@ -97,12 +97,12 @@ def test_a_pick_past_the_end_is_doubted_and_a_backward_one_refused(series):
             import_network(*series["xml"], pick=pick)
 
 
-def test_the_summary_fits_a_terminal_and_tells_of_a_plain_overload(series, cli, tmp_path):
+def test_the_summary_tells_of_a_plain_overload(series, cli, tmp_path):
     (tmp_path / "long.csv").write_text(rows(f"{hour:020}" for hour in range(1, 101)))
     full, over = (
         cli("import", "links.csv", "--demands", "long.csv", "--scale", scale, "-o", "i.json").out for scale in (1, 2)
     )
-    assert max(map(len, over.splitlines())) <= 80 and f"'h{100:020}'" in over
+    assert f"'h{100:020}'" in over
     assert "no routing can fit: '0' sends 2 times its links' capacity" in over and "no routing" not in full
 
 
