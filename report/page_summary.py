@@ -12,7 +12,7 @@ from multitm.report.explaining.explanation import Explanation
 from multitm.report.findings import Findings
 from multitm.report.markup import text
 from multitm.report.scaling import Scales, largest_scale
-from multitm.report.wording import amount, cost, ends, first_few, percent, short
+from multitm.report.wording import amount, cost, ends, listed, percent, short
 
 _NAMED_MATRICES = 4
 _FINEST_GAP = Fraction(1, 1000)  # in percent
@@ -93,7 +93,7 @@ def _cost_card(bounds: Bounds, kind: RoutingKind) -> str:
 
 def _fault_card(names: Sequence[str]) -> str:
     return _card(
-        first_few(names, _NAMED_MATRICES), "the matrix at fault" if len(names) == 1 else "the matrices at fault"
+        listed(names, most=_NAMED_MATRICES), "the matrix at fault" if len(names) == 1 else "the matrices at fault"
     )
 
 

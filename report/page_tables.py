@@ -9,7 +9,7 @@ from multitm.reduction.gadget import Layout, clause_ends
 from multitm.report.baseline import Baseline
 from multitm.report.markup import only_in, table
 from multitm.report.views import Painter, View
-from multitm.report.wording import amount, cost, ends, first_few, percent, short
+from multitm.report.wording import amount, cost, ends, listed, percent, short
 
 _ROWS, _LITERALS = 10, 120
 _TIE = 0.999  # a utilization above this share of another is no lower
@@ -114,7 +114,7 @@ def blame_tables(painter: Painter) -> Iterator[str]:
         return sorted(keys, key=lambda key: not drawn.issuperset(key))[:_ROWS]
 
     if rows := [
-        [ends(link), amount(instance.links[link]), first_few([painter.names[y] for y in findings.links[link]], 2)]
+        [ends(link), amount(instance.links[link]), listed([painter.names[y] for y in findings.links[link]], most=2)]
         for link in leading(findings.links)
     ]:
         note = _rest(len(rows), len(findings.links), which)

@@ -55,8 +55,16 @@ def short(name: str, length: int = 22) -> str:
     return name if len(name) <= length else f"{name[: (length - 1) // 2]}…{name[-(length // 2) :]}"
 
 
-def first_few(names: Sequence[str], most: int) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+def listed(items: Sequence[str], word: str = "and", most: int | None = None, total: int | None = None) -> str:
+    """`total` is the whole count, if `items` are only the first ones.
+
+    >>> listed(["a", "b", "c"], "or"), listed(["a", "b", "c"], most=1)
+    ('a, b or c', 'a and 2 more')
+    """
+    shown = list(items[:most])
+    if rest := (len(items) if total is None else total) - len(shown):
+        shown.append(f"{rest:,} more")
+    return f"{', '.join(shown[:-1])} {word} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def ends(link: Link) -> str:

@@ -15,7 +15,7 @@ from multitm.report.findings import Findings, examine
 from multitm.report.lobes import lobe_scene
 from multitm.report.scene import Scene
 from multitm.report.views import Painter
-from multitm.report.wording import first_few, short
+from multitm.report.wording import listed, short
 
 _PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 
@@ -57,7 +57,7 @@ def _matrices_named(instance: Instance, names: Sequence[str | int]) -> list[int]
         found = [y for y, matrix in enumerate(matrices) if matrix.name == name]
         found = found or [y for y in range(len(matrices)) if name in ("all", y + 1, str(y + 1))]
         if not found and name != "all":
-            known = first_few([excerpt(matrix.name) for matrix in matrices], 3) or "none"
+            known = listed([excerpt(matrix.name) for matrix in matrices], most=3) or "none"
             raise InputError(f"no matrix has the name or number {excerpt(name)}; the instance has {known}")
         chosen += found
     return list(dict.fromkeys(chosen))

@@ -110,7 +110,7 @@ def test_a_choice_that_cannot_be_drawn_is_refused(cli, tmp_path):
     write_instance(EQUATION_20, "i.json")
     result = cli("report", "i.json", "--matrix", "R1", "--matrix", "R3", "-o", "x.png")
     assert (result.code, os.listdir()) == (2, ["i.json"])
-    assert "no matrix has the name or number 'R3'; the instance has 'R1', 'R2'" in result.err
+    assert "no matrix has the name or number 'R3'; the instance has 'R1' and 'R2'" in result.err
     with pytest.raises(InputError, match="at most 24 matrices, and 26 were chosen"):
         write_report(replace(EQUATION_20, matrices=EQUATION_20.matrices * 13), None, tmp_path / "x.png", matrix="all")
 

@@ -100,7 +100,7 @@ def test_the_page_tells_the_explanation_and_marks_its_forks_and_loops(tmp_path, 
     text = page(tmp_path, instance, certificate)
     assert " ".join(paragraph.text for paragraph in explain(instance, certificate).paragraphs) in words(text)
     assert (text.count('class="fork"'), text.count('class="loop"')) == (forks, loop)
-    assert "R1, R2 the matrices at fault" in words(text)
+    assert "R1 and R2 the matrices at fault" in words(text)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("18", "flow"), ("19", "destination")])

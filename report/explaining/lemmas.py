@@ -18,7 +18,8 @@ from multitm.report.explaining.explanation import Paragraph
 from multitm.report.explaining.facts import LOWER, UPPER, Fact, Flow
 from multitm.report.explaining.split_rules import sends
 from multitm.report.explaining.steps import CONCLUSION, givens, numbered
-from multitm.report.explaining.words import amount, capital, link_name, listed, matrix_name, share, traffic, way
+from multitm.report.explaining.words import amount, capital, link_name, matrix_name, share, traffic, way
+from multitm.report.wording import listed
 
 _MOST_ARGUMENTS, _MOST_CLAIMS, _MOST_TERMS = 5, 20, 24
 _MOST_STEPS = 6  # of one lemma; tolls say a longer chain in less

@@ -9,7 +9,8 @@ from fractions import Fraction
 from multitm.model.instance import Link
 from multitm.model.numbers import ONE
 from multitm.report.explaining.facts import AT, LOWER, UPPER, Fact, Flow, Knowledge, Reasons, total
-from multitm.report.explaining.words import amount, capital, link_name, listed, matrix_name, name, traffic, way
+from multitm.report.explaining.words import amount, capital, link_name, matrix_name, name, traffic, way
+from multitm.report.wording import listed
 
 
 def weighted(facts: Iterable[Fact], weight: Fraction = ONE) -> Reasons:

@@ -18,14 +18,13 @@ from multitm.report.explaining.words import (
     amount,
     from_least,
     link_name,
-    listed,
     matrix_name,
     name,
     share,
     traffic,
     way,
 )
-from multitm.report.wording import cost, percent
+from multitm.report.wording import cost, listed, percent
 
 _MOST = 6
 _FEW_SHARES, _FEW_LOADS = 16, 24

@@ -8,7 +8,8 @@ from multitm.model.instance import Link
 from multitm.model.numbers import ONE, ZERO
 from multitm.report.explaining.facts import AT, LOWER, UPPER, Fact, Flow, Knowledge, total
 from multitm.report.explaining.rate_rules import handles, stated, takes, weighted
-from multitm.report.explaining.words import capital, from_least, link_name, listed, name, share, way
+from multitm.report.explaining.words import capital, from_least, link_name, name, share, way
+from multitm.report.wording import listed
 
 _PORTIONS = {(ZERO, UPPER): "none", (ZERO, LOWER): "some", (ONE, LOWER): "all"}
 

@@ -7,7 +7,8 @@ from multitm.model.instance import Instance, Link
 from multitm.report.explaining.chain_proof import is_split
 from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph
 from multitm.report.explaining.facts import Fact, Flow
-from multitm.report.explaining.words import amount, listed, matrix_name, name, way
+from multitm.report.explaining.words import amount, matrix_name, name, way
+from multitm.report.wording import listed
 
 CONCLUSION = "That is a contradiction, so there is no such routing."
 _MOST_LINKS = 48

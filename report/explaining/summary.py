@@ -10,7 +10,8 @@ from multitm.model.proof import Proof
 from multitm.reduction.gadget import clause_ends, recorded_layout
 from multitm.report.explaining.core import Core
 from multitm.report.explaining.explanation import Explanation, Paragraph
-from multitm.report.explaining.words import amount, listed, matrix_name, name, way
+from multitm.report.explaining.words import amount, matrix_name, name, way
+from multitm.report.wording import listed
 
 _MOST, _MOST_CLAUSES, _MOST_LITERALS = 6, 12, 12
 

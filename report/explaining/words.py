@@ -8,6 +8,7 @@ from fractions import Fraction
 from multitm.model.extras.text import printable
 from multitm.model.instance import Instance, Link
 from multitm.model.numbers import show
+from multitm.report.wording import listed
 
 _THOUSANDS = "", "thousand", "million", "billion", "trillion"
 
@@ -43,18 +44,6 @@ def traffic(sources: Iterable[str], destination: str) -> str:
 
 def nodes_named(nodes: Sequence[str]) -> str:
     return f"{'node' if len(nodes) == 1 else 'nodes'} {listed([name(node) for node in nodes], most=5)}"
-
-
-def listed(items: Sequence[str], word: str = "and", most: int | None = None, total: int | None = None) -> str:
-    """`total` is the whole count, if `items` are only the first ones.
-
-    >>> listed(["a", "b", "c"], "or"), listed(["a", "b", "c"], most=1)
-    ('a, b or c', 'a and 2 more')
-    """
-    shown = list(items[:most])
-    if rest := (len(items) if total is None else total) - len(shown):
-        shown.append(f"{rest:,} more")
-    return f"{', '.join(shown[:-1])} {word} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def capital(text: str) -> str:
