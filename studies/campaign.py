@@ -13,10 +13,10 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import IO, Any, Protocol
 
 from multitm.checkers.worker import Worker, WorkerDied
-from multitm.formats.files import PathLike
+from multitm.formats.files import PathLike, is_stream, open_output
 from multitm.model.errors import InputError
 
 Record = dict[str, Any]
@@ -224,6 +224,16 @@ def _earlier_records(path: Path) -> dict[str, Record]:
     return records
 
 
+@contextmanager
+def _appending(path: PathLike) -> Iterator[IO[bytes]]:
+    """A torn last line is ended first."""
+    with open(path, "a+b") as log:
+        if log.tell():
+            log.seek(-1, os.SEEK_END)
+            log.write(b"" if log.read(1) == b"\n" else b"\n")
+        yield log
+
+
 def run_campaign(
     items: Iterable[Item],
     *,
@@ -236,9 +246,13 @@ def run_campaign(
     """Each item's record, from the results file if it is there, and otherwise computed and appended to it.
 
     `store` may take out of a new record what belongs elsewhere, and `stands` says whether that is still there.
+    `results` may also be "-", a pipe or a device, which cannot be read back to resume from.
     """
     executor: Executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)
-    earlier = _earlier_records(Path(results)) if results else {}
+    if results and is_stream(results):
+        earlier, output = {}, open_output(results)
+    else:
+        earlier, output = _earlier_records(Path(results)) if results else {}, _appending(results or os.devnull)
     resumed: list[Record] = []
 
     def remaining() -> Iterator[Item]:
@@ -248,10 +262,7 @@ def run_campaign(
             else:
                 yield item
 
-    with open(results or os.devnull, "a+b") as log, closing(executor.run(remaining())) as records:
-        if log.tell():
-            log.seek(-1, os.SEEK_END)
-            log.write(b"" if log.read(1) == b"\n" else b"\n")
+    with output as log, closing(executor.run(remaining())) as records:
         for record in records:
             store(record)
             log.write(json.dumps(record).encode() + b"\n")

@@ -12,9 +12,8 @@ from multitm.formats.smtlib import as_question
 from multitm.formats.solver_output import parse_solver_output
 from multitm.model import InputError
 from multitm.studies.answers import encode_output
-from multitm.studies.campaign import Item, Record
+from multitm.studies.campaign import Item, Record, run_campaign
 from multitm.studies.external import Run, command_words, run_solver
-from multitm.studies.recording import run_recorded
 
 __all__ = ["Score", "score_suite"]
 
@@ -66,7 +65,7 @@ def score_suite(
             running[key] = entry
             yield Item(key, _work, (entry, kind, instance, problem, words, timeout))
 
-    for record in run_recorded(items(), jobs=jobs, scheduler=scheduler, results=results):
+    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results):
         entry = running.pop(record["key"])
         found = {field.name: record[field.name] for field in fields(Score)[2:] if field.name in record}
         scores[entry.name] = Score(entry.name, entry.answer, **found)

@@ -12,8 +12,7 @@ from multitm.model.extras.stages import announce
 from multitm.model.routing import RoutingKind
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
-from multitm.studies.campaign import Item, Record
-from multitm.studies.recording import run_recorded
+from multitm.studies.campaign import Item, Record, run_campaign
 
 __all__ = ["SweepPoint", "sweep"]
 
@@ -71,7 +70,7 @@ def sweep(
     items = (Item(key, _measure, (instance, scale, cost, seed), timeout) for key, (_, scale) in plan.items())
     announce(f"0 of {len(plan)} points done")
     found = []
-    for record in run_recorded(items, jobs=jobs, scheduler=scheduler, results=results):
+    for record in run_campaign(items, jobs=jobs, scheduler=scheduler, results=results):
         if record.get("failure") == "bug":
             raise RuntimeError(record["error"])
         found.append(

@@ -20,11 +20,10 @@ from multitm.model.errors import InputWarning, require_choice
 from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
-from multitm.studies.campaign import Item, Record
+from multitm.studies.campaign import Item, Record, run_campaign
 from multitm.studies.expectations import expectations, meet
 from multitm.studies.folders import validation_files
 from multitm.studies.generators import balanced_formula, sat_model
-from multitm.studies.recording import run_recorded
 
 __all__ = ["Validation", "validate"]
 
@@ -150,7 +149,7 @@ def validate(
                 blank = Validation(name, routing=kind, expected=expected)
                 yield item(blank, None, meet, name, network, kind, expected, engine)
 
-    for record in run_recorded(items(), jobs=jobs, scheduler=scheduler, results=results):
+    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results):
         blank, formula = running.pop(record["key"])
         if record.get("agree") is False and formula is not None:
             record["saved"] = str(Path(save_to, f"{stem(blank.file)}-{record['key'][-8:]}.cnf"))
