@@ -10,6 +10,7 @@ from burials import buried, entangled
 
 from multitm.model import Formula
 from multitm.reduction import reduce
+from multitm.studies.edits import demand_count
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula
 from multitm.studies.shrinking import NotCertified, shrink
@@ -37,12 +38,8 @@ def cases():
             yield f"{name} × 1.5", day.scaled(1.5), "destination", None
 
 
-def demands(instance):
-    return sum(len(matrix.demands) for matrix in instance.matrices)
-
-
 def size(instance):
-    return f"{len(instance.nodes)}, {len(instance.links)}, {demands(instance):,}"
+    return f"{len(instance.nodes)}, {len(instance.links)}, {demand_count(instance):,}"
 
 
 table("Shrinking", "instance", "nodes, links, demands", "core demands", "result", "largest number", "ending", "seconds")
@@ -55,4 +52,12 @@ for name, instance, infeasible, feasible in cases():
             continue
         small = result.instance
         numbers = [*small.links.values(), *(rate for matrix in small.matrices for rate in matrix.demands.values())]
-        row(name, size(instance), demands(result.core), size(small), f"{float(max(numbers)):g}", result.ending, seconds)
+        row(
+            name,
+            size(instance),
+            demand_count(result.core),
+            size(small),
+            f"{float(max(numbers)):g}",
+            result.ending,
+            seconds,
+        )

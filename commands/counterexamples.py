@@ -8,11 +8,11 @@ from typing import TextIO
 
 from multitm.commands.console import Exit, say, say_wrapped
 from multitm.formats import write_certificate
-from multitm.formats.files import is_stream, stem, why_unwritable
+from multitm.formats.files import is_stream, require_writable, stem
 from multitm.model import Certificate, InputError, Instance
 from multitm.model.numbers import counted
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
-from multitm.studies.edits import size_in_words
+from multitm.studies.edits import demand_count, size_in_words
 
 EXITS = {"minimal": Exit.DONE, "undecided": Exit.UNKNOWN, "timeout": Exit.UNKNOWN, "interrupted": Exit.INTERRUPTED}
 _ENDINGS = {
@@ -47,8 +47,7 @@ def prepare_files(named: list[str], certificates: list[Path], source: str | None
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{path.parent}: the folder cannot be made: {error.strerror}") from None
-        if cause := why_unwritable(path):
-            raise InputError(f"{path}: cannot be written: {cause}")
+        require_writable(path)
     seen = set()
     for output in [*named, *map(str, certificates)]:
         real = output if is_stream(output) else os.path.realpath(output)
@@ -67,8 +66,7 @@ def save_certificates(
 
 
 def sizes(instance: Instance) -> dict[str, int]:
-    demands = sum(len(matrix.demands) for matrix in instance.matrices)
-    counts = len(instance.nodes), len(instance.links), len(instance.matrices), demands
+    counts = len(instance.nodes), len(instance.links), len(instance.matrices), demand_count(instance)
     return dict(zip(("nodes", "links", "matrices", "demands"), counts, strict=True))
 
 

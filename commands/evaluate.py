@@ -25,24 +25,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--metric", choices=METRICS, default=METRICS[0], help="a link's length for ECMP (default: %(default)s)")
     add("--optimum", action="store_true", help="also give the ratio to each matrix's own optimum")
     add("-o", "--output", metavar="page.html", type=shared.writable, help="save a page with the time series")
-    explained = "save a row for each routing and matrix"
-    add("--csv", dest="loads", metavar="FILE.csv", type=shared.writable, help=explained)  # as `protect_inputs` knows it
+    add("--csv", metavar="FILE.csv", type=shared.writable, help="save a row for each routing and matrix")
     shared.add_json(parser)
 
 
 def run(options: argparse.Namespace) -> Exit:
     if options.output:
         format_of(options.output, ("html", "htm"), default="html")
-    if options.output and options.loads and os.path.realpath(options.output) == os.path.realpath(options.loads):
+    if options.output and options.csv and os.path.realpath(options.output) == os.path.realpath(options.csv):
         raise InputError("-o and --csv name the same place; give each its own")
     instance = read_instance(options.instance)
     routings = {name: read_certificate(path) for name, path in _named(options.certificate).items()}
     evaluation = evaluate(instance, routings, cost=options.cost, metric=options.metric, optimum=options.optimum)
     if options.output:
         write_evaluation_page(evaluation, options.output)
-    if options.loads:
-        write_evaluation_csv(evaluation, options.loads)
-    stream = result_stream("-" if "-" in (options.output, options.loads) else None)
+    if options.csv:
+        write_evaluation_csv(evaluation, options.csv)
+    stream = result_stream("-" if "-" in (options.output, options.csv) else None)
     if options.json:
         say_json(as_json(evaluation), stream)
     else:

@@ -118,7 +118,7 @@ def protect_inputs(options: argparse.Namespace) -> None:
         paths = [path for value in values if value for path in (value if isinstance(value, list) else [value])]
         return [path for path in paths if path != "-" and os.path.isfile(path)]
 
-    for output in files("output", "splits", "routers", "loads", "answer"):
+    for output in files("output", "splits", "routers", "loads", "csv", "answer"):
         for source in files("instance", "certificate", "formula", "model", "topology", "demands"):
             if os.path.samefile(output, source):
                 raise InputError(f"{output}: it is an input of this command, so it is not overwritten")

@@ -8,6 +8,7 @@ from multitm.formats import read_instance, write_instance
 from multitm.formats.files import label, located
 from multitm.model.numbers import format_number, show
 from multitm.model.routing import ROUTING_KINDS
+from multitm.studies.edits import demand_count
 from multitm.studies.shrinking import NotCertified, Shrunk, require_freer, shrink
 
 _LISTED = 40  # core demands in the table
@@ -82,7 +83,7 @@ def _summary(result: Shrunk) -> dict[str, object]:
 
 
 def _say_core(result: Shrunk, kind: str, stream: TextIO) -> None:
-    count = common.sizes(result.core)["demands"]
+    count = demand_count(result.core)
     if count == 1:
         these = "this demand, which has no path" if result.core.unreachable_pair() else "this demand"
     else:

@@ -8,7 +8,7 @@ from multitm.commands.console import Exit, note, result_stream, say, say_json
 from multitm.commands.export import add_header, provenance
 from multitm.commands.progress import counting
 from multitm.formats.exporting import EXPORT_FORMATS
-from multitm.formats.files import why_unwritable
+from multitm.formats.files import require_writable
 from multitm.formats.manifest import MANIFEST
 from multitm.model import InputError
 from multitm.report.endings import FIGURE_FORMATS, format_of
@@ -84,8 +84,7 @@ def _score(options: argparse.Namespace) -> Exit:
         raise InputError(f"{folder}: not the folder of a suite: it has no {MANIFEST}")
     plot = options.output or Path(folder, "cactus.svg")
     format_of(plot, FIGURE_FORMATS)
-    if cause := why_unwritable(plot):
-        raise InputError(f"{plot}: cannot be written: {cause}")
+    require_writable(plot)
     settings = {name: getattr(options, name) for name in ("results", *_CAMPAIGN)}
     scores: dict[str, list[Score]] = {}
     for solver in options.solvers:  # before the first has run for hours

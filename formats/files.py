@@ -182,11 +182,15 @@ def why_unwritable(path: PathLike) -> str | None:
     return None if os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222 else "it is read-only"
 
 
+def require_writable(path: PathLike) -> None:
+    if cause := why_unwritable(path):
+        raise InputError(f"{os.fspath(path)}: cannot be written: {cause}")
+
+
 @contextmanager
 def open_output(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file only once it is whole, compressed as the name's ending asks."""
-    if cause := why_unwritable(path):
-        raise InputError(f"{os.fspath(path)}: cannot be written: {cause}")
+    require_writable(path)
     announce(f"writing {'standard output' if is_standard_output(path) else os.fspath(path)}")
     if is_standard_output(path):
         sys.stdout.flush()

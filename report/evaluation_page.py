@@ -3,7 +3,6 @@
 A chart's lines are an SVG that stretches to any width, and its labels are HTML, which keeps its size on a phone.
 """
 
-import html
 import math
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
@@ -11,9 +10,9 @@ from itertools import accumulate
 
 from multitm.formats.evaluation import Evaluation, Performance, percent
 from multitm.formats.files import PathLike, write_text
-from multitm.model.extras.text import printable
 from multitm.model.instance import Link
 from multitm.model.numbers import counted
+from multitm.report.markup import text
 
 __all__ = ["write_evaluation_page"]
 
@@ -31,16 +30,12 @@ def write_evaluation_page(evaluation: Evaluation, path: PathLike) -> None:
     write_text(path, _page(evaluation))
 
 
-def _text(name: str) -> str:
-    return html.escape(printable(name))
-
-
 def _link(link: Link) -> str:
-    return f"<bdi>{_text(link[0])}</bdi> → <bdi>{_text(link[1])}</bdi>"
+    return f"<bdi>{text(link[0])}</bdi> → <bdi>{text(link[1])}</bdi>"
 
 
 def _page(evaluation: Evaluation) -> Iterator[str]:
-    title = "Routings beside ECMP" + (f": {_text(evaluation.name)}" if evaluation.name else "")
+    title = "Routings beside ECMP" + (f": {text(evaluation.name)}" if evaluation.name else "")
     style = files("multitm.report").joinpath("evaluation.css").read_text("utf-8")
     yield f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>\n'
     yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -70,7 +65,7 @@ def _looks(evaluation: Evaluation) -> list[tuple[Performance, str]]:
 
 
 def _key(name: str, look: str) -> str:
-    return f'<span class="key"><i class="{look}"></i>{_text(name)}</span>'
+    return f'<span class="key"><i class="{look}"></i>{text(name)}</span>'
 
 
 def _card(performance: Performance, look: str, evaluation: Evaluation) -> str:
@@ -83,11 +78,11 @@ def _card(performance: Performance, look: str, evaluation: Evaluation) -> str:
     if performance.mean_ratio and performance.peak_ratio:
         figures["mean ratio to optimum"] = f"{performance.mean_ratio:.3f}"
         figures["peak ratio"] = f"{performance.peak_ratio:.3f}"
-    cells = "".join(f"<div><dt>{name}</dt><dd>{_text(value)}</dd></div>" for name, value in figures.items())
+    cells = "".join(f"<div><dt>{name}</dt><dd>{text(value)}</dd></div>" for name, value in figures.items())
     overloads = f'<b class="over">overloads a link in {counted(performance.overloads, "matrix", "matrices")}</b>'
     peak = "There is no traffic."
     if performance.worst_link:
-        peak = f"Its peak is on {_link(performance.worst_link)}, in <q>{_text(performance.worst_matrix or '')}</q>."
+        peak = f"Its peak is on {_link(performance.worst_link)}, in <q>{text(performance.worst_matrix or '')}</q>."
     return (
         f"<section><h2>{_key(performance.name, look)}</h2><dl>{cells}</dl>"
         f"<p>This {performance.kind} routing {overloads if performance.overloads else 'fits'}. {peak}</p></section>\n"
@@ -112,7 +107,7 @@ def _time_series(evaluation: Evaluation) -> Iterator[str]:
         span = names[group][0] + (f" to {names[group][-1]}" if group.stop > group.start + 1 else "")
         rows = [span, *(f"{name}: {percent(max(values[group]))}" for name, _, values in lines)]
         left, width = (_SIDE * count / len(names) for count in (group.start, group.stop - group.start))
-        title = "\n".join(map(_text, rows))
+        title = "\n".join(map(text, rows))
         return f'<rect x="{left:.1f}" width="{width:.1f}" height="{_SIDE}"><title>{title}</title></rect>'
 
     curves = [[(group.stop / len(names), max(values[group])) for group in groups] for _, _, values in lines]
@@ -157,7 +152,7 @@ def _chart(evaluation: Evaluation, curves: list[list[Step]], labels: list[str], 
     yield from (f"<span>{100 * tick:.4g}%</span>" for tick in reversed(ticks))
     yield f'</div><svg viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none" role="img" '
     yield f'aria-label="The worst utilization of each routing">{"".join(paths)}{tips}</svg><div class="x">'
-    yield from (f"<span>{_text(label)}</span>" for label in labels)
+    yield from (f"<span>{text(label)}</span>" for label in labels)
     yield "</div></div>\n"
 
 
@@ -167,9 +162,9 @@ def _hardest(evaluation: Evaluation) -> Iterator[str]:
     yield '<h2>The hardest matrices</h2>\n<div class="wide"><table><tr><th>matrix</th>'
     yield from (f"<th>{_key(performance.name, look)}</th>" for performance, look in _looks(evaluation))
     for row in hardest:
-        yield f"</tr>\n<tr><th>{_text(row[0].matrix)}</th>"
+        yield f"</tr>\n<tr><th>{text(row[0].matrix)}</th>"
         for sample in row:
             yield '<td class="over">' if sample.overloaded else "<td>"
-            yield _text(percent(sample.max_utilization))
+            yield text(percent(sample.max_utilization))
             yield f"<small>{_link(sample.worst_link) if sample.worst_link else ''}</small></td>"
     yield "</tr></table></div>\n"

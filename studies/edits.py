@@ -21,8 +21,12 @@ def demands_of(instance: Instance) -> dict[Demand, Fraction]:
     return {(y, pair): rate for y, matrix in enumerate(instance.matrices) for pair, rate in matrix.demands.items()}
 
 
+def demand_count(instance: Instance) -> int:
+    return sum(len(matrix.demands) for matrix in instance.matrices)
+
+
 def size_in_words(instance: Instance) -> str:
-    demands = sum(len(matrix.demands) for matrix in instance.matrices)
+    demands = demand_count(instance)
     counts = counted(len(instance.nodes), "node"), counted(len(instance.links), "link"), counted(demands, "demand")
     return ", ".join(counts)
 

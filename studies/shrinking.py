@@ -21,7 +21,7 @@ from multitm.model.prices import least_payments
 from multitm.model.proof import Evidence
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.model.streams import streams
-from multitm.studies.edits import Demand, demands_of, without_demands
+from multitm.studies.edits import Demand, demand_count, demands_of, without_demands
 from multitm.studies.judging import Judge, OutOfTime, Question
 from multitm.studies.shrinker import Certified, Goal, Shrinker
 
@@ -203,10 +203,10 @@ def _adopt_freer_kind(shrinker: Shrinker, infeasible: RoutingKind) -> RoutingKin
 
 def _hold_overload(shrinker: Shrinker, kind: RoutingKind) -> None:
     """From here on no routing may fit, all demands stay and keep a path, and without any one of them the rest fit."""
-    count, cut_off = len(demands_of(shrinker.instance)), shrinker.instance.unreachable_pair()
+    count, cut_off = demand_count(shrinker.instance), shrinker.instance.unreachable_pair()
 
     def admits(candidate: Instance) -> bool:
-        return len(demands_of(candidate)) == count and bool(cut_off or not candidate.unreachable_pair())
+        return demand_count(candidate) == count and bool(cut_off or not candidate.unreachable_pair())
 
     def goal(candidate: Instance) -> Iterator[Question]:
         yield Question(candidate, "flow", "infeasible")
