@@ -37,9 +37,14 @@ Clause = tuple[int, ...]
 
 def read_cnf(path: PathLike, *, ignore_header: bool = False) -> Formula:
     """Read a formula. With `ignore_header`, the clauses count as they stand, whatever the header declares."""
-    formula, repair = read_text(path, lambda text: parse_cnf(text, ignore_header), fallback="latin-1")
+    return read_text(path, lambda text: formula_from_text(text, label(path), ignore_header), fallback="latin-1")
+
+
+def formula_from_text(text: str, file: str, ignore_header: bool = False) -> Formula:
+    """`file` is the name to use in warnings."""
+    formula, repair = parse_cnf(text, ignore_header)
     if repair:
-        warnings.warn(f"{label(path)}: {repair}", InputWarning, stacklevel=2)
+        warnings.warn(f"{file}: {repair}", InputWarning, stacklevel=2)
     return formula
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
@@ -12,11 +11,11 @@ from multitm.checkers import verify
 from multitm.checkers.checking import ENGINES, Engine
 from multitm.checkers.decide import verdicts
 from multitm.formats import write_cnf
-from multitm.formats.dimacs import parse_cnf
+from multitm.formats.dimacs import formula_from_text
 from multitm.formats.files import PathLike, label, read_text, stem
 from multitm.formats.instance import parse_instance
 from multitm.model import Feasible, Formula, InputError, Instance
-from multitm.model.errors import InputWarning, require_choice
+from multitm.model.errors import require_choice
 from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
@@ -84,10 +83,7 @@ def _formula_or_instance(path: PathLike) -> Formula | Instance:
 
     def parse(text: str) -> Formula | Instance:
         if not text.lstrip().startswith("{"):
-            formula, repair = parse_cnf(text)
-            if repair:
-                warnings.warn(f"{label(path)}: {repair}", InputWarning, stacklevel=2)
-            return formula
+            return formula_from_text(text, label(path))
         instance = parse_instance(text, label(path))
         if not expectations(instance.expect):
             raise InputError('its "expect" is empty, so there is nothing to validate')
