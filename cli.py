@@ -62,10 +62,10 @@ def _run(arguments: Sequence[str]) -> int:
     if "run" not in options:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
-    from multitm.commands.options import protect_inputs
+    from multitm.commands.clashes import refuse_clashes
     from multitm.commands.progress import showing_stages
 
-    protect_inputs(options)
+    refuse_clashes(options)
     with showing_stages("starting"):
         return int(options.run(options))
 

@@ -1,11 +1,11 @@
 """What `shrink` and `generate counterexample` share: options, files and the last lines."""
 
 import argparse
-import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
+from multitm.commands.clashes import refuse_clashes
 from multitm.commands.console import Exit, say, say_wrapped
 from multitm.formats import write_certificate
 from multitm.formats.files import is_stream, require_writable, stem
@@ -40,22 +40,18 @@ def beside(options: argparse.Namespace, *parts: str) -> Path:
     return Path(options.certificates, ".".join([name, *parts, "json"]))
 
 
-def prepare_files(named: list[str], certificates: list[Path], source: str | None = None) -> None:
-    """Make the certificates' folder, and refuse hopeless or clashing paths before the work is done."""
-    for path in certificates:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{path.parent}: the folder cannot be made: {error.strerror}") from None
+def prepare_certificates(options: argparse.Namespace, names: Iterable[Sequence[str]]) -> None:
+    """Make their folder, and refuse hopeless or clashing paths before the work is done. A name is a list of parts."""
+    if not options.certificates:
+        return
+    paths = [beside(options, *parts) for parts in names]
+    refuse_clashes(options, map(str, paths))
+    try:
+        Path(options.certificates).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{options.certificates}: the folder cannot be made: {error.strerror}") from None
+    for path in paths:
         require_writable(path)
-    seen = set()
-    for output in [*named, *map(str, certificates)]:
-        real = output if is_stream(output) else os.path.realpath(output)
-        if source and not is_stream(source) and real == os.path.realpath(source):
-            raise InputError(f"{output}: it is an input of this command, so it is not overwritten")
-        if real in seen and real != os.devnull:
-            raise InputError(f"{'standard output' if output == '-' else output}: two outputs cannot both go there")
-        seen.add(real)
 
 
 def save_certificates(

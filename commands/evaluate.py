@@ -9,7 +9,6 @@ from multitm.commands.console import Exit, figure, result_stream, say, say_json,
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.evaluation import Evaluation, Performance, as_json, percent
 from multitm.formats.files import label
-from multitm.model import InputError
 from multitm.model.instance import arrow
 from multitm.model.numbers import counted, excerpt
 from multitm.report.endings import format_of
@@ -32,8 +31,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     if options.output:
         format_of(options.output, ("html", "htm"), default="html")
-    if options.output and options.csv and os.path.realpath(options.output) == os.path.realpath(options.csv):
-        raise InputError("-o and --csv name the same place; give each its own")
     instance = read_instance(options.instance)
     routings = {name: read_certificate(path) for name, path in _named(options.certificate).items()}
     evaluation = evaluate(instance, routings, cost=options.cost, metric=options.metric, optimum=options.optimum)

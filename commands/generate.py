@@ -75,9 +75,7 @@ def run(options: argparse.Namespace) -> Exit:
 def _counterexample(options: argparse.Namespace) -> Exit:
     feasible, infeasible = options.feasible, options.infeasible
     require_freer(feasible, infeasible)
-    names = [feasible], [infeasible], ["scaled"], ["scaled", infeasible]
-    certificates = [common.beside(options, *parts) for parts in names] if options.certificates else []
-    common.prepare_files([options.output], certificates)
+    common.prepare_certificates(options, [[feasible], [infeasible], ["scaled"], ["scaled", infeasible]])
     settings = {name: getattr(options, name) for name in ("nodes", "matrices", "seed", "tries", "timeout")}
     stream = result_stream(options.output)
     try:

@@ -46,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--splits", metavar="FILE.csv", type=shared.writable, help="save the splits as a table")
     add("--routers", metavar="FILE.csv", type=shared.writable, help="save each router's table")
     add("--loads", metavar="FILE.csv", type=shared.writable, help="save the link loads as a table")
+    parser.set_defaults(shares_streams=True)
     add("--chain", action="store_true", help="also compute the five costs of Theorem V.2")
     shared.add_json(parser)
     group = parser.add_argument_group("--method mix")

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 from fractions import Fraction
 
 from multitm.checkers.checking import ENGINES
@@ -108,17 +107,3 @@ def writable(path: str) -> str:
     if cause := why_unwritable(path):
         raise argparse.ArgumentTypeError(f"{path} cannot be written: {cause}")
     return "-" if is_standard_output(path) else path
-
-
-def protect_inputs(options: argparse.Namespace) -> None:
-    """Refuse to write over a file that the same command reads."""
-
-    def files(*names: str) -> list[str]:
-        values = [getattr(options, name, None) for name in names]
-        paths = [path for value in values if value for path in (value if isinstance(value, list) else [value])]
-        return [path for path in paths if path != "-" and os.path.isfile(path)]
-
-    for output in files("output", "splits", "routers", "loads", "csv", "answer"):
-        for source in files("instance", "certificate", "formula", "model", "topology", "demands"):
-            if os.path.samefile(output, source):
-                raise InputError(f"{output}: it is an input of this command, so it is not overwritten")

@@ -1,12 +1,10 @@
 import argparse
-import os
 
 from multitm.checkers.worker import WorkerDied
 from multitm.commands.console import Exit, note
 from multitm.commands.options import add_gadget, add_output, add_scramble, add_timeout, writable
 from multitm.formats import read_cnf, write_certificate, write_instance
 from multitm.formats.files import label, located, stem
-from multitm.model import InputError
 from multitm.model.extras.stages import announce
 from multitm.model.numbers import counted
 from multitm.reduction import Scrambling, reduce
@@ -19,14 +17,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_gadget(parser)
     parser.add_argument("--ignore-header", action="store_true", help="read the clauses even if the header disagrees")
     explained = "solve the formula with PySAT, and save its answer as a verified certificate for the network"
-    parser.add_argument("--certificate", metavar="C.json", dest="answer", type=writable, help=explained)
+    parser.add_argument("--certificate", metavar="C.json", dest="new_certificate", type=writable, help=explained)
     add_timeout(parser, "seconds for the SAT solver")
     add_scramble(parser)
 
 
 def run(options: argparse.Namespace) -> Exit:
-    if options.answer and os.path.realpath(options.answer) == os.path.realpath(options.output):
-        raise InputError("the instance and the certificate need a place each; name another with -o")
     formula = read_cnf(options.formula, ignore_header=options.ignore_header)
     announce("building the network")
     with located(label(options.formula)):
@@ -34,7 +30,7 @@ def run(options: argparse.Namespace) -> Exit:
             formula, gadget=options.gadget, strongly_connected=options.strongly_connected, name=stem(options.formula)
         )
         certificate = None
-        if options.answer:
+        if options.new_certificate:
             try:
                 instance, certificate = certify(instance, scramble=options.scramble, timeout=options.timeout)
             except (TimeoutError, WorkerDied) as stop:
@@ -48,6 +44,6 @@ def run(options: argparse.Namespace) -> Exit:
         f"became {counted(len(instance.nodes), 'node')} and {counted(len(instance.links), 'link')}"
     )
     if certificate:
-        write_certificate(certificate, options.answer)
+        write_certificate(certificate, options.new_certificate)
         note(f"{certificate.claim}, certified")
     return Exit.DONE

@@ -32,10 +32,8 @@ def run(options: argparse.Namespace) -> Exit:
     instance = read_instance(options.instance)
     names: list[list[str]] = [[kind] for kind in ROUTING_KINDS]
     names += [["core", options.infeasible]] if options.core else []
-    certificates = [common.beside(options, *parts) for parts in names] if options.certificates else []
-    outputs = list(filter(None, [options.output, options.core]))
-    common.prepare_files(outputs, certificates, options.instance)
-    stream = result_stream("-" if "-" in outputs else None)
+    common.prepare_certificates(options, names)
+    stream = result_stream("-" if "-" in (options.output, options.core) else None)
     summary: dict[str, object] = dict.fromkeys(_KEYS) | {"before": common.sizes(instance)}
     try:
         with located(label(options.instance)):

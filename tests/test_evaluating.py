@@ -210,7 +210,7 @@ def test_other_refusals(command):
         (command(stranded, {}), "no path serves the demand 'c' -> 'a'"),
         (command(triangle(F(10) ** 400), {}), "orders of magnitude"),
         (command(triangle(1), {}, "-o", "table.csv"), "must end in .html"),
-        (command(triangle(1), {}, "-o", "-", "--csv", "-"), "the same place"),
+        (command(triangle(1), {}, "-o", "-", "--csv", "-"), "its own place"),
         (command(triangle(1), {"r.html": DIRECT}, "-o", "r.html"), "is an input"),
         (command(triangle(1), {}, "--csv", "i.json"), "is an input"),
     ]:
