@@ -1,4 +1,5 @@
 import json
+import time
 from dataclasses import replace
 from fractions import Fraction as F
 from pathlib import Path
@@ -40,6 +41,11 @@ def less_one_demand(instance):
 def less_one_link(instance):
     for link in instance.links:
         yield replace(instance, links={other: rate for other, rate in instance.links.items() if other != link})
+
+
+def run_out_of_patience(judge):
+    """The job must not end by itself: a quick one can answer even within 0 seconds."""
+    return judge.run(0, time.sleep, 600)
 
 
 def require_certified(result, original):
@@ -158,7 +164,7 @@ def test_the_largest_demands_stand_in_for_an_instance_that_is_too_hard(monkeypat
 
     def too_slow_on_the_whole(judge, question, *others, **settings):
         if question.instance is original:
-            return judge.run(0, range, 0)
+            return run_out_of_patience(judge)
         return answer(judge, question, *others, **settings)
 
     monkeypatch.setattr(Judge, "answer", too_slow_on_the_whole)
@@ -173,7 +179,7 @@ def test_a_slow_trial_of_the_core_gets_more_time(monkeypatch):
 
     def slow_without_the_needless_demand(judge, question, *others, **settings):
         if len(edits.demands_of(question.instance)) == 2 and judge.patience < 5:
-            return judge.run(0, range, 0)
+            return run_out_of_patience(judge)
         return answer(judge, question, *others, **settings)
 
     monkeypatch.setattr(Judge, "answer", slow_without_the_needless_demand)
