@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> Exit:
         write_evaluation_page(evaluation, options.output)
     if options.csv:
         write_evaluation_csv(evaluation, options.csv)
-    stream = result_stream("-" if "-" in (options.output, options.csv) else None)
+    stream = result_stream(options.output, options.csv)
     if options.json:
         say_json(as_json(evaluation), stream)
     else:

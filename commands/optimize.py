@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> Exit:
     wanted = options.chain and not solution.interrupted
     announce("computing the five costs of Theorem V.2" if wanted else "finishing")
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
-    stream = result_stream("-" if "-" in (options.output, options.splits, options.routers, options.loads) else None)
+    stream = result_stream(options.output, options.splits, options.routers, options.loads)
     outcome = Outcome(kind, options.cost, options.method, options.buckets, solution, chain)
     (print_json if options.json else print_text)(outcome, stream)
     if options.method == "auto" and kind != "flow" and not options.buckets and _leaves_a_gap(solution, options.gap):

@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> Exit:
     names: list[list[str]] = [[kind] for kind in ROUTING_KINDS]
     names += [["core", options.infeasible]] if options.core else []
     common.prepare_certificates(options, names)
-    stream = result_stream("-" if "-" in (options.output, options.core) else None)
+    stream = result_stream(options.output, options.core)
     summary: dict[str, object] = dict.fromkeys(_KEYS) | {"before": common.sizes(instance)}
     try:
         with located(label(options.instance)):
