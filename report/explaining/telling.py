@@ -1,6 +1,6 @@
 """`explain`: the simplest form of a certificate's argument that the verifier accepts, told in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from multitm.checkers import verify
 from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths, Unreachable
@@ -11,7 +11,7 @@ from multitm.model.prices import Prices, least_payments
 from multitm.model.proof import Proof
 from multitm.model.rates import Loads
 from multitm.model.routing import RoutingKind
-from multitm.model.streams import streams
+from multitm.model.streams import Stream, streams
 from multitm.report.explaining import lemmas, overloads
 from multitm.report.explaining.chain_proof import certified
 from multitm.report.explaining.chains import MOST_FLOWS, find_chain
@@ -72,14 +72,15 @@ def _tell_lengths(instance: Instance, kind: RoutingKind, prices: Prices) -> Expl
     if cut := overloaded_cut(instance, prices, payers):
         return overloads.tell_cut(instance, kind, cut)
     by_tolls = overloads.tell_tolls(instance, kind, whole_tolls(instance, prices))
-    return _by_chain(instance, kind, "flow", by_tolls.demands, by_tolls.matrices) or by_tolls
+    return _by_chain(instance, kind, "flow", streams(instance), by_tolls.demands, by_tolls.matrices) or by_tolls
 
 
 def _tell_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> Explanation:
     by_stream = streams(instance)
     proof = needed(instance, kind, proof, by_stream)
     core = core_of(instance, proof, by_stream)
-    if told := _by_chain(instance, kind, kind, list(by_stream) if core.is_coupled else core.demands, core.matrices):
+    demands = list(by_stream) if core.is_coupled else core.demands
+    if told := _by_chain(instance, kind, kind, by_stream, demands, core.matrices):
         return with_clauses(instance, told)
     if lemmas.is_short(proof):
         teller = lemmas.LemmaTeller(instance, kind, proof)
@@ -94,12 +95,17 @@ def _tell_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> Explanat
 
 
 def _by_chain(
-    instance: Instance, kind: RoutingKind, rules_of: RoutingKind, demands: Sequence[Pair], matrices: Sequence[int]
+    instance: Instance,
+    kind: RoutingKind,
+    rules_of: RoutingKind,
+    by_stream: Mapping[Pair, Stream],
+    demands: Sequence[Pair],
+    matrices: Sequence[int],
 ) -> Explanation | None:
     """The argument without cases, about the same demands and matrices, if there is one."""
     if len(demands) > MOST_FLOWS * len(instance.nodes):
         return None
-    by_stream, wanted = streams(instance), set(demands)
+    wanted = set(demands)
     keys = [key for key, stream in by_stream.items() if any((source, key[1]) in wanted for source in stream.supply)]
     if len(keys) > MOST_FLOWS or not (
         chain := find_chain(lemmas.flows_of(instance, by_stream, keys, matrices), rules_of)
