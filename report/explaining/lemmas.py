@@ -16,6 +16,7 @@ from multitm.model.streams import Stream
 from multitm.report.explaining.chains import find_chain
 from multitm.report.explaining.explanation import Paragraph
 from multitm.report.explaining.facts import LOWER, UPPER, Fact, Flow
+from multitm.report.explaining.lengths import in_whole_numbers
 from multitm.report.explaining.split_rules import sends
 from multitm.report.explaining.steps import CONCLUSION, givens, numbered
 from multitm.report.explaining.words import amount, capital, link_name, matrix_name, share, traffic, way
@@ -76,8 +77,8 @@ class LemmaTeller:
             return lemma
         highest = max([*evidence.prices.values(), *evidence.multipliers.values()], default=ZERO)
         for top in _HIGHEST_TOLLS if highest else ():
-            prices = {at: Fraction(n) for at, p in evidence.prices.items() if (n := round(p / highest * top))}
-            factors = {at: Fraction(n) for at, p in evidence.multipliers.items() if (n := round(p / highest * top))}
+            prices = in_whole_numbers(evidence.prices, top / highest)
+            factors = in_whole_numbers(evidence.multipliers, top / highest)
             rounded = Lemma(lemma.clause, Evidence(evidence.streams, prices, factors))
             try:
                 self.checker.check(rounded)

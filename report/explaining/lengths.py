@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from multitm.model.graph import reachable, reverse
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.prices import Prices, capacity_worth, cheapest_total
+
+T = TypeVar("T")
 
 _MATRICES_TRIED, _LEVELS_TRIED, _PAIRS_TRIED = 3, 12, 3
 _HIGHEST_TOLLS = (1, 2, 3, 4, 5, 6, 8, 10, 20, 100, 1000, 10**4, 10**6, 10**9)
@@ -85,6 +87,11 @@ def _cut(instance: Instance, y: int, links: Collection[Link]) -> Cut:
     )
 
 
+def in_whole_numbers(prices: Mapping[T, Fraction], factor: Fraction) -> dict[T, Fraction]:
+    """Times the factor, and rounded. Those that come to 0 are left out."""
+    return {place: Fraction(toll) for place, price in prices.items() if (toll := round(price * factor))}
+
+
 def whole_tolls(instance: Instance, prices: Prices) -> Prices:
     """As small and as few as still prove it, or the prices as they are."""
 
@@ -92,10 +99,7 @@ def whole_tolls(instance: Instance, prices: Prices) -> Prices:
         return cheapest_total(instance, tolls) > capacity_worth(instance, tolls)
 
     highest = max(price for row in prices for price in row.values())
-    roundings = (
-        [{e: Fraction(toll) for e, price in row.items() if (toll := round(price / highest * top))} for row in prices]
-        for top in _HIGHEST_TOLLS
-    )
+    roundings = ([in_whole_numbers(row, top / highest) for row in prices] for top in _HIGHEST_TOLLS)
     tolls = next(filter(proves, roundings), [{e: price for e, price in row.items() if price} for row in prices])
     places = sorted((toll, y, link) for y, row in enumerate(tolls) for link, toll in row.items())
     for _, y, link in places if len(places) <= _FEW_TOLLS else ():
