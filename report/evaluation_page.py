@@ -12,7 +12,7 @@ from multitm.formats.evaluation import Evaluation, Performance, percent
 from multitm.formats.files import PathLike, write_text
 from multitm.model.instance import Link
 from multitm.model.numbers import counted
-from multitm.report.markup import text
+from multitm.report.markup import opening, text
 
 __all__ = ["write_evaluation_page"]
 
@@ -35,12 +35,8 @@ def _link(link: Link) -> str:
 
 
 def _page(evaluation: Evaluation) -> Iterator[str]:
-    title = "Routings beside ECMP" + (f": {text(evaluation.name)}" if evaluation.name else "")
-    style = files("multitm.report").joinpath("evaluation.css").read_text("utf-8")
-    yield f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>\n'
-    yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-    yield f'<meta name="viewport" content="width=device-width, initial-scale=1"><style>{style}</style></head>\n'
-    yield f"<body><h1>{title}</h1>\n"
+    title = "Routings beside ECMP" + (f": {evaluation.name}" if evaluation.name else "")
+    yield opening(title, _POLICY, files("multitm.report").joinpath("evaluation.css").read_text("utf-8"))
     yield (
         "<p>A link's utilization is its load divided by its capacity. Each traffic matrix has a worst link, and these "
         f"figures are of that link's utilization, over {counted(len(evaluation.weights), 'matrix', 'matrices')}. "

@@ -10,6 +10,16 @@ def text(value: object) -> str:
     return html.escape(printable(str(value)))
 
 
+def opening(title: str, policy: str, style: str) -> str:
+    """A page up to its heading. `policy` says what the browser may load and run."""
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{text(title)}</title>\n'
+        f"<style>{style}</style></head>\n<body><h1>{text(title)}</h1>\n"
+    )
+
+
 def only_in(view: int, first: int) -> str:
     """The attributes of what belongs to one choice of matrix."""
     return f'data-view="{view}"' + " hidden" * (view != first)

@@ -10,7 +10,7 @@ from multitm.model.routing import Splits
 from multitm.reduction.gadget import Layout
 from multitm.report.baseline import ecmp_baseline
 from multitm.report.findings import destination_splits
-from multitm.report.markup import only_in, select, table, text
+from multitm.report.markup import only_in, opening, select, table, text
 from multitm.report.page_map import MAP_STYLE, legend, picture, points
 from multitm.report.page_summary import explanation, summary
 from multitm.report.page_tables import blame_tables, formula_tables, network_tables
@@ -32,17 +32,14 @@ def page(
 ) -> Iterator[str]:
     """It opens at the view `first`."""
     instance, findings, scene = painter.instance, painter.findings, painter.scene
-    title, assets = text(short(instance.name, 100) or "Routing instance"), files("multitm.report")
+    title, assets = short(instance.name, 100) or "Routing instance", files("multitm.report")
     baseline = None
     if findings.verification and isinstance(certificate, Feasible):
         baseline = ecmp_baseline(instance, certificate, findings.loads)
     splits = {}
     if findings.routing:
         splits = dict(sorted(destination_splits(instance, findings.routing, scene.points).items()))
-    yield '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
-    yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-    yield f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{title}</title>\n'
-    yield f"<style>{assets.joinpath('page.css').read_text('utf-8')}{MAP_STYLE}</style></head>\n<body><h1>{title}</h1>\n"
+    yield opening(title, _POLICY, assets.joinpath("page.css").read_text("utf-8") + MAP_STYLE)
     yield from summary(instance, certificate, findings, painter.names, baseline)
     if scene.points:
         yield from _figure(painter, views, first, list(splits))
