@@ -1,6 +1,7 @@
 """Branch and bound: the method `exact`, and `check` on small meshes."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -179,7 +180,8 @@ def test_a_first_small_check_compiles_nothing(tmp_path):
     write_instance(with_traffic(random_network(12), load=0.9), tmp_path / "i.json")
     line = [sys.executable, "-P", "-m", "multitm.cli", "check", tmp_path / "i.json"]
     result = subprocess.run(line, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True)
-    assert (result.returncode, result.stderr, list(tmp_path.rglob("*.nb?"))) == (0, "", [])
+    said = re.sub(r"(?m)^ *\d+ s  .*\n", "", result.stderr)  # a run that takes two seconds shows its progress
+    assert (result.returncode, said, list(tmp_path.rglob("*.nb?"))) == (0, "", [])
 
 
 def test_turns_go_by_time_spent(monkeypatch):
