@@ -22,7 +22,13 @@ SEEDS = {
     "certificate": [DATA / "v1" / "accepted", DATA / "v1" / "rejected"],
     "topology": [DATA / "networks"],
     "demands": [DATA / "networks"],
+    "dot": [DATA / "networks"],
 }
+DOT_PIECES = [
+    *'{}[]=;,:+<>"\\#\n-',
+    *["->", "--", "/*", "*/", "//", " strict ", " graph ", " subgraph s ", " node ", " edge ", " a ", "1e9", "10G"],
+    *[" key=k ", " capacity=2 ", " dir=back ", " label=<x> ", " pos=1,2 ", " type=host ", "{a b}"],
+]
 
 
 @cache
@@ -54,7 +60,7 @@ def exercise(target, path):
             if settles(certificate, "destination"):  # of these instances, only equation 20 has such a routing
                 assert all((name == "equation-20") == (certificate.claim == "feasible") for name in accepted)
         else:
-            formats.import_network(*([path] if target == "topology" else [DATA / "networks" / "square.gml", [path]]))
+            formats.import_network(*([DATA / "networks" / "square.gml", [path]] if target == "demands" else [path]))
         return "read"
     return "refused"
 
@@ -73,6 +79,14 @@ def mutate_json(data, seed):
     return json.dumps(document[0]).encode()
 
 
+def mutate_dot(data, seed):
+    """Put a piece of the language, or of the file itself, in place of a few bytes."""
+    rng = random.Random(seed)
+    start, other = rng.randint(0, len(data)), rng.randint(0, len(data))
+    piece = rng.choice(DOT_PIECES).encode() if rng.random() < 0.7 else data[other : other + rng.randrange(40)]
+    return data[:start] + piece + data[start + rng.randrange(3) :]
+
+
 def main(target, corpus, *flags):
     import atheris
 
@@ -81,7 +95,8 @@ def main(target, corpus, *flags):
         import multitm.formats  # noqa: F401
     Path(corpus).mkdir(exist_ok=True)
     for seed in (path for folder in SEEDS[target] for path in folder.iterdir() if path.is_file()):
-        shutil.copy(seed, corpus)
+        if target != "dot" or seed.suffix == ".dot":
+            shutil.copy(seed, corpus)
     with tempfile.TemporaryDirectory() as folder:
 
         def run(data):
@@ -91,7 +106,7 @@ def main(target, corpus, *flags):
         def mutate(data, size, seed):
             with suppress(ValueError, RecursionError):
                 if seed % 4:
-                    return mutate_json(data, seed)[:size]
+                    return (mutate_dot if target == "dot" else mutate_json)(data, seed)[:size]
             return atheris.Mutate(data, size)
 
         atheris.Setup(

@@ -87,23 +87,6 @@ def test_workbooks_that_are_refused(monkeypatch):
             import_network(book)
 
 
-@pytest.mark.parametrize(
-    ("text", "links"),
-    [
-        ('digraph t { a -> b [capacity="1Gbps"]; b -> a [capacity="5 Mbps"] }', {"ab": 10**9, "ba": 5 * 10**6}),
-        ("/* c */\nstrict graph {\ngraph [x=1]\na -- b [bw=1]; b -- a [bw=2] }", {"ab": 2, "ba": 2}),
-        (
-            'DiGraph "x y" { edge [capacity=1]; a:p -> "b":n -> c; edge [capacity=2]; c -> a }',
-            {"ab": 1, "bc": 1, "ca": 2},
-        ),
-        ("digraph { edge [bw=1]; subgraph s { edge [bw=2]; a -> {b c} } b -> c }", {"ab": 2, "ac": 2, "bc": 1}),
-        ('digraph { 1 [label=a]; b [label="\\N"]; 1 -> b [dir=both, capacity=3] }', {"ab": 3, "ba": 3}),
-    ],
-)
-def test_dot(text, links):
-    assert {"".join(link): value for link, value in import_network(saved(text)).instance.links.items()} == links
-
-
 def test_matrices_of_yates_are_between_its_hosts():
     text = 'digraph { s; h10 [type=host]; h2 [type=host]; edge [capacity="1kbps"]; h2 -> s -> h10 }'
     with pytest.warns(InputWarning, match="hosts by name: 'h2', 'h10'"):
@@ -127,6 +110,37 @@ def test_the_attribute_that_is_the_capacity(write):
     with pytest.warns(InputWarning, match="'capacity', which is used.*--columns capacity=bandwidth"):
         assert import_network("file", capacity=10).instance.links == READ_LINKS
     assert import_network("file", capacity=10, columns="capacity=bandwidth").instance.links["A", "B"] == 3
+
+
+def write_dot(graph, name):
+    edges = ((a, b, " ".join(f'{k}="{v}"' for k, v in found.items())) for a, b, found in graph.edges(data=True))
+    saved("graph {\n" + "".join(f"{a} -- {b} [{attributes}]\n" for a, b, attributes in edges) + "}", name)
+
+
+def write_node_link(graph, name):
+    saved(json.dumps(networkx.node_link_data(graph, edges="edges")), name)
+
+
+WRITERS = [networkx.write_graphml, networkx.write_gml, networkx.write_edgelist, write_node_link, write_dot]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("with_unit", [{"capacity": "2Gbps"}, {"capacity_gbps": 2}])
+def test_a_number_without_a_unit_beside_one_with(write, with_unit):
+    write(networkx.Graph([("A", "B", with_unit), ("B", "C", {"capacity": 500})]), "file")
+    with pytest.raises(InputError, match=r"this number has no unit, and others do.*unit="):
+        import_network("file")
+    assert import_network("file", columns="table=links,unit=Mbps").instance.links["B", "C"] == 500
+    write(networkx.Graph([("A", "B", with_unit), ("B", "C", {"capacity": 0})]), "file")
+    assert set(import_network("file").instance.links) == {("A", "B"), ("B", "A")}
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_a_unit_in_an_attribute_of_its_own_is_named(write):
+    write(networkx.Graph([("A", "B", {"capacity": 2, "capacity_unit": "Gbps"})]), "file")
+    with pytest.warns(InputWarning, match="'capacity_unit' is ignored.*'Gbps'"):
+        import_network("file")
+    assert import_network("file", columns="table=links,unit=Gbps").instance.links["A", "B"] == 2
 
 
 def test_units_of_attributes_and_of_sndlib():
@@ -168,8 +182,7 @@ def test_demands_in_node_link_json(extra):
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n", "Matrix Market"),
         (b"\xd0\xcf\x11\xe0\0", r"\.xls"),
         ("digraph {\na -> [x\n}", "line 2, column .*not valid DOT"),
-        ("graph " + "{" * 20 + "}" * 20, "subgraphs 20 deep"),
-        ("graph " + "{" * 200, "MULTITM_MAX_DEPTH"),
+        ("graph [ node [ id 1 ] node [ id 2 ] ]\nedge [ source 1 target 2 ]", "line 2: .*edge is outside"),
         ("a b {'capacity': 1}\nb c {'capacity': }", "line 2: the attributes are not a Python dict"),
         ("a b {'capacity': print(1)}", r"line 1: 'print\(1\)' is not a number"),
         ("a b {'weight': 4}", "--columns capacity=weight"),

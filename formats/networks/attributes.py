@@ -7,8 +7,8 @@ from typing import Any
 from multitm.formats.networks.listing import Edge, Listing, amount, some
 from multitm.formats.networks.numerals import is_missing, split_unit
 from multitm.formats.networks.stated import Stated
-from multitm.formats.networks.units import BITS_PER_SECOND, split_name
-from multitm.formats.networks.vocabulary import capacity_rank, mentions_capacity, plain
+from multitm.formats.networks.units import BITS_PER_SECOND, parse_unit, split_name
+from multitm.formats.networks.vocabulary import capacity_rank, is_unit, mentions_capacity, plain
 from multitm.model.numbers import counted, excerpt
 
 _HINTS = "weight", "value", "speed", "label"
@@ -32,6 +32,7 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
     wanted = stated.one("capacity")
     used: Counter[str] = Counter()
     passed_over: dict[str, None] = {}
+    spells_rate = False
     for index, edge in enumerate(listing.edges):
         attributes = {key: value for key, value in (edge.attributes or {}).items() if _is_given(value)}
         ranks = {key: rank for key in attributes if (rank := capacity_rank(key)) is not None}
@@ -40,9 +41,14 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
         passed_over |= dict.fromkeys(key for key in named if key not in chosen)
         if chosen:
             used[chosen[0]] += 1
-            listing.edges[index] = _with_capacity(edge, chosen[0], attributes[chosen[0]], listing, stated)
+            listing.edges[index] = _with_capacity(edge, chosen[0], attributes[chosen[0]], stated)
+            spells_rate = spells_rate or _spells_rate(attributes[chosen[0]])
         else:
             _offer(listing, attributes, stated)
+    # The unit of the matrices that come with YATES's topologies. It must not pass to a capacity that has none.
+    if listing.format == "DOT" and spells_rate and all(edge.unit for edge in listing.edges if edge.capacity):
+        listing.unit = BITS_PER_SECOND
+    _question_units(listing)
     if used:
         names = [
             excerpt(key) + (f" for {counted(count, 'link')}" if len(used) > 1 else "") for key, count in used.items()
@@ -57,10 +63,25 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
         )
 
 
-def _with_capacity(edge: Edge, key: str, value: object, listing: Listing, stated: Stated) -> Edge:
+def _question_units(listing: Listing) -> None:
+    """A unit in an attribute of its own may be that of any other."""
+    for edge in listing.edges:
+        for key, value in (edge.attributes or {}).items() if edge.capacity and not edge.unit else ():
+            if is_unit(key) and parse_unit(str(value)):
+                listing.doubts.append(
+                    f"{edge.place}: the attribute {excerpt(key)} is ignored; "
+                    f"if {excerpt(value)} is the unit of the capacity, write it after the number"
+                )
+                return
+
+
+def _spells_rate(value: object) -> bool:
+    unit = split_unit(str(value).strip())[1]
+    return unit is not None and unit.base == BITS_PER_SECOND.base
+
+
+def _with_capacity(edge: Edge, key: str, value: object, stated: Stated) -> Edge:
     number, unit = split_unit(value.strip()) if isinstance(value, str) else (value, None)
-    if unit and unit.base == BITS_PER_SECOND.base and listing.format == "DOT":
-        listing.unit = BITS_PER_SECOND  # the unit of the matrices that come with YATES's topologies
     by_name = BITS_PER_SECOND if plain(key) == "linkspeedraw" else split_name(key)[1]
     return edge._replace(capacity=amount(number, edge.place), unit=unit or stated.unit or by_name)
 

@@ -64,9 +64,13 @@ def _attributes(entries: str | list[_Entry]) -> dict[str, Any]:
 
 
 def read_gml(text: str) -> Listing:
-    graphs = [value for key, value, _ in _parse(text) if key == "graph" and not isinstance(value, str)]
+    entries = _parse(text)
+    graphs = [value for key, value, _ in entries if key == "graph" and not isinstance(value, str)]
     if len(graphs) != 1:
         raise InputError(f"the GML holds {len(graphs)} graphs, and should hold one")
+    for key, _, line in entries:
+        if key in ("node", "edge"):
+            raise InputError(f"line {line}: not valid GML: this {key} is outside the brackets of the graph")
     about = _attributes(graphs[0])
     listing = Listing("GML", about.get("name") or about.get("label", ""))
     for key, value, line in graphs[0]:
