@@ -9,6 +9,7 @@ from multitm.formats.networks.dot_tokens import NAMES, tokens
 from multitm.formats.networks.listing import Edge, Listing
 from multitm.formats.networks.vocabulary import capacity_rank
 from multitm.model.errors import InputError
+from multitm.model.numbers import excerpt
 
 _MOST_DOUBTS = 5
 
@@ -69,7 +70,7 @@ def _link(edge: DotEdge, directed: bool, ranks: dict[str, int]) -> Edge:
     capacity = min((name for name in texts if name in ranks), key=ranks.__getitem__, default=None)
     line = edge.line if capacity is None else edge.attributes[capacity].line
     one_way = directed and texts.get("dir") not in ("both", "none")
-    place = f"line {line}: the edge from {edge.tail!r} to {edge.head!r}"
+    place = f"line {line}: the edge from {excerpt(edge.tail)} to {excerpt(edge.head)}"
     return Edge(edge.tail, edge.head, None, one_way, place, attributes=texts)
 
 
