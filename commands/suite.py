@@ -1,14 +1,17 @@
 import argparse
+import os
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, note, result_stream, say, say_json
 from multitm.commands.export import add_header, provenance
 from multitm.commands.progress import counting
 from multitm.formats.exporting import EXPORT_FORMATS
-from multitm.formats.files import require_writable
+from multitm.formats.files import is_stream, require_writable
 from multitm.formats.manifest import MANIFEST
 from multitm.model import InputError
 from multitm.report.endings import FIGURE_FORMATS, format_of
@@ -20,17 +23,45 @@ _SCORING_TIMEOUT = 60
 _CAMPAIGN = "jobs", "scheduler"
 
 
+def _list_of(convert: Callable[[str], object]) -> dict[str, Any]:
+    """An option with several values. From a word that is none and names a file, the rest are the command's paths."""
+
+    class Values(argparse.Action):
+        def __call__(self, _: object, options: argparse.Namespace, words: Any, __: object = None) -> None:
+            values: list[object] = []
+            for word in words:
+                try:
+                    values.append(convert(word))
+                except argparse.ArgumentTypeError as error:
+                    if values and (word == "-" or os.path.exists(word)):
+                        break
+                    raise argparse.ArgumentError(self, str(error)) from None
+            setattr(options, self.dest, values)
+            options.paths = [*(options.paths or ()), *words[len(values) :]]
+
+    return {"nargs": "+", "action": Values}
+
+
+def _format(word: str) -> str:
+    if word not in EXPORT_FORMATS:
+        raise argparse.ArgumentTypeError(f"invalid choice: {word!r} (choose from {', '.join(EXPORT_FORMATS)})")
+    return word
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, shared.positive_integer
-    add("paths", metavar="PATH", nargs="*", help="CNF files, or folders of them; with --run, the suite's folder")
+    explained = "CNF files, or folders of them; with --run, the suite's folder"
+    add("paths", metavar="PATH", nargs="*", action="extend", help=explained)
     add("-o", "--output", metavar="FOLDER", help="where to write; with --run, the plot (default: FOLDER/cactus.svg)")
-    add("--to", nargs="+", choices=EXPORT_FORMATS, help="the formats to write, or the one to run on (default: smt2)")
+    explained = f"of {', '.join(EXPORT_FORMATS)}: those to write, or the one to run on (default: smt2)"
+    add("--to", metavar="FORMAT", help=explained, **_list_of(_format))
     explained = f"seconds for each benchmark (default: none; with --run, {_SCORING_TIMEOUT})"
     add("--timeout", metavar="S", type=shared.positive_float, help=explained)
     explained = "score this solver; {} stands for the file, and {solution} for one that it writes; may be repeated"
     add("--run", metavar="'SOLVER {}'", dest="solvers", action="append", help=explained)
+    add("--keep", metavar="FOLDER", help="with --run, save each run's problem, output and time here")
     add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
-    add("--variables", metavar="V", type=count, nargs="+", help="their sizes, which share the N evenly (default: 20)")
+    add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **_list_of(count))
     shared.add_seed(parser)
     shared.add_scramble(parser)
     shared.add_gadget(parser)
@@ -52,6 +83,8 @@ def _make(options: argparse.Namespace) -> Exit:
         raise InputError("--variables gives the sizes of random formulas, so it needs --random N")
     if options.results:
         raise InputError("--results goes with --run; a suite that is being made resumes from its own folder")
+    if options.keep:
+        raise InputError("--keep saves a solver's output, so it goes with --run")
     names = "random", "seed", "scramble", "gadget", "strongly_connected", "license", "timeout", *_CAMPAIGN
     settings = {name: getattr(options, name) for name in names}
     settings |= {name: value for name in ("variables", "to") if (value := getattr(options, name))}
@@ -82,10 +115,12 @@ def _score(options: argparse.Namespace) -> Exit:
     (folder,), timeout = options.paths, options.timeout or _SCORING_TIMEOUT
     if not Path(folder, MANIFEST).is_file():
         raise InputError(f"{folder}: not the folder of a suite: it has no {MANIFEST}")
+    if options.keep == "-":
+        raise InputError("--keep names a folder, not standard output")
     plot = options.output or Path(folder, "cactus.svg")
     format_of(plot, FIGURE_FORMATS)
     require_writable(plot)
-    settings = {name: getattr(options, name) for name in ("results", *_CAMPAIGN)}
+    settings = {name: getattr(options, name) for name in ("results", "keep", *_CAMPAIGN)}
     scores: dict[str, list[Score]] = {}
     for solver in options.solvers:  # before the first has run for hours
         command_words(solver, runs_here=not options.scheduler)
@@ -113,8 +148,8 @@ def _print(scores: dict[str, list[Score]], options: argparse.Namespace) -> None:
         return
     for solver, own in scores.items():
         for score in own:
-            if score.error:
-                say(f"{score.name}: {score.outcome}: {score.error}", stream)
+            if remarks := "; ".join(filter(None, (score.error, score.note))):
+                say(f"{score.name}: {score.outcome}: {remarks}", stream)
         outcomes = Counter(score.outcome for score in own)
         models = Counter(score.model for score in own if score.outcome == "right" and score.answer == "feasible")
         say(f"{solver}: " + ", ".join(f"{outcome}: {outcomes[outcome]}" for outcome in OUTCOMES), stream)
@@ -123,6 +158,10 @@ def _print(scores: dict[str, list[Score]], options: argparse.Namespace) -> None:
             f"algebraic: {models['algebraic']}, not printed: {models[None]}",
             stream,
         )
+        if options.results and not is_stream(options.results):
+            say(f"scores reused from {options.results}: {sum(score.reused for score in own)} of {len(own)}", stream)
+        if kept := next((score.kept for score in own if score.kept), None):
+            say(f"each run's output and time are in {Path(kept).parent}", stream)
 
 
 def _exit(failures: set[str | None], any_open: bool) -> Exit:

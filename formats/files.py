@@ -187,6 +187,13 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{os.fspath(path)}: cannot be written: {cause}")
 
 
+def make_folder(path: PathLike) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be made a folder: {error.strerror}") from None
+
+
 @contextmanager
 def open_output(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file only once it is whole, compressed as the name's ending asks."""

@@ -1,17 +1,17 @@
 """Another solver's answer as a verified certificate: a SAT solver's model or proof, or values for an exported file."""
 
-import operator
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import prod
 from typing import Literal
 
 from multitm.checkers import verify
 from multitm.checkers.repairing import repair
 from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
-from multitm.formats.formulation import Formulation, formulate
-from multitm.formats.lrat import is_proof, parse_lrat
+from multitm.formats.formulation import formulate
+from multitm.formats.lrat import NotRefuting, Refutation, is_proof, lrat_readings
 from multitm.formats.sat_model import parse_model
 from multitm.formats.solver_output import SolverOutput, is_solver_output, parse_solver_output
 from multitm.model import Certificate, Feasible, InputError, InputWarning, Instance, Routing
@@ -24,8 +24,15 @@ from multitm.reduction import encode
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import recorded_layout
 from multitm.reduction.refutation import encode_refutation
+from multitm.studies.model_faults import broken_constraint, contradicted_rate
 
 __all__ = ["Encoded", "encode_answer"]
+
+_NOT_PRINTED = (
+    "the solver found a routing, and did not print it; ask for its model (z3 -model, cvc5 --dump-models) "
+    "or its solution file"
+)
+_NO_VALUES = "it has no values for the variables of an exported file, such as phi_0_1_2 or b_0_1_2_3"
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Encoded:
     reason: str
     certificate: Certificate | None = None
     moved: Fraction = ZERO  # the largest change of a split
+    doubt: str | None = None  # what is wrong with values in floating point, though their splits could be repaired
 
 
 def encode_answer(instance: Instance, path: PathLike, *, routing: RoutingKind | None = None) -> Encoded:
@@ -48,16 +56,23 @@ def encode_answer(instance: Instance, path: PathLike, *, routing: RoutingKind | 
             raise InputError("the file is empty")
         text = None if is_proof(data) else decode(data, "latin-1")
         if text is not None and (is_solver_output(text) or (instance.reduction is None and _has_no_numbers(text))):
-            return encode_output(instance, parse_solver_output(text), routing)
+            output = parse_solver_output(text)
+            found = encode_output(instance, output, routing)
+            _warn(path, *output.doubts, found.doubt)
+            return found
         if routing not in (None, "destination"):
             raise InputError(f"a SAT solver's answer is about destination routing, not {routing} routing")
         formula = recorded_layout(instance).formula
         if text is None:
-            return _encode_proof(instance, data, len(formula.clauses))
+            return _encode_proof(instance, lrat_readings(data, formula.clauses))
         model, doubt = parse_model(text, formula.variables)
-        if doubt:
-            warnings.warn(f"{label(path)}: {doubt}", InputWarning, stacklevel=2)
+        _warn(path, doubt)
         return _encode_model(instance, model)
+
+
+def _warn(path: PathLike, *doubts: str | None) -> None:
+    for doubt in filter(None, doubts):
+        warnings.warn(f"{label(path)}: {doubt}", InputWarning, stacklevel=3)
 
 
 def _has_no_numbers(text: str) -> bool:
@@ -65,8 +80,16 @@ def _has_no_numbers(text: str) -> bool:
     return not any(map(str.isdigit, text))
 
 
-def _encode_proof(instance: Instance, data: bytes, clauses: int) -> Encoded:
-    certificate = encode_refutation(instance, parse_lrat(data, clauses))
+def _encode_proof(instance: Instance, readings: list[Callable[[], Refutation]]) -> Encoded:
+    """Any reading that verifies, or else what is wrong with the first."""
+    for reading in readings[1:]:
+        with suppress(InputError):
+            if (found := _encode_proof(instance, [reading])).certificate:
+                return found
+    try:
+        certificate = encode_refutation(instance, readings[0]())
+    except NotRefuting as refusal:
+        return Encoded("rejected", f"the proof does not refute this formula: {refusal}")
     if result := verify(instance, certificate):
         return Encoded("exact", result.reason, certificate)
     return Encoded("rejected", f"the proof does not refute this formula; counting only what it needs, {result.reason}")
@@ -83,15 +106,37 @@ def _encode_model(instance: Instance, model: list[int]) -> Encoded:
 
 
 def encode_output(instance: Instance, output: SolverOutput, kind: RoutingKind | None) -> Encoded:
-    if not output.has_model and (instance.traffic or output.status in ("unsat", "unknown")):
-        raise InputError(_why_no_model(output))
-    names = output.values.keys() | output.algebraic
+    """Values after "infeasible" are only where the solver stopped. Those of a solver that gave up may still fit."""
+    if output.status == "unsat":
+        raise InputError(
+            "the solver found no routing, and gives no proof that can be checked; `multitm check` looks for one"
+        )
+    if output.status != "unknown":
+        return _encode_values(instance, output, kind)
+    with suppress(InputError):
+        if output.has_model and (found := _encode_values(instance, output, kind)).certificate:
+            return found
+    raise InputError(
+        f"{output.why_unknown}, {'and its values do not fit' if output.has_model else 'so there is no model'}"
+    )
+
+
+def _encode_values(instance: Instance, output: SolverOutput, kind: RoutingKind | None) -> Encoded:
+    if output.unreadable:
+        raise InputError(output.unreadable)
+    if not output.has_model and instance.traffic:
+        raise InputError(_NOT_PRINTED if output.status else _NO_VALUES)
+    names = output.values.keys() | output.algebraic.keys()
     kind = _routing_kind(names, kind)
     formulation = formulate(instance, kind)
     if foreign := [name for name in names.difference(formulation.variables) if not name.startswith("rank")]:
         raise InputError(f"this instance's export has no variable {min(foreign)}, so the answer is for another")
     controls = [name for table in formulation.controls.values() for name in table.values()]
+    broken = broken_constraint(formulation, output)
     if irrational := [name for name in controls if name in output.algebraic]:
+        if broken:
+            return Encoded("rejected", broken)
+        _require_values(controls, names)
         return Encoded(
             "algebraic",
             f"the model is algebraic: {irrational[0]} is irrational, and a certificate holds only rational splits; "
@@ -101,26 +146,21 @@ def encode_output(instance: Instance, output: SolverOutput, kind: RoutingKind | 
         commodity: _splits({link: output.values.get(name, ZERO) for link, name in table.items()}, kind)
         for commodity, table in formulation.controls.items()
     }
+    routing = Routing(kind, tables)
     if not output.exact:
-        return _repaired(instance, Routing(kind, tables))
-    certificate = Feasible(Routing(kind, tables))
-    if not (result := verify(instance, certificate)):
-        if missing := [name for name in controls if name not in names]:
-            raise InputError(f"the model has no value for {missing[0]}; it is cut short, or get-value left it out")
+        found = _repaired(instance, routing)
+        return replace(found, doubt=broken) if found.certificate else found
+    if not (result := verify(instance, Feasible(routing))):
+        _require_values(controls, names)
         return Encoded("rejected", result.reason)
-    if broken := _broken_constraint(formulation, output.values):
-        return Encoded("rejected", broken)
-    return Encoded("exact", result.reason, certificate)
+    if fault := contradicted_rate(instance, routing, formulation, output) or broken:
+        return Encoded("rejected", fault)
+    return Encoded("exact", result.reason, Feasible(routing))
 
 
-def _why_no_model(output: SolverOutput) -> str:
-    return {
-        "unsat": "the solver found no routing, and gives no proof that can be checked; `multitm check` looks for one",
-        "unknown": "the solver gave up, so there is no model",
-        "sat": "the solver found a routing, and did not print it; ask for its model (z3 -model, cvc5 --dump-models) "
-        "or its solution file",
-        None: "it has no values for the variables of an exported file, such as phi_0_1_2 or b_0_1_2_3",
-    }[output.status]
+def _require_values(controls: list[str], names: set[str]) -> None:
+    if missing := [name for name in controls if name not in names]:
+        raise InputError(f"the model has no value for {missing[0]}; it is cut short, or get-value left it out")
 
 
 def _routing_kind(names: set[str], stated: RoutingKind | None) -> RoutingKind:
@@ -153,16 +193,3 @@ def _repaired(instance: Instance, routing: Routing) -> Encoded:
         return Encoded("exact", found.reason, found.certificate)
     reason = f"repaired to an exact routing; no split moved by more than {show(found.moved)}"
     return Encoded("repaired", reason, found.certificate, found.moved)
-
-
-def _broken_constraint(formulation: Formulation, values: dict[str, Fraction]) -> str | None:
-    """The splits can be right while other values are not. Only constraints whose values are all given count."""
-    if negative := [name for name, value in values.items() if value < 0]:
-        return f"the model makes {negative[0]} negative"
-    for terms, sense, constant in formulation.constraints:
-        names = [name for _, factors in terms for name in factors]
-        if all(name in values for name in names):
-            total = sum((factor * prod(values[name] for name in factors) for factor, factors in terms), ZERO)
-            if not (operator.eq if sense == "=" else operator.le)(total, constant):
-                return f"the model misses a constraint on {', '.join(names[:4])} by {show(abs(total - constant))}"
-    return None

@@ -1,31 +1,31 @@
 """Someone else's solver, run on one file without a shell, and ended with everything that it started."""
 
+import hashlib
+import json
 import os
+import re
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from multitm.formats.files import decode, read_bytes
+from multitm.formats.files import read_bytes
 from multitm.model.errors import InputError
 
 PROBLEM, SOLUTION = "{}", "{solution}"
-# Leads the solver's process group. Its input closes when we end, however that happens, and then it cleans up.
-_GUARDIAN = "import os, shutil, sys; os.read(0, 1); shutil.rmtree(sys.argv[1], True); os.killpg(0, 9)"
+OUTPUTS = "solution.sol", "stdout", "stderr"
+_REDIRECTION = re.compile(r""">\s*("[^"]*"|'[^']*'|[^\s;|&]+)""")
+_PIECE = re.compile(r""""([^"]+)"|'([^']+)'|([^\s"'=,:;@|&<>()]+)""")
 
 
 class Run(NamedTuple):
-    output: str  # the solution file if there is one, and then standard output
-    complaint: str  # the last line of standard error
-    code: int
+    outputs: dict[str, bytes]  # those of OUTPUTS that exist
+    code: int | None  # minus the signal that ended the solver, or None if the time ran out
     seconds: float
 
 
@@ -43,42 +43,39 @@ def command_words(command: str, *, runs_here: bool) -> list[str]:
     return words
 
 
+def fingerprint(words: Sequence[str]) -> str:
+    """Changes with the content of every file and program that the command names, also within a word.
+
+    Such are `--config=my.ini` and `sh -c './solver {} 2> log'`, where the log is no input and does not count.
+    """
+    names = [*words, *(word.partition("=")[2] for word in words)]
+    names += ["".join(piece) for word in words for piece in _PIECE.findall(_REDIRECTION.sub("", word))]
+    digest = hashlib.sha256()
+    for name in dict.fromkeys(names):
+        for path in filter(os.path.isfile, dict.fromkeys([name, shutil.which(name) or name])):
+            with suppress(OSError), open(path, "rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
 def run_solver(words: Sequence[str], name: str, problem: bytes, timeout: float | None) -> Run:
     """The solver is killed after `timeout` seconds."""
     with tempfile.TemporaryDirectory(prefix="multitm-") as folder:
-        file, solution, output, errors = (Path(folder, part) for part in (name, "solution.sol", "output", "errors"))
+        file, solution = Path(folder, name), Path(folder, OUTPUTS[0])
         file.write_bytes(problem)
         line = [word.replace(PROBLEM, str(file)).replace(SOLUTION, str(solution)) for word in words]
-        code, seconds = _supervised(line, folder, output, errors, timeout)
-        *printed, complaints = (
-            decode(read_bytes(path), "latin-1") if path.exists() else "" for path in (solution, output, errors)
-        )
-    return Run("\n".join(printed), complaints.strip().rpartition("\n")[2][:200], code, seconds)
+        code, seconds = _supervised(line, folder, timeout)
+        paths = (Path(folder, part) for part in OUTPUTS)
+        return Run({path.name: read_bytes(path) for path in paths if path.exists()}, code, seconds)
 
 
-def _supervised(line: list[str], folder: str, output: Path, errors: Path, timeout: float | None) -> tuple[int, float]:
-    guard = [sys.executable, "-I", "-S", "-c", _GUARDIAN, folder]
-    with (
-        output.open("wb") as out,
-        errors.open("wb") as err,
-        subprocess.Popen(guard, stdin=subprocess.PIPE, process_group=0) as guardian,
-    ):
-
-        def kill() -> None:
-            with suppress(ProcessLookupError):
-                os.killpg(guardian.pid, signal.SIGKILL)
-
-        timer = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), kill)
-        started = time.perf_counter()
-        timer.start()
-        try:
-            solver = subprocess.Popen(
-                line, stdin=subprocess.DEVNULL, stdout=out, stderr=err, process_group=guardian.pid
-            )
-            return solver.wait(), time.perf_counter() - started
-        except OSError as error:
-            raise InputError(f"{line[0]}: cannot be run: {error.strerror}") from None
-        finally:
-            timer.cancel()
-            timer.join()
-            kill()
+def _supervised(line: list[str], folder: str, timeout: float | None) -> tuple[int | None, float]:
+    script = Path(__file__).with_name("supervisor.py")
+    command = [sys.executable, "-I", "-S", str(script), folder, str(float(timeout or "inf")), *line]
+    # Its input stays open for as long as we wait. In a session of its own, it outlives whatever ends us.
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as supervisor:
+        assert supervisor.stdout
+        report = json.loads(supervisor.stdout.read() or '{"error": "the process that watched it was killed"}')
+    if "error" in report:
+        raise InputError(f"{line[0]}: cannot be run: {report['error']}")
+    return report["code"], report["seconds"]

@@ -1,24 +1,25 @@
 """A solver's answers on a suite, against the certified ones. Every model that it prints is checked."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Literal
 
-from multitm.formats.files import PathLike, decode, read_bytes
-from multitm.formats.instance import parse_instance
-from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_manifest
+from multitm.formats.files import PathLike, make_folder, open_output, read_bytes
+from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_manifest, safe_name
 from multitm.formats.smtlib import as_question
-from multitm.formats.solver_output import parse_solver_output
 from multitm.model import InputError
-from multitm.studies.answers import encode_output
 from multitm.studies.campaign import Item, Record, run_campaign
-from multitm.studies.external import Run, command_words, run_solver
+from multitm.studies.external import OUTPUTS, command_words, fingerprint, run_solver
+from multitm.studies.marking import mark
 
 __all__ = ["Score", "score_suite"]
 
 Outcome = Literal["right", "wrong", "unknown", "bad model"]
 OUTCOMES: tuple[Outcome, ...] = "right", "wrong", "unknown", "bad model"
+_KEPT_RECORD = "run.json"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,13 @@ class Score:
     model: str | None = None
     seconds: float | None = None
     failure: str | None = None  # ours, not the solver's: input, killed or bug
-    error: str | None = None
+    error: str | None = None  # why the outcome is not "right"
+    note: str | None = None  # what else there is to say, whatever the outcome
+    exit_code: int | None = None
+    signal: str | None = None  # that ended the solver, such as SIGSEGV
+    timed_out: bool = False
+    reused: bool = False  # from the results file
+    kept: str | None = None  # the folder with the run's files
 
 
 def score_suite(
@@ -44,14 +51,21 @@ def score_suite(
     scheduler: str | None = None,
     results: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
+    keep: PathLike | None = None,
 ) -> list[Score]:
     """Run the command on each benchmark's file of the format `to`, by default smt2 if the suite has it, else lp.
 
-    In the command, {} stands for that file, and {solution} for one that the solver may write.
+    In the command, {} stands for that file, and {solution} for one that the solver may write. Each run's problem,
+    output and time are saved below the folder `keep`.
     """
     words, entries = command_words(command, runs_here=not scheduler), read_manifest(folder)
     kind = _format(entries, to, Path(folder, MANIFEST))
+    setup = kind, words, timeout, _program(words, scheduler) if results or keep else None
+    kept = Path(keep, f"{safe_name(Path(words[0]).name)}-{checksum(repr(setup).encode())[:8]}") if keep else None
+    if kept:
+        make_folder(kept)
     scores: dict[str, Score] = {}
+    fresh: set[str] = set()
     running: dict[str, Entry] = {}
 
     def items() -> Iterator[Item]:
@@ -61,13 +75,26 @@ def score_suite(
             except InputError as error:
                 scores[entry.name] = Score(entry.name, entry.answer, failure="input", error=str(error))
                 continue
-            key = checksum(repr((entry, kind, words, timeout)).encode())[:24]
+            key = checksum(repr((entry, setup)).encode())[:24]
             running[key] = entry
-            yield Item(key, _work, (entry, kind, instance, problem, words, timeout))
+            yield Item(key, _work, (entry, kind, instance, problem, words, timeout, bool(keep)))
 
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results):
+    def store(record: Record) -> None:
+        fresh.add(record["key"])
+        if kept and (files := record.pop("files", None)):
+            entry = running[record["key"]]
+            _keep(kept / entry.name, files, {**record, "command": command, "answer": entry.answer})
+
+    def is_kept(record: Record) -> bool:
+        with suppress(OSError, ValueError, KeyError):
+            return not kept or json.loads((kept / record["name"] / _KEPT_RECORD).read_bytes())["key"] == record["key"]
+        return False
+
+    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results, store=store, stands=is_kept):
         entry = running.pop(record["key"])
         found = {field.name: record[field.name] for field in fields(Score)[2:] if field.name in record}
+        found["reused"] = record["key"] not in fresh
+        found["kept"] = str(kept / entry.name) if kept and is_kept(record) else None
         scores[entry.name] = Score(entry.name, entry.answer, **found)
         if progress:
             progress(len(scores), len(entries))
@@ -92,36 +119,37 @@ def _unchanged(folder: PathLike, entry: Entry, kind: str) -> bytes:
     return content
 
 
+def _program(words: Sequence[str], scheduler: str | None) -> str:
+    """The command's fingerprint, taken where it will run."""
+    if not scheduler:
+        return fingerprint(words)
+    (record,) = run_campaign([Item("program", _fingerprinting, (words,))], scheduler=scheduler)
+    if "failure" in record:
+        raise InputError(f"{words[0]}: cannot be looked at on the cluster: {record['error']}")
+    return str(record["fingerprint"])
+
+
+def _fingerprinting(words: Sequence[str]) -> Iterator[Record]:
+    yield {"fingerprint": fingerprint(words)}
+
+
+def _keep(folder: Path, files: dict[str, bytes], record: Record) -> None:
+    """The record comes last, so it stands only beside its own run's files."""
+    make_folder(folder)
+    for name in (_KEPT_RECORD, *OUTPUTS):
+        (folder / name).unlink(missing_ok=True)
+    for name, content in {**files, _KEPT_RECORD: json.dumps(record, indent=1).encode() + b"\n"}.items():
+        with open_output(folder / name) as stream:
+            stream.write(content)
+
+
 def _work(
-    entry: Entry, kind: str, instance: bytes, problem: bytes, words: Sequence[str], timeout: float | None
+    entry: Entry, kind: str, instance: bytes, problem: bytes, words: Sequence[str], timeout: float | None, keep: bool
 ) -> Iterator[Record]:
-    run = run_solver(words, f"problem.{kind}", as_question(problem) if kind == "smt2" else problem, timeout)
+    """The files to keep travel in the record, since a cluster has no shared disk."""
+    name, question = f"problem.{kind}", as_question(problem) if kind == "smt2" else problem
+    run = run_solver(words, name, question, timeout)
     yield {"name": entry.name, "seconds": round(run.seconds, 3)}
-    if timeout is not None and run.seconds >= timeout:
-        yield {"error": f"the time limit of {timeout:g} s ran out"}
-    else:
-        yield _judged(run, entry.answer, instance)
-
-
-def _judged(run: Run, answer: str, instance: bytes) -> Record:
-    try:
-        output = parse_solver_output(run.output)
-    except InputError as error:
-        return {"outcome": "bad model", "model": "rejected", "error": str(error)}
-    if output.status == "unknown":
-        return {"error": "the solver gave up"}
-    if output.status is None and not output.has_model:
-        said = run.complaint or run.output.strip().rpartition("\n")[2][:200]
-        return {"error": f"the solver ended with code {run.code} and no answer" + (f": {said}" if said else "")}
-    claim = "infeasible" if output.status == "unsat" else "feasible"
-    if claim != answer:
-        return {"outcome": "wrong", "error": f"the solver says {claim}, and it is {answer}"}
-    if not output.has_model:
-        return {"outcome": "right"}
-    try:
-        found = encode_output(parse_instance(decode(instance)), output, "destination")
-    except InputError as error:
-        return {"outcome": "bad model", "model": "rejected", "error": str(error)}
-    if found.outcome == "rejected":
-        return {"outcome": "bad model", "model": "rejected", "error": found.reason}
-    return {"outcome": "right", "model": found.outcome}
+    if keep:
+        yield {"files": {name: question, **run.outputs}}
+    yield mark(run, entry.answer, instance, timeout)

@@ -10,7 +10,7 @@ from random import Random
 
 from multitm.formats import export, read_cnf, write_certificate, write_instance
 from multitm.formats.exporting import EXPORT_FORMATS, ExportFormat
-from multitm.formats.files import PathLike, label, open_output, stem
+from multitm.formats.files import PathLike, label, make_folder, open_output, stem
 from multitm.formats.manifest import MANIFEST, checksum, place, read_manifest, safe_name, write_manifest
 from multitm.formats.provenance import DEFAULT_LICENSE, Provenance
 from multitm.model import Formula, InputError, InputWarning
@@ -179,10 +179,7 @@ def _named(plan: _Plan, scramble: int | None) -> _Plan:
 def _prepare(folder: Path) -> None:
     if (folder / MANIFEST).exists():
         read_manifest(folder)  # another file of that name must not be replaced
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    make_folder(folder)
 
 
 def _warn_of_strays(folder: Path, listed: set[Path]) -> None:

@@ -1,6 +1,14 @@
 """Command lines for the solvers that come only as libraries: `python outside_solvers.py NAME PROBLEM [SOLUTION]`."""
 
+import shutil
 import sys
+
+
+def installed(program):
+    """Its path. Without it, the test is skipped."""
+    import pytest
+
+    return shutil.which(program) or pytest.skip(f"{program} is not installed")
 
 
 def cvc5_output(problem):

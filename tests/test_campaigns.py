@@ -85,8 +85,12 @@ def test_on_a_dask_cluster(cluster, tmp_path):
     results = validate([*FORMULAS, EXAMPLES / "counterexamples" / "equation-19.json"], random=4, scheduler=scheduler)
     assert [result.agree for result in results] == [True] * 9
     make_suite(tmp_path / "suite", random=2, variables=[3], scheduler=scheduler)
-    scores = score_suite(tmp_path / "suite", "sh -c 'echo unsat' {}", scheduler=scheduler)
-    assert [score.outcome for score in scores] == ["wrong", "right"]
+    solver, saving = tmp_path / "cluster" / "solver.sh", {"results": tmp_path / "scores", "keep": tmp_path / "runs"}
+    for answer, outcomes in ("unsat", ["wrong", "right"]), ("sat", ["right", "wrong"]):
+        solver.write_text(f"echo {answer}")  # only the cluster finds it by its name
+        scores = score_suite(tmp_path / "suite", "sh solver.sh {}", scheduler=scheduler, **saving)
+        assert [score.outcome for score in scores] == outcomes
+        assert Path(scores[0].kept, "stdout").read_text() == f"{answer}\n"
 
 
 def start_endless_campaign(address, worker):

@@ -3,12 +3,14 @@
 import ctypes
 import gzip
 import json
+import subprocess
 from itertools import product
 from pathlib import Path
 
 import pytest
 from hypothesis import example, given, settings
 from networks import brute_force
+from outside_solvers import installed
 from pysat.solvers import Cadical195, Glucose4
 from test_reduction import formulas, variants
 
@@ -84,6 +86,29 @@ def test_cadicals_own_proofs(cli, monkeypatch, binary):
     assert "DRAT proof" in encoded(cli, formula, traced(formula, monkeypatch, LRAT=0, BINARY=binary)).err
 
 
+CHAIN = Formula.from_clauses([[1], [-1, 2], [-2]])  # a solver derives clauses from these while it reads them
+
+
+@pytest.mark.parametrize("formula", [CHAIN, Formula.from_clauses([[1], [-1]]), SQUARE])
+@pytest.mark.parametrize("binary", [0, 1])
+def test_cadicals_shortest_proofs(cli, monkeypatch, formula, binary):
+    assert encoded(cli, formula, traced(formula, monkeypatch, LRAT=1, BINARY=binary)).code == 0
+
+
+@pytest.mark.parametrize("options", [[], ["--no-binary"]])
+@pytest.mark.parametrize("formula", [CHAIN, Formula.from_clauses([[1], [-1]]), random_formula(30, answer="unsat")])
+def test_the_drat_of_the_program_cadical_is_named(cli, formula, options):
+    write_cnf(formula, "f.cnf")
+    subprocess.run([installed("cadical"), "-q", *options, "f.cnf", "drat"], capture_output=True)
+    result = encoded(cli, formula, Path("drat").read_bytes())
+    assert (result.code, "drat-trim" in result.err) == (2, True), result.err
+
+
+def test_the_model_of_the_program_cadical(cli):
+    write_cnf(formula := random_formula(60, answer="sat"), "f.cnf")
+    assert encoded(cli, formula, subprocess.run([installed("cadical"), "f.cnf"], capture_output=True).stdout).code == 0
+
+
 def test_glucoses_drat_is_named(cli):
     with Glucose4(bootstrap_with=SQUARE.to_clauses(), with_proof=True) as solver:
         solver.solve()
@@ -101,6 +126,8 @@ def test_glucoses_drat_is_named(cli):
         "4 d 0\n7 9 0 -1 0\n10 1 0 1 2 0\n30 0 10 3 4 0\n",  # gaps, and a RAT step that is not needed
         b"a\x0a\x02\0\x02\x04\0d\x02\x04\0a\x0c\0\x0a\x06\x08\0",  # every number doubled, as the format says
         b"a\x05\x02\0\x02\x04\0a\x06\0\x0a\x06\x08\0",
+        b"a\x0a\x02\0\x02\x04\0a\x0c\0\x14\x06\x08\0",  # not doubled, though all are even
+        "5 2 -2 0 0\n6 -1 1 0 3 0\n7 1 0 5 1 2 0\n8 0 7 6 3 4 0\n",  # tautologies
     ],
 )
 def test_proofs_written_by_hand(cli, proof):
@@ -111,6 +138,15 @@ def test_proofs_written_by_hand(cli, proof):
     ("proof", "code", "words"),
     [
         ("5 1 0 -3 2 -4 1 0\n6 0 5 3 4 0\n", 2, "clause 5 needs the RAT rule"),
+        ("5 0 0\n", 1, "clause 5 has no hints"),
+        ("5 -2 0 0\n6 0 5 1 3 0\n", 1, "clause 5 has no hints"),
+        (b"a\x0a\x02\0\0a\x0c\0\x0a\x06\x08\0", 1, "clause 5 has no hints"),
+        ("5 3 0 0\n6 0 5 3 4 0\n", 2, "clause 5 needs the RAT rule"),
+        ("5 -3 1 0 1 2 0\n6 3 0 0\n7 0 6 5 3 4 0\n", 1, "clause 6 has no hints"),
+        ("4 d 3 4 0\n5 1 0 0\n6 0 5 0\n", 2, "clause 5 needs the RAT rule"),
+        (b"d\x06\x08\0a\x0a\x02\0\0a\x0c\0\x0a\0", 2, "clause 5 needs the RAT rule"),
+        ("5 1 0 0\n5 d 3 4 0\n6 0 5 0\n", 1, "clause 5 has no hints"),
+        (b"a\0d\x05\0", 2, "binary DRAT"),
         ("5 1 0 1 2 0\n", 2, "never derives the empty clause"),
         ("5 1 0 1 2 0\n6 0 5 3", 2, "line 2: expected"),
         ("5 1 0 1 2 0\nx 0 5 3 4 0", 2, "line 2: 'x' is no clause number"),

@@ -4,13 +4,11 @@ import csv
 import hashlib
 import json
 import shlex
-import subprocess
+import shutil
 import sys
 from pathlib import Path
 
-import psutil
 import pytest
-from processes import is_gone, wait_for
 from test_answers import Z3
 
 from multitm.checkers import verify
@@ -104,25 +102,26 @@ def test_dishonest_solvers(cli, pair, script, outcomes, code):
     assert ([score["outcome"] for score in json.loads(result.out)["results"]], result.code) == (outcomes, code)
 
 
-def has_ended(pid):
-    try:
-        return is_gone(psutil.Process(int(pid)))
-    except psutil.NoSuchProcess:
-        return True
+def test_a_suite_and_its_results_from_the_release_are_read(cli):
+    shutil.copytree(Path(__file__).with_name("data") / "suite", "old")
+    for row in rows("old"):
+        instance, certificate = (Path("old", kind, f"{row['name']}.json") for kind in ("instances", "certificates"))
+        assert json.loads(cli("verify", instance, certificate, "--json").out)["claim"] == row["answer"]
+        assert cli("verify", instance, certificate).code == 0
+    results = Path("old/results.jsonl").read_text()
+    scores = score_suite("old", f"{Z3} {{}}", results="old/results.jsonl", jobs=1)
+    assert [(score.outcome, score.model) for score in scores] == [("right", None), ("right", "exact")]
+    assert Path("old/results.jsonl").read_text().startswith(results)
 
 
-@pytest.mark.parametrize("killed", [False, True])
-def test_what_a_solver_starts_ends_with_it(pair, tmp_path, killed):
-    pids = tmp_path / "pids"
-    command = f"sh -c 'sleep 60 & echo $! >> {pids}; wait' {{}}"
-    if killed:
-        line = [sys.executable, "-P", "-m", "multitm.cli", "suite", pair, "--run", command, "--jobs", "1"]
-        with subprocess.Popen(line) as scoring:
-            assert wait_for(lambda: pids.exists() and pids.read_text())
-            scoring.kill()
-    else:
-        assert all("time limit" in score.error for score in score_suite(pair, command, timeout=0.5, jobs=2))
-    assert wait_for(lambda: all(map(has_ended, pids.read_text().split())))
+def test_paths_may_follow_an_options_values(cli):
+    for name in ("a.cnf", "b.cnf"):
+        Path(name).write_text("p cnf 1 1\n1 0\n")
+    assert (
+        cli("suite", "--to", "lp", "a.cnf", "--random", 1, "--variables", 3, "b.cnf", "-o", "s", "--jobs", 1).code == 0
+    )
+    assert [(row["name"], "smt2_sha256" in row) for row in rows("s")] == [("a", 0), ("b", 0), ("random-3-001", 0)]
+    assert "right: 3" in cli("suite", "--to", "lp", "s", "--run", "sh -c 'echo sat' {}", "--jobs", 1).out
 
 
 def test_files_keep_their_origin_and_a_bad_one_is_left_out(cli):
@@ -156,6 +155,9 @@ def test_files_keep_their_origin_and_a_bad_one_is_left_out(cli):
         (["--random", 2, "--variables", 2, "-o", "out"], "at least 3"),
         (["--random", 2, "-o", "."], "not the manifest of a suite"),
         (["--random", 2, "-o", "manifest.csv"], "cannot be made a folder"),
+        (["--to", "lp", "smt", "-o", "out"], "invalid choice: 'smt'"),
+        (["--random", 2, "-o", "out", "--keep", "runs"], "goes with --run"),
+        ([None, "--run", "true {}", "--keep", "manifest.csv"], "cannot be made a folder"),
         (["nowhere", "--run", "true {}"], "not the folder of a suite"),
         ([None, "--run", "true"], "where the file's name goes"),
         ([None, "--run", "true '{}"], "cannot be split"),

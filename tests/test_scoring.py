@@ -1,0 +1,216 @@
+"""What a score says of a solver's run, and that nothing of the run outlives it."""
+
+import json
+import shlex
+import signal
+import subprocess
+from pathlib import Path
+
+import psutil
+import pytest
+from outside_solvers import installed
+from processes import is_gone, start, wait_for
+from test_answers import FORK, SPLITS, question, z3_output
+
+from multitm.formats import export, write_instance
+from multitm.model import Instance
+from multitm.studies.examples import paper_examples
+from multitm.studies.external import fingerprint, run_solver
+from multitm.studies.marking import mark
+from multitm.studies.scoring import score_suite
+from multitm.studies.suite import make_suite
+
+TABLE = "phi_1_0_1 0.3333333\nphi_1_0_2 0.6666667\nphi_1_2_1 1\n"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def one(tmp_path_factory):
+    """A suite of one feasible benchmark, "f"."""
+    folder = tmp_path_factory.mktemp("one")
+    (folder / "f.cnf").write_text("p cnf 1 1\n-1 0\n")
+    make_suite(folder, [folder / "f.cnf"], jobs=1)
+    return folder
+
+
+def says(text):
+    return f"printf %s {shlex.quote(text)}"
+
+
+def marked(script, answer="feasible", instance=FORK, timeout=60):
+    write_instance(instance, "i.json")
+    return mark(run_solver(["sh", "-c", script], "p", b"", timeout), answer, Path("i.json").read_bytes(), timeout)
+
+
+def summary(record):
+    return record.get("outcome", "unknown"), record.get("model"), f"{record.get('error')}; {record['note']}"
+
+
+@pytest.mark.parametrize(
+    ("script", "answer", "outcome", "model", "words"),
+    [
+        ("echo sat; exit 1", "feasible", "right", None, "None; None"),
+        ("echo sat; ulimit -c 0; kill -ABRT $$", "feasible", "right", None, "crashed with SIGABRT"),
+        ("echo sat; kill -KILL $$", "infeasible", "wrong", None, "crashed with SIGKILL"),
+        ("kill 0", "feasible", "unknown", None, "ended by SIGTERM, with no answer"),
+        ("echo sat; exit 139", "feasible", "right", None, "how a shell reports SIGSEGV"),
+        ("echo unsat >&2", "feasible", "wrong", None, "came on standard error"),
+        ("echo sat; echo unsat >&2", "feasible", "right", None, "None; None"),
+        ("echo sat; echo '((phi_1_0_1 9))' >&2", "feasible", "bad model", "rejected", "came on standard error"),
+        (says("sat\nunsat\n"), "feasible", "right", None, "also said 'unsat'"),
+        (says("delta-sat with delta = 0.1"), "infeasible", "unknown", None, "within a tolerance"),
+        (says("unsat\n((phi_1_0_1 oops"), "infeasible", "right", None, "values after unsat were ignored"),
+        (says("sat\n((phi_1_0_1 oops"), "infeasible", "wrong", None, "says feasible"),
+        (says("sat\n{phi_1_0_1: 9}"), "feasible", "bad model", "rejected", "cannot be read"),
+        (says("phi_1_0_1 nan"), "feasible", "bad model", "rejected", "not a number"),
+        (says('sat\n(error "no value for phi_1_0_1")'), "feasible", "right", None, "None; None"),
+        (says(TABLE + "f0_1_0_1 3\n"), "feasible", "bad model", "rejected", "misses a constraint"),
+        (says(f"unknown\n(({SPLITS}))"), "feasible", "unknown", None, "though its values fit"),
+        (says("Model status: Time limit reached\n" + TABLE), "feasible", "right", "repaired", "its solution fits"),
+        (says("Model status: Time limit reached\nphi_1_0_1 0"), "infeasible", "unknown", None, "gave up"),
+        (r"printf '\377\376x'", "feasible", "unknown", None, "no answer"),
+    ],
+)
+def test_a_score_says_what_was_checked(script, answer, outcome, model, words):
+    found = summary(marked(script, answer))
+    assert found[:2] == (outcome, model) and words in found[2], found
+
+
+@pytest.mark.parametrize(
+    ("printed", "outcome", "words"),
+    [
+        ("", "unknown", "ran out; None"),
+        ("unsat\n", "wrong", "it then hung"),
+        (f"sat\n(({SPLITS}))", "right", "it then hung"),
+        ("sat\n((phi_1_0_1 1) (phi_1_0_2 0) (phi_1_2_1 1))", "bad model", "it then hung"),
+        ("sat\n((phi_1_0_1 (/ 1", "unknown", "perhaps not all of it"),
+        ("phi_1_0_1 0.33", "unknown", "perhaps not all of it"),
+    ],
+)
+def test_an_answer_before_a_hang(printed, outcome, words):
+    write_instance(FORK, "i.json")
+    run = run_solver(["sh", "-c", says(printed)], "p", b"", 60)._replace(code=None)
+    record = mark(run, "feasible", Path("i.json").read_bytes(), 60)
+    assert (summary(record)[0], record["timed_out"]) == (outcome, True) and words in summary(record)[2], record
+
+
+def test_an_algebraic_model_is_right_and_says_that_it_was_not_verified():
+    instance = paper_examples()["irrational"]
+    Path("model").write_text(z3_output(question(instance, "destination")))
+    outcome, model, remarks = summary(marked("cat model", instance=instance))
+    assert (outcome, model, "not verified" in remarks) == ("right", "algebraic", True)
+
+
+@pytest.mark.parametrize("command", ["cbc {} solve solu {solution}", "glpsol --lp {} -o {solution}"])
+@pytest.mark.parametrize(("scale", "answer"), [(1, "feasible"), (2, "infeasible")])
+def test_cbc_and_glpk_on_a_linear_problem(command, scale, answer):
+    """Without a choice at any node, destination routing is linear."""
+    program, *arguments = command.split()
+    path = Instance(FORK.nodes, {("a", "c"): 3, ("c", "b"): 3}, FORK.matrices).scaled(scale)
+    export(path, "p.lp", "lp")
+    write_instance(path, "i.json")
+    run = run_solver([installed(program), *arguments], "p.lp", Path("p.lp").read_bytes(), 60)
+    model = "exact" if answer == "feasible" else None
+    assert summary(mark(run, answer, Path("i.json").read_bytes(), 60))[:2] == ("right", model)
+
+
+def script(text):
+    Path("s.sh").write_text(f"#!/bin/sh\n{text}\n")
+    Path("s.sh").chmod(0o755)
+
+
+def test_a_resumed_score_belongs_to_the_same_program(cli, one):
+    def rerun():
+        return cli("suite", one, "--run", "./s.sh {}", "--results", "r.jsonl", "--jobs", 1, "-o", "p.svg")
+
+    script("echo sat")
+    assert [rerun().out.splitlines()[-1] for _ in range(2)] == [f"scores reused from r.jsonl: {n} of 1" for n in "01"]
+    script("echo unsat")
+    assert rerun().code == 1
+
+
+@pytest.mark.parametrize(
+    "command", ["sh s.sh {}", "true --config=s.sh {}", "env s.sh {}", "sh -c './s.sh {} 2> log'", "true @s.sh {}"]
+)
+def test_a_fingerprint_covers_the_files_that_the_command_names(command):
+    script("one")
+    before = fingerprint(shlex.split(command))
+    Path("log").write_text("an output")
+    assert fingerprint(shlex.split(command)) == before
+    script("two")
+    assert fingerprint(shlex.split(command)) != before
+
+
+def test_a_fingerprint_covers_a_wrapped_program_on_the_path(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    Path("bin").mkdir()
+    prints = set()
+    for text in ("one", "two"):
+        script(text)
+        Path("s.sh").replace("bin/solver")
+        prints.add(fingerprint(["timeout", "5", "solver", "{}"]))
+    assert len(prints) == 2
+
+
+def test_each_runs_output_and_time_are_kept(one):
+    def rerun(**options):
+        (score,) = score_suite(one, "./s.sh {} {solution}", results="r.jsonl", jobs=1, **options)
+        return score
+
+    script("cp $1 seen; echo unsat; echo trouble >&2; echo nothing > $2")
+    assert rerun().kept is None
+    score = rerun(keep="runs")
+    files = {path.name: path.read_text() for path in Path(score.kept).iterdir()}
+    record = json.loads(files.pop("run.json"))
+    outputs = {"stdout": "unsat\n", "stderr": "trouble\n", "solution.sol": "nothing\n"}
+    assert files == {"problem.smt2": Path("seen").read_text(), **outputs}
+    assert (record["outcome"], record["seconds"], score.reused) == ("wrong", score.seconds, False)
+    assert (rerun(keep="runs").reused, "trouble" in Path("r.jsonl").read_text()) == (True, False)
+
+
+# In the solver's group, in a group of its own, in a session of its own, and there as an orphan without an environment.
+BROOD = """
+stay='echo $$ >> pids; exec sleep 60'
+sh -c "$stay" &
+timeout 60 sh -c "$stay" &
+setsid sh -c "trap '' TERM HUP; $stay" &
+(setsid env -i sh -c "$stay" &)
+until [ "$(cat pids | wc -l)" = 4 ]; do sleep 0.01; done
+echo unsat
+"""
+
+
+def brood():
+    return Path("pids").read_text().split() if Path("pids").exists() else []
+
+
+def has_ended(pid):
+    try:
+        return is_gone(psutil.Process(int(pid)))
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize(("last", "timeout"), [("exit", 60), ("exec sleep 60", 2)])
+def test_what_a_solver_starts_ends_with_its_run(last, timeout):
+    script(BROOD + last)
+    with subprocess.Popen(["sleep", "60"]) as bystander:
+        run = run_solver([installed("setsid"), installed("timeout"), "60", "./s.sh"], "p", b"", timeout)
+        assert bystander.poll() is None
+        bystander.kill()
+    assert run.code == (0 if last == "exit" else None)
+    assert brood() and all(map(has_ended, brood()))
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_what_a_solver_starts_ends_with_multitm(one, ending):
+    installed("setsid")
+    script(BROOD + "exec sleep 60")
+    with start("suite", one, "--run", "./s.sh {}", "--jobs", "1") as scoring:
+        wait_for(lambda: len(brood()) == 4)
+        scoring.send_signal(ending)
+    assert wait_for(lambda: all(map(has_ended, brood())))
