@@ -14,13 +14,16 @@ from multitm.reduction.gadget import GADGETS
 
 
 def positive_number(text: str) -> Fraction:
+    """A decimal, or one divided by others, as in 8/300e9."""
     try:
-        number = parse_number(text)
+        first, *divisors = map(parse_number, text.split("/"))
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
-    if number <= 0:
+    if 0 in divisors:
+        raise argparse.ArgumentTypeError(f"{text!r} divides by zero")
+    if min([first, *divisors]) <= 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not positive")
-    return number
+    return first / math.prod(divisors)
 
 
 def positive_float(text: str) -> float:

@@ -1,10 +1,12 @@
 """The reference inputs beside the checkout, each with the result that its README gives."""
 
+import re
+
 import pytest
 
 from multitm.formats import read_instance
 
-D, N = "ring.csv --demands", "ring_num.csv --demands"
+D, N, L = "ring.csv --demands", "ring_num.csv --demands", "line.csv --demands"
 TWO = ["AC=1 BD=2 CA=3", "AC=4 BD=5 CA=6"]
 SQUARE = "AB=10 AD=40 BA=10 BC=20 CB=20 CD=30 DA=40 DC=30"
 PAIRS = [source + target for source in "ABCD" for target in "ABCD" if source != target]
@@ -18,10 +20,14 @@ def counting(pairs):
     return " ".join(f"{pair}={rate}" for rate, pair in enumerate(pairs, 1))
 
 
+def in_folder(folder, line):
+    return [folder / word if (folder / word).is_file() else word for word in line.split()]
+
+
 @pytest.fixture
 def run(cli, shared):
     folder = shared / "cases" / "inputs"
-    return lambda line: cli(*(folder / word if (folder / word).is_file() else word for word in line.split()))
+    return lambda line: cli(*in_folder(folder, line))
 
 
 @pytest.mark.parametrize(
@@ -92,3 +98,58 @@ def test_formulas_and_refusals(run, line, code, words):
         run(f"reduce {name}.cnf -o {name}.json")
     result = run(line)
     assert (result.code, words in result.err) == (code, True)
+
+
+@pytest.fixture
+def run_network(cli, shared):
+    folder = shared / "cases" / "networks"
+    return lambda line: cli("import", *in_folder(folder, line), "-o", "out.json")
+
+
+@pytest.mark.parametrize(
+    ("line", "expected", "warning"),
+    [
+        ("2_format_columns.xlsx", ["AC=1/2"], ""),
+        ("2_format_cells.xlsx", "AB=10000 BA=10000 BC=100 CB=100", ""),
+        ("2_numeric_name.xlsx --directed", "1.1252.5=10 2.53.75=10", ""),
+        ("2_last_column.xlsx", "AB=10 BA=10 BC=10 CB=10", ""),
+        ("4_net.dot --demands 4_series.txt", ["h1h2=500", "h2h3=700"], ".hosts file"),
+        ("4_net.dot --demands 4_series.txt --node-order 4_net.hosts", ["h3h1=500", "h1h2=700"], "no unit"),
+        (f"{L} 5_by_pair.csv --pick :1", ["AC=4"], ""),
+        (f"{L} 5_newest_first.csv --pick :1", ["AC=4"], ""),
+        ("6_status.csv --directed", "AB=10 AC=10 BC=10", "'status'"),
+        ("6_lanes.csv --directed", "AB=10 BC=10", "'lanes'"),
+        (f"{L} 6_in_out.csv", ["AB=2 BC=3", "AB=7 BC=5"], "'in', 'out'"),
+        (f"{L} 6_in_out.csv --columns demand=out,reverse=in", ["AB=7 BA=2 BC=5 CB=3"], ""),
+        (f"{L} 6_repeated_hour.csv", ["AC=5", "AC=13", "AC=4"], "daylight saving"),
+        ("6_hosts.dot --demands 6_hosts.csv", ["h1h3=8"], "transit hosts that have several neighbours: 'h2'"),
+        ("7_gbps.csv --demands 7_bytes.csv --scale 8/300e9", ["AC=2", "AC=4"], "--interval"),
+        ("7_gbps.csv --demands 7_bytes.csv --interval 300", ["AC=2", "AC=4"], ""),
+        (f"{L} 7_unknown_end.csv --drop-unknown", ["AC=4 BC=2"], "'unknown'"),
+        (f"{L} 7_empty_sample.csv", ["AC=4 BC=2", "BC=3"], "line 4: a sample is missing"),
+        ("7_bundle.csv", "AB=200 BA=200 BC=100 CB=100", ""),
+        ("7_per_direction.csv --columns capacity=capacity_ab,reverse=capacity_ba", "AB=10 BA=2 BC=20 CB=5", ""),
+        ("7_islands.csv --demands 7_across.csv", ["AB=3 AC=4"], "no path for 'Ash' -> 'Cedar'"),
+    ],
+)
+def test_exports(run_network, line, expected, warning):
+    result = run_network(line)
+    instance = read_instance("out.json")
+    tables = [spelled(table) for table in (instance.links, *(matrix.demands for matrix in instance.matrices))]
+    tables = [re.sub("(?<=[A-Z])[a-z]+", "", table) for table in tables]  # the nodes' initials
+    assert (tables[1:] or tables[0]) == expected
+    assert warning in result.err if warning else not result.err
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("1_formula_demand.xlsx", "'demands': row 3: the formula in C3 was never calculated"),
+        ("1_formula_capacity.xlsx", "'links': row 3: the formula in C3 was never calculated"),
+        (f"{L} 7_unknown_end.csv", "--drop-unknown"),
+        ("7_per_direction.csv", "reverse=capacity_ba"),
+    ],
+)
+def test_exports_that_stop(run_network, line, words):
+    result = run_network(line)
+    assert (result.code, words in result.err) == (2, True)

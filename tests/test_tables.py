@@ -14,7 +14,8 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore:.*thousandfold")
 
 RING = "from,to,capacity|A,B,10|B,C,10|C,D,10|D,A,10"
 NUMBERED = "from,to,capacity|0,1,10|1,2,10|2,3,10|3,0,10"
-LISTED = "NODES 4|A 0 0|B 0 1|C 1 1|D 1 0|EDGES 1|l 0 1 1 10 1"  # with an order of its own
+# This one has an order of its own.
+LISTED = "NODES 4|A 0 0|B 0 1|C 1 1|D 1 0|EDGES 4|k 0 1 1 10 1|l 1 2 1 10 1|m 2 3 1 10 1|n 3 0 1 10 1"
 TWO = [{"AC": 1, "BD": 2}, {"AC": 4, "BD": 6}]
 
 

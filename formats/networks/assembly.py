@@ -20,8 +20,9 @@ from multitm.model.numbers import ZERO, counted, show
 class Assembly:
     """A topology's nodes by name. `counts` tell what has been merged and dropped."""
 
-    def __init__(self, listing: Listing) -> None:
-        self.listing = listing
+    def __init__(self, listing: Listing, drop_unknown: bool) -> None:
+        self.listing, self.drop_unknown = listing, drop_unknown
+        self.unknown: dict[str, None] = {}  # the ends of the demands that were dropped
         self.counts: Counter[str] = Counter()
         enforce("count", max(len(listing.labels), len(listing.edges)), "it has too many nodes or links")
         wishes = {node: wish or node for node, wish in listing.labels.items()}
@@ -124,9 +125,9 @@ class Assembly:
             lookup = self._lookup({node for demand in traffic.demands for node in demand[:2]})
         rates: dict[Pair, Fraction] = {}
         for source, destination, rate, place, own_unit in traffic.demands:
-            for node in (source, destination):
-                if node not in lookup:
-                    raise InputError(f"{place}: {no_such_node(node, lookup)}")
+            if source not in lookup or destination not in lookup:
+                self._drop([node for node in (source, destination) if node not in lookup], place, lookup)
+                continue
             pair = lookup[source], lookup[destination]
             if rate and pair[0] == pair[1]:
                 self.counts["self-demands dropped"] += 1
@@ -135,3 +136,10 @@ class Assembly:
                 self.counts["repeated demands added up"] += repeated
                 rates[pair] = rates[pair] + rate if repeated else rate
         return rates
+
+    def _drop(self, unknown: list[str], place: str, known: Collection[str]) -> None:
+        if not self.drop_unknown:
+            cause = no_such_node(unknown[0], known) if unknown[0] else "a node is missing"
+            raise InputError(f"{place}: {cause}; to leave such demands out pass --drop-unknown")
+        self.unknown |= dict.fromkeys(unknown)
+        self.counts["demands with an unknown end dropped"] += 1

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from multitm.formats.networks.listing import Edge, Listing, amount, some
-from multitm.formats.networks.numerals import is_missing, split_unit
+from multitm.formats.networks.numerals import is_missing, split_bundle, split_unit
 from multitm.formats.networks.stated import Stated
 from multitm.formats.networks.units import BITS_PER_SECOND, parse_unit, split_name
 from multitm.formats.networks.vocabulary import capacity_rank, is_unit, mentions_capacity, plain
 from multitm.model.numbers import counted, excerpt
 
+_END_SYSTEMS = "host", "server", "client", "endpoint"
 _HINTS = "weight", "value", "speed", "label"
 _ZOO_HINTS = "linklabel", "linkspeed", "linktype"  # for people to read; LinkSpeed's unit is in another attribute
 
@@ -21,6 +22,8 @@ def add_node(listing: Listing, identifier: str, attributes: Mapping[str, Any]) -
     x, y = pair if isinstance(pair, list) and len(pair) == 2 else (found.get("x"), found.get("y"))
     x, y = found.get("longitude", found.get("lon", x)), found.get("latitude", found.get("lat", y))
     listing.add_node(identifier, found.get("label", found.get("name")), x, y)
+    if any(str(found.get(key)).casefold() in _END_SYSTEMS for key in ("type", "nodetype", "kind", "role")):
+        listing.end_systems.append(identifier)
 
 
 def _is_given(value: object) -> bool:
@@ -76,14 +79,15 @@ def _question_units(listing: Listing) -> None:
 
 
 def _spells_rate(value: object) -> bool:
-    unit = split_unit(str(value).strip())[1]
+    unit = split_unit(split_bundle(str(value).strip())[1])[1]
     return unit is not None and unit.base == BITS_PER_SECOND.base
 
 
 def _with_capacity(edge: Edge, key: str, value: object, stated: Stated) -> Edge:
-    number, unit = split_unit(value.strip()) if isinstance(value, str) else (value, None)
+    members, member = split_bundle(value.strip()) if isinstance(value, str) else (1, value)
+    number, unit = split_unit(member) if isinstance(member, str) else (member, None)
     by_name = BITS_PER_SECOND if plain(key) == "linkspeedraw" else split_name(key)[1]
-    return edge._replace(capacity=amount(number, edge.place), unit=unit or stated.unit or by_name)
+    return edge._replace(capacity=members * amount(number, edge.place), unit=unit or stated.unit or by_name)
 
 
 def _offer(listing: Listing, attributes: Mapping[str, Any], stated: Stated) -> None:

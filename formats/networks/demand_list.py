@@ -7,6 +7,7 @@ from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.lists import list_draft
 from multitm.formats.networks.numerals import are_proportional, are_sums, counts_up, is_number
+from multitm.formats.networks.qualifiers import doubt_unread_columns, opposite_demands
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import find_series, question_repeats
 from multitm.formats.networks.spreadsheet import Table
@@ -24,10 +25,13 @@ def demand_list(table: Table, stated: Stated, nodes: Collection[str]) -> Reading
     for column in named or guessed:
         draft.give(column, "demand")
     question_repeats(draft, guessed)
+    if not stated.values.keys() & {"demand", "reverse"} and (doubt := opposite_demands(draft, named or guessed)):
+        draft.doubts.append(doubt)
     if named and "demand" not in stated.values:
         _doubt_other_numbers(draft, named)
-    for column in draft.free(lambda name: vocabulary.direction(name) is not None):
+    for column in draft.free(lambda name: vocabulary.direction(name) is not None or vocabulary.is_direction(name)):
         draft.doubts.append(f"{draft.title(column)} is ignored, and each demand goes only from source to target")
+    doubt_unread_columns(draft)
     if table.delimiter == " " and len(draft.having("demand")) > 1:  # blanks cannot show which cell is empty
         draft.require_full_rows()
     return draft.reading("list")
@@ -146,5 +150,6 @@ def _last_resort(draft: Draft, numeric: list[int]) -> list[int]:
     if unreadable := draft.free(vocabulary.is_amount):  # reading then names the cell
         return unreadable[:1]
     if likely := numeric or [column for column in draft.having("matrix") if draft.is_numeric(column)]:
-        raise InputError(f"no column is known to hold the demands; name it, as in {draft.option(demand=likely[0])}")
+        advice = opposite_demands(draft, likely) or f"name it, as in {draft.option(demand=likely[0])}"
+        raise InputError(f"no column is known to hold the demands; {advice}")
     raise InputError("no column holds the demands; each row needs a source, a target and a number")

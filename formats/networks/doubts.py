@@ -7,8 +7,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from multitm.formats.networks.listing import some
 from multitm.formats.networks.numerals import whole_id
-from multitm.model.instance import Instance, Link
+from multitm.model.graph import reachable, reverse
+from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import excerpt, show
 
 APART = "look a thousandfold or more apart; check their units"
@@ -40,10 +42,22 @@ def busiest_sender(instance: Instance) -> Sender | None:
     return max((Sender(rate / outlets[node], node) for node, rate in sent if node in outlets), default=None)
 
 
-def doubts_about(instance: Instance, busiest: Sender | None) -> Iterator[str]:
+def doubts_about(instance: Instance, busiest: Sender | None, hosts: Collection[str]) -> Iterator[str]:
     if not instance.links:
         yield "the topology has no links; a file of measured traffic belongs after --demands"
     yield from _alike_names(instance.nodes)
+    heads: dict[str, list[str]] = {node: [] for node in instance.nodes}
+    for tail, head in instance.links:
+        heads[tail].append(head)
+    tails = reverse(heads)
+    if transit := [excerpt(h) for h in hosts if heads[h] and tails[h] and len({*heads[h], *tails[h]}) > 1]:
+        yield (
+            f"traffic can transit hosts that have several neighbours: {some(transit)}; a routing may use them as "
+            "routers, so if they do not forward, keep one neighbour for each"
+        )
+    pairs = dict.fromkeys(pair for matrix in instance.matrices for pair in matrix.demands)
+    if instance.links and (cut_off := _without_path(pairs, heads, tails)):
+        yield f"no routing can fit: there is no path for {some([*map(arrow, cut_off)], 3)}"
     yield from (f"the matrix {excerpt(matrix.name)} is empty" for matrix in instance.matrices if not matrix.demands)
     totals = sorted((_total(matrix.demands.values()), matrix.name) for matrix in instance.matrices if matrix.demands)
     if totals and totals[-1][0] > _WIDEST_SPREAD * totals[0][0]:
@@ -51,6 +65,21 @@ def doubts_about(instance: Instance, busiest: Sender | None) -> Iterator[str]:
     if busiest and not _LEAST_SHARE < busiest.share < _MOST_SHARE:
         sends = f"a node sends {show(busiest.share)} times its links' capacity"
         yield f"{sends}, so demands and capacities {APART} (--scale)"
+
+
+def _without_path(pairs: Iterable[Pair], heads: Mapping[str, list[str]], tails: Mapping[str, list[str]]) -> list[Pair]:
+    """Two walks from a hub settle most pairs, and in a connected network all."""
+    hub = max(heads, key=lambda node: len(heads[node]))
+    before, after = reachable([hub], tails.__getitem__), reachable([hub], heads.__getitem__)
+    unsettled = defaultdict(list)
+    for source, target in pairs:
+        if source not in before or target not in after:
+            unsettled[source].append(target)
+    cut_off = []
+    for source, targets in unsettled.items():
+        reached = reachable([source], heads.__getitem__, targets)
+        cut_off += [(source, target) for target in targets if target not in reached]
+    return cut_off
 
 
 def _alike_names(nodes: Iterable[str]) -> Iterator[str]:

@@ -166,7 +166,7 @@ class Draft:
         return next(filter(None, units), None)
 
     def _with_unit(self, column: Column, otherwise: Unit | None) -> Column:
-        if column.role not in ("capacity", "demand", "entry"):
+        if column.role not in ("capacity", "demand", "reverse", "entry"):
             return column
         in_name = None if column.role == "entry" else split_name(column.name)[1]
         return replace(column, unit=self.stated.unit or self._units.get(column.position) or in_name or otherwise)

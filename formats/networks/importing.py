@@ -9,9 +9,10 @@ from pathlib import Path
 
 from multitm.formats.files import PathLike, located, stem
 from multitm.formats.networks.assembly import Assembly
+from multitm.formats.networks.conversion import make_rates
 from multitm.formats.networks.detect import is_one_sndlib_matrix
 from multitm.formats.networks.doubts import busiest_sender, doubts_about
-from multitm.formats.networks.listing import Listing, Traffic
+from multitm.formats.networks.listing import Listing, Traffic, some
 from multitm.formats.networks.node_order import NodeOrder, node_orders, wrong_size
 from multitm.formats.networks.numerals import DecimalMark
 from multitm.formats.networks.picking import Pick
@@ -19,11 +20,12 @@ from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.sources import DemandFile, Part, Read, open_parts, parts_with_demands
 from multitm.formats.networks.stated import Stated, Statement, Statements
 from multitm.formats.networks.summary import summarize
-from multitm.formats.networks.units import Unit
+from multitm.formats.networks.times import time_order
+from multitm.formats.networks.units import BYTES, Unit
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Matrix
-from multitm.model.numbers import ONE, counted, exact
+from multitm.model.numbers import ONE, counted, exact, excerpt
 
 
 @dataclass(frozen=True)
@@ -46,30 +48,37 @@ def import_network(
     fill_reverse: bool = False,
     decimal: DecimalMark | None = None,
     columns: Statement | Sequence[Statement] | None = None,
-    node_order: Sequence[str] | None = None,
+    node_order: Sequence[str] | PathLike | None = None,
     pick: slice | None = None,
+    interval: Fraction | float | None = None,
+    drop_unknown: bool = False,
 ) -> Imported:
     """Read a topology, and matrices from files or folders, which replace any demands in the topology's own file.
 
     `capacity` fills those that are missing. `directed` overrides what the file says or suggests of its links, and
     `fill_reverse` adds just the directions that it does not list. `decimal` settles a table's numbers, `columns` its
     reading, as in {"source": "A", "target": "B"} or a list of such, and `node_order` the rows of a matrix without
-    labels. `pick` keeps a slice of the matrices, such as slice(0, 288, 12), and `weights` are then for those.
-    Doubts are reported as InputWarning.
+    labels, as names or a file of them. `pick` keeps a slice of the matrices, such as slice(0, 288, 12), and `weights`
+    are then for those. `interval` is the seconds over which each demand's bytes were counted. `drop_unknown` leaves
+    out the demands with an end that the topology lacks. Doubts are reported as InputWarning.
     """
     if fill_reverse and directed is not None:
         raise InputError("`directed` and `fill_reverse` each settle the directions, so give only one")
+    if interval is not None and exact(interval) <= 0:
+        raise InputError("the interval must be positive")
     demands = [demands] if isinstance(demands, str | Path) else demands
     picking = Pick(pick)
     network, files = open_parts(topology, demands, Statements(columns or ()), decimal)
+    if interval is not None and not files:
+        raise InputError("--interval is for the counters in a file of demands; give that with --demands")
     with located(network.place):
         listing = network.links(decimal, picking.wants)
-        assembly = Assembly(listing)
+        assembly = Assembly(listing, drop_unknown)
         links = assembly.links(None if capacity is None else exact(capacity), directed, fill_reverse)
     _warn_of(network, listing)
     read_links = Read(network, listing, () if files else picking.take(len(listing.matrices)))
 
-    orders = node_orders(listing, assembly.names, None if node_order is None else [*map(str, node_order)])
+    orders = node_orders(listing, assembly.names, node_order)
     nodes = {*assembly.names, *assembly.names.values()}
     read, opened = [] if files else [read_links], []
     for file in _worth_opening(files, picking):
@@ -77,6 +86,8 @@ def import_network(
         for part in parts_with_demands(file.parts, nodes, required=bool(demands)):
             with located(part.place):
                 found = part.demands(decimal, nodes, orders.keys(), picking.wants)
+                if interval is not None:
+                    make_rates(found, exact(interval))
             read.append(Read(part, found, picking.take(len(found.matrices))))
             _warn_of(part, found)
     if shortfall := picking.shortfall():
@@ -90,7 +101,11 @@ def import_network(
     instance = instance if scale == 1 else instance.scaled(scale)
     taken = [_order(each.listing.matrices[offset], orders) for each in read for offset in each.picked]
     used, busiest = [order for order in orders.values() if order in taken], busiest_sender(instance)
-    for doubt in (*_order_doubts(used), *_unit_doubts(listing, read, unit), *doubts_about(instance, busiest)):
+    if assembly.unknown:
+        _warn(f"demands are left out, as the topology has no node {some([*map(excerpt, assembly.unknown)])}")
+    hosts = [assembly.names[host] for host in listing.end_systems if len(listing.end_systems) < len(instance.nodes)]
+    of_files = *_order_doubts(used), *_time_doubts(instance, read), *_unit_doubts(listing, read, unit)
+    for doubt in (*of_files, *doubts_about(instance, busiest, hosts)):
         _warn(doubt)
     assembly.counts["isolated nodes kept"] = len(set(instance.nodes).difference(*links))
     summary = summarize(instance, read_links, read, opened, unit, used, picking, assembly.counts, busiest)
@@ -120,8 +135,19 @@ def _warn_of(part: Part, listing: Listing) -> None:
 
 def _order_doubts(orders: list[NodeOrder]) -> Iterator[str]:
     for order in orders:
-        if order.doubtful:
-            yield f"a matrix without labels takes the nodes {order}; if its order is another, pass --node-order"
+        if order.advice:
+            yield f"a matrix without labels takes the nodes {order}; if its order is another, {order.advice}"
+
+
+def _time_doubts(instance: Instance, read: list[Read]) -> Iterator[str]:
+    """Each table is in the order of its times, but files stay as they were given."""
+    names = [matrix.name for matrix in instance.matrices]
+    order, doubt = time_order(names) if read[1:] else ([], "")
+    if order != sorted(order):
+        later, earlier = next((names[place], names[due]) for place, due in enumerate(order) if place != due)
+        yield f"the files are not in the order of their times: {excerpt(later)} comes before {excerpt(earlier)}"
+    elif doubt:
+        yield doubt
 
 
 def _order(traffic: Traffic, orders: Mapping[int, NodeOrder]) -> NodeOrder | None:
@@ -162,7 +188,8 @@ def _unit_doubts(links: Listing, read: list[Read], unit: Unit | None) -> Iterato
     named = {edge.unit for edge in links.edges} | {links.unit, *(each.listing.unit for each in read)}
     for part, listing, _ in read:
         if listing.unit and unit and listing.unit.base != unit.base:
-            yield f"{part.place}: {listing.unit} cannot be converted to {unit}, so nothing is converted (--scale)"
+            advice = "for counters pass --interval, or else --scale" if listing.unit.base == BYTES.base else "--scale"
+            yield f"{part.place}: {listing.unit} cannot be converted to {unit}, so nothing is converted ({advice})"
             return
         if listing.matrices and not listing.unit and len(named - {None}) > 1:
             option = Stated("demands").option(unit="Mbps")

@@ -200,6 +200,7 @@ def _settle_labelled_rows(draft: Draft, side: int, nodes: Collection[str]) -> No
 
 
 def _skip_rows_of_no_node(draft: Draft, side: int, nodes: Collection[str]) -> None:
+    """One with traffic is read all the same, and then refused or dropped as any demand with an unknown end is."""
     draft.skip(lambda row: all(map(is_missing, row.cells)), "blank")
     ignored = {draft.names[column] for column in draft.having("ignore")}
     strangers = [row for row in draft.body if not node_of(row.at(side), nodes)]
@@ -210,5 +211,5 @@ def _skip_rows_of_no_node(draft: Draft, side: int, nodes: Collection[str]) -> No
             draft.skipped[row.place] = "a total"
         elif label and (label in ignored or vocabulary.is_statistic(label)):
             draft.skipped[row.place] = f"{excerpt(label)} is no node"
-        else:
+        elif draft.stated.side == "links" or all(is_nothing(row.at(c)) for c in draft.having("entry")):
             raise InputError(f"{row.place}: {no_such_node(label, nodes)}")

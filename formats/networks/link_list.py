@@ -3,6 +3,7 @@
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft, differing
 from multitm.formats.networks.lists import list_draft
+from multitm.formats.networks.qualifiers import doubt_unread_columns
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.series import holds_times
 from multitm.formats.networks.spreadsheet import Table
@@ -17,6 +18,7 @@ def link_list(table: Table, stated: Stated) -> Reading:
     if not draft.having("directed", "undirected"):
         _find_direction(draft)
     _question_parallel_links(draft)
+    doubt_unread_columns(draft)
     return draft.reading("list")
 
 
@@ -31,12 +33,22 @@ def _find_capacity(draft: Draft) -> None:
     best = [column for column, rank in filled.items() if rank == min(filled.values())]
     if len(best) > 1:
         cause = f"the columns {draft.titles(best)} could each be the capacity"
-        raise InputError(f"{cause}; choose one, as in {draft.option(capacity=best[0])}")
+        raise InputError(
+            f"{cause}; choose one, as in {draft.option(capacity=best[0])}{_or_both_ways(draft, *best[:2])}"
+        )
     for column in best:
         draft.give(column, "capacity")
     for column in draft.free(vocabulary.mentions_capacity) if best else ():
         if draft.is_numeric(column) and column not in ranks:
-            draft.doubts.append(f"the capacity is {draft.title(best[0])}, and {draft.title(column)} is ignored")
+            ignored = f"the capacity is {draft.title(best[0])}, and {draft.title(column)} is ignored"
+            draft.doubts.append(ignored + _or_both_ways(draft, best[0], column))
+
+
+def _or_both_ways(draft: Draft, forth: int, back: int) -> str:
+    if vocabulary.are_opposite(draft.names[back], draft.names[forth]):
+        forth, back = back, forth
+    option = draft.option(capacity=forth, reverse=back)
+    return "" if draft.having("reverse") else f"; if they are the two directions, pass {option}"
 
 
 def _find_direction(draft: Draft) -> None:
@@ -46,7 +58,7 @@ def _find_direction(draft: Draft) -> None:
         if one_way is not None or (cells and all(vocabulary.direction(cell) is not None for cell in cells)):
             draft.give(column, "undirected" if one_way is False else "directed")
             return
-    for column in draft.free(lambda name: vocabulary.plain(name) in ("direction", "dir", "richtung", "sens")):
+    for column in draft.free(vocabulary.is_direction):
         draft.doubts.append(f"{draft.title(column)} is ignored, since its cells do not say 'directed' or 'undirected'")
 
 

@@ -55,6 +55,7 @@ class Listing:
     unit: Unit | None = None  # of the numbers that have none of their own
     only_links: bool = False  # the nodes are known only from the links that mention them
     hosts: list[str] = field(default_factory=list)  # the nodes that send traffic, if the file marks them
+    end_systems: list[str] = field(default_factory=list)  # the nodes that are marked as hosts, servers or the like
     notes: list[str] = field(default_factory=list)  # for the summary
     doubts: list[str] = field(default_factory=list)
 

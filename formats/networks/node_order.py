@@ -1,8 +1,13 @@
 """Which node each row of a matrix without labels stands for."""
 
+import csv
+import os
+import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from multitm.formats.files import PathLike, label, read_text
 from multitm.formats.networks.listing import Listing, natural, no_such_node, some
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
@@ -11,7 +16,7 @@ from multitm.model.numbers import excerpt
 class NodeOrder(NamedTuple):
     names: Sequence[str]
     basis: str
-    doubtful: bool = False
+    advice: str = ""  # where the order is only a guess
 
     def __str__(self) -> str:
         return f"{self.basis}: {some([*map(excerpt, self.names)])}"
@@ -32,20 +37,45 @@ def _by_number(names: Mapping[str, str]) -> list[str] | None:
     return None
 
 
-def node_orders(listing: Listing, names: Mapping[str, str], stated: Sequence[str] | None) -> dict[int, NodeOrder]:
-    """The order for each size that a matrix may have. `names` are by id."""
+def split_names(text: str) -> list[str]:
+    """Separated by commas or line ends, and quoted as in CSV if they hold a comma."""
+    try:
+        return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]
+    except csv.Error as error:
+        raise InputError(f"not a list of names ({error})") from None
+
+
+def _names_in_file(text: str, known: Collection[str]) -> list[str]:
+    """Blanks and semicolons separate them too, unless a node is named so."""
+    names: list[str] = []
+    for line in map(str.strip, unicodedata.normalize("NFC", text).splitlines()):
+        for name in [line] if line in known else [] if line.startswith("#") else split_names(line):
+            parts = [*filter(None, re.split(r"[\s;]+", name))]
+            names += parts if name not in known and all(part in known for part in parts) else [name]
+    return names
+
+
+def node_orders(
+    listing: Listing, names: Mapping[str, str], stated: Sequence[str] | PathLike | None
+) -> dict[int, NodeOrder]:
+    """The order for each size that a matrix may have. `names` are by id, and `stated` are names or a file of them."""
+    if isinstance(stated, os.PathLike) or (isinstance(stated, str) and os.path.isfile(stated)):
+        known = {*names, *names.values()}
+        listed = read_text(stated, lambda text: _stated(_names_in_file(text, known), names), "cp1252")
+        return {len(listed): NodeOrder(listed, f"as in {label(stated)}")}
     if stated is not None:
-        return {len(stated): NodeOrder(_stated(stated, names), "as stated")}
+        return {len(stated): NodeOrder(_stated([*map(str, stated)], names), "as stated")}
     # networkx's GML numbers the nodes as it writes them, and keeps their own numbers as labels.
     by_label = None if listing.format == "REPETITA" else _by_number({name: name for name in names.values()})
     if numbered := by_label or _by_number(names):
         order = NodeOrder(numbered, "by number")
     elif listing.only_links:
-        order = NodeOrder(list(names.values()), "by first appearance in the links", doubtful=True)
+        order = NodeOrder(list(names.values()), "by first appearance in the links", "pass --node-order")
     else:
         order = NodeOrder(list(names.values()), "as the topology lists them")
     hosts = [names[host] for host in sorted(listing.hosts, key=natural)]
-    return ({len(hosts): NodeOrder(hosts, "the hosts by name", doubtful=True)} if hosts else {}) | {len(names): order}
+    advice = "pass --node-order; YATES goes by the lines of its .hosts file, so give that file"
+    return ({len(hosts): NodeOrder(hosts, "the hosts by name", advice)} if hosts else {}) | {len(names): order}
 
 
 def _stated(order: Sequence[str], names: Mapping[str, str]) -> list[str]:
@@ -53,7 +83,8 @@ def _stated(order: Sequence[str], names: Mapping[str, str]) -> list[str]:
     lookup = known if set(order) <= known.keys() or not set(order) <= names.keys() else names
     for node in order:
         if node not in lookup:
-            raise InputError(f"--node-order: {no_such_node(node, lookup)}")
+            nor_a_file = "" if order[1:] else "; nor is there such a file"
+            raise InputError(f"--node-order: {no_such_node(node, lookup)}{nor_a_file}")
     if not order or len(set(order)) < len(order):
         raise InputError("--node-order must name some nodes, each of them once")
     return [lookup[node] for node in order]

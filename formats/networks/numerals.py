@@ -14,13 +14,14 @@ from multitm.model.numbers import excerpt
 DecimalMark = Literal["point", "comma"]
 
 BLANKS = frozenset(["", "-", "–", "—", "--"])
-_UNKNOWNS = frozenset(["nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?"])
+_UNKNOWNS = frozenset(["nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "none", "no data", "?"])
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 _SHAPES = {
     mark: re.compile(rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:(?:{group}|{_SPACES})\d{{3}})+)(?:{point}\d*)?(?:[eE][+-]?\d+)?")
     for mark, point, group in (("point", r"\.", ","), ("comma", ",", r"\."))
 }
 _WITH_UNIT = re.compile(r"(.*\d)\s*([A-Za-z][A-Za-z/ ]{0,20})")
+_BUNDLE = re.compile(r"([1-9]\d{0,3}) ?[xX×*] ?(\d.{0,40})|(\d.{0,40}?) ?[xX×*] ?([1-9]\d{0,3})")
 _FLOAT = re.compile(r"\d{1,15}(\.\d{1,20}([eE]\+?\d\d?)?|,00?)", re.ASCII)
 _TIME = re.compile(r"\d{4}[-/]\d\d?\b|\d\d?[./-]\d\d?[./-]\d{4}\b|\d\d?/\d\d?/\d\d\b|\d\d?:\d\d(?!:\w\w:)|\d{8}[T_-]\d")
 
@@ -39,6 +40,12 @@ def split_unit(cell: str) -> tuple[str, Unit | None]:
     return cell, None
 
 
+def split_bundle(cell: str) -> tuple[int, str]:
+    """How many members there are in 2x100G or 100G x 2, and the one's text."""
+    found = _BUNDLE.fullmatch(cell)
+    return (int(found[1] or found[4]), found[2] or found[3]) if found else (1, cell)
+
+
 @lru_cache(maxsize=1 << 16)
 def _plain(numeral: str, mark: str) -> str | None:
     """The numeral in plain notation, if it is a number under that decimal mark."""
@@ -52,7 +59,8 @@ def _plain(numeral: str, mark: str) -> str | None:
 
 
 def is_number(cell: str) -> bool:
-    numeral = split_unit(cell)[0]
+    numeral, unit = split_unit(split_bundle(cell)[1] if not cell.isdigit() else cell)
+    numeral = numeral if unit else cell  # 2x3 may be a node of a grid
     return bool(_plain(numeral, "point") or _plain(numeral, "comma"))
 
 
@@ -110,7 +118,8 @@ def number_reader(
     mark: str | None = decimal
     doubtful = None
     for cell, place in () if decimal else cells:
-        point, comma = (_plain(split_unit(cell)[0], each) for each in _SHAPES)
+        numeral = split_unit(split_bundle(cell)[1])[0]
+        point, comma = (_plain(numeral, each) for each in _SHAPES)
         if point != comma and not (point and comma):
             mark = "point" if point else "comma"
             break
@@ -120,12 +129,13 @@ def number_reader(
         raise InputError(f"{doubtful} point or --decimal comma")
 
     def read(cell: str, place: str) -> tuple[Fraction, Unit | None]:
-        numeral, unit = split_unit(cell)
+        members, member = split_bundle(cell)
+        numeral, unit = split_unit(member)
         spelled = _plain(numeral, mark or "point")
         if spelled is None:
             hint = f" with a decimal {mark}, as the others have" if is_number(cell) else ""
-            hint = "; the formula has no saved value, so recalculate and save the workbook" if cell[:1] == "=" else hint
             raise InputError(f"{place}: {excerpt(cell)} is not a number{hint}")
-        return amount(spelled, place), unit
+        number = amount(spelled, place)
+        return number if members == 1 else members * number, unit
 
     return read

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft
 from multitm.formats.networks.reading import Reading
-from multitm.formats.networks.series import skip_total_matrices
+from multitm.formats.networks.series import holds_times, skip_total_matrices
 from multitm.formats.networks.spreadsheet import Table
 from multitm.formats.networks.stated import Stated
 from multitm.model.errors import InputError
@@ -38,6 +38,8 @@ def pair_columns(table: Table, stated: Stated, nodes: Collection[str]) -> Readin
         elif vocabulary.is_total(name):
             draft.give(column, "ignore", why="a total")
         elif column < min(pairs) and (_may_name_a_matrix(name) or not draft.is_numeric(column)):
+            draft.give(column, "matrix")
+        elif not draft.having("matrix") and (vocabulary.is_matrix(name) or holds_times(draft, column)):
             draft.give(column, "matrix")
         elif draft.is_numeric(column):
             cause = f"{header.place}: {draft.title(column)} is no pair of the topology's nodes"

@@ -9,7 +9,9 @@ from multitm.formats.networks.units import Unit
 from multitm.model.numbers import counted, excerpt
 
 Shape = Literal["list", "matrix", "series"]
-Role = Literal["source", "target", "capacity", "demand", "matrix", "units", "directed", "undirected", "entry", "ignore"]
+Role = Literal[
+    "source", "target", "capacity", "demand", "reverse", "matrix", "units", "directed", "undirected", "entry", "ignore"
+]
 
 _SHAPES = {"list": "a list", "matrix": "a matrix", "series": "one matrix a row"}
 

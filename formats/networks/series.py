@@ -3,6 +3,7 @@
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.draft import Draft, differing
 from multitm.formats.networks.numerals import is_time
+from multitm.formats.networks.times import may_come_twice
 from multitm.model.errors import InputError
 
 
@@ -87,5 +88,11 @@ def question_repeats(draft: Draft, guessed: list[int]) -> None:
             f"{places}; if {draft.title(likeliest)} names their matrices pass "
             f"{draft.option(matrix=[*series, likeliest])}, or to add them up {draft.option(demand=guessed)}"
         )
-    if not draft.stated.one("ignore"):
+    is_hour = any(vocabulary.is_hour(draft.names[column]) for column in series)
+    if all(may_come_twice(name, is_hour) for name in {" ".join(map(rows[0].at, series)) for rows in repeats}):
+        draft.doubts.append(
+            f"{places} and time, and are added up; if the hour comes twice because daylight saving ends, "
+            "that doubles its traffic, so give the times in UTC or with their offsets"
+        )
+    elif not draft.stated.one("ignore"):
         draft.doubts.append(f"{places}, and are added up; if they are of different matrices, add a column 'matrix'")

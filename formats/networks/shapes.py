@@ -18,7 +18,9 @@ from multitm.model.errors import InputError
 
 def _is_stated_as_list(stated: Stated) -> bool:
     keys = stated.values.keys()
-    return stated.one("shape") == "list" or {"source", "target"} <= keys or bool(keys & {"capacity", "demand"})
+    return (
+        stated.one("shape") == "list" or {"source", "target"} <= keys or bool(keys & {"capacity", "demand", "reverse"})
+    )
 
 
 def _has_list_header(table: Table, nodes: Collection[str]) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from multitm.formats.files import PathLike, label, located
+from multitm.formats.files import PathLike, label, located, stem
 from multitm.formats.networks.arrays import Arrays, Wanted, read_arrays
 from multitm.formats.networks.attributes import choose_capacities
 from multitm.formats.networks.conversion import own_unit
@@ -15,12 +16,14 @@ from multitm.formats.networks.detect import Content, open_source
 from multitm.formats.networks.headers import header_naming, may_be_data, understood_header
 from multitm.formats.networks.listing import Listing, natural, some
 from multitm.formats.networks.numerals import DecimalMark
+from multitm.formats.networks.qualifiers import doubt_unread_attributes
 from multitm.formats.networks.reading import Reading
 from multitm.formats.networks.shapes import decide_demands, decide_links
 from multitm.formats.networks.sheets import demand_sheets, link_sheet
 from multitm.formats.networks.spreadsheet import Table
 from multitm.formats.networks.stated import Side, Stated, Statements, Values, column_names
-from multitm.formats.networks.tables import read_demands, read_links
+from multitm.formats.networks.tables import never_calculated, read_demands, read_links
+from multitm.formats.networks.times import time_order
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
 
@@ -44,13 +47,15 @@ class Part:
 
     def links(self, decimal: DecimalMark | None, wanted: Wanted) -> Listing:
         if isinstance(self.content, Table):
-            self.reading = decide_links(self.content, self.stated)
+            with _blaming_formulas(self.content):
+                self.reading = decide_links(self.content, self.stated)
             listing = read_links(self.content, self.reading, self.stated, decimal)
         elif isinstance(self.content, Arrays):
             listing = read_arrays(self.content, None, wanted)
         else:
             listing = self.content
             choose_capacities(listing, self.stated)
+            doubt_unread_attributes(listing)
         if not listing.labels:
             raise InputError("it has no nodes" + ("; pass demands with --demands" if listing.matrices else ""))
         listing.unit = own_unit([(e.capacity, e.unit, e.place) for e in listing.edges], listing.unit, self.stated)
@@ -60,7 +65,8 @@ class Part:
         self, decimal: DecimalMark | None, nodes: Collection[str], sizes: Collection[int], wanted: Wanted
     ) -> Listing:
         if isinstance(self.content, Table):
-            self.reading = decide_demands(self.content, self.stated, nodes, sizes)
+            with _blaming_formulas(self.content):
+                self.reading = decide_demands(self.content, self.stated, nodes, sizes)
             listing = read_demands(self.content, self.reading, decimal)
         else:
             listing = read_arrays(self.content, sizes, wanted) if isinstance(self.content, Arrays) else self.content
@@ -69,6 +75,17 @@ class Part:
         amounts = [(d.rate, d.unit, d.place) for traffic in listing.matrices for d in traffic.demands]
         listing.unit = own_unit(amounts, listing.unit, self.stated)
         return listing
+
+
+@contextmanager
+def _blaming_formulas(table: Table) -> Iterator[None]:
+    """A table may make no sense just because its labels are formulas without values."""
+    try:
+        yield
+    except InputError as error:
+        if stored := next((each for row in table.rows for each in row.stored if each.uncalculated), None):
+            raise InputError(f"{error}; also, {never_calculated(stored)}") from None
+        raise
 
 
 class Read(NamedTuple):
@@ -120,7 +137,7 @@ def parts_with_demands(parts: list[Part], nodes: Collection[str], required: bool
     if required and not found:
         cause = f"{label(parts[0].path)}: no sheet is known to hold demands"
         raise InputError(f"{cause}; name one, as in {Stated('demands').option(sheet=parts[-1].sheet)}")
-    return found
+    return [found[place] for place in time_order([part.sheet for part in found])[0]]
 
 
 def _sheet(content: Content) -> str:
@@ -173,4 +190,5 @@ def _files(paths: Sequence[PathLike]) -> Iterator[PathLike]:
         files = [file for file in Path(path).iterdir() if file.is_file() and not _NO_DATA.match(file.name)]
         if not files:
             raise InputError(f"{path}: the folder has no files")
-        yield from sorted(files, key=lambda file: natural(file.name))
+        files.sort(key=lambda file: natural(file.name))
+        yield from (files[place] for place in time_order([*map(stem, files)])[0])

@@ -4,19 +4,33 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from multitm.formats.networks.numerals import is_number, is_word
-from multitm.formats.networks.units import parse_unit
+from multitm.formats.networks.units import Unit, parse_unit
 from multitm.model.errors import InputError
+
+
+class Stored(NamedTuple):
+    """What a workbook knows of a cell besides its text."""
+
+    numeral: str = ""  # its number, spelled so that the decimal mark is beyond doubt
+    unit: Unit | None = None  # that its format shows
+    doubt: str = ""
+    uncalculated: str = ""  # its address, if it is a formula without a value. The text then only stands in for one.
+
+
+_NOTHING_STORED = Stored()
 
 
 class Row(NamedTuple):
     place: str
     cells: list[str]  # stripped, and without the empty ones at the end
     width: int  # with those
+    stored: Sequence[Stored] = ()
 
     @classmethod
     def of(cls, place: str, raw: list[str]) -> "Row":
@@ -27,6 +41,9 @@ class Row(NamedTuple):
 
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+    def behind(self, column: int) -> Stored:
+        return self.stored[column] if column < len(self.stored) else _NOTHING_STORED
 
     @property
     def lone_cell(self) -> str | None:
@@ -86,7 +103,7 @@ def trimmed(rows: list[Row]) -> tuple[list[Row], list[str]]:
     in_bare_matrix = margin and all(map(is_number, filter(None, rows[0].cells))) and rows[0].width == len(rows)
     if not margin or in_bare_matrix:  # there an empty column has a meaning
         return rows, titles
-    return [Row(row.place, row.cells[margin:], row.width - margin) for row in rows], titles
+    return [Row(row.place, row.cells[margin:], row.width - margin, row.stored[margin:]) for row in rows], titles
 
 
 def _with_units_joined(cells: list[str]) -> list[str]:

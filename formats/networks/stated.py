@@ -15,7 +15,7 @@ Side = Literal["links", "demands"]
 Statement = str | Mapping[str, str | int | Sequence[str | int]]
 Values = Mapping[str, tuple[str, ...]]
 
-ROLES = "source", "target", "capacity", "demand", "matrix", "units", "directed", "undirected", "ignore"
+ROLES = "source", "target", "capacity", "demand", "reverse", "matrix", "units", "directed", "undirected", "ignore"
 _CHOICES = {"shape": ("list", "matrix", "series"), "header": ("yes", "no"), "pad": ("yes", "no")}
 _KEYS = *ROLES, *_CHOICES, "unit", "sheet", "table"
 _REPEATABLE = "demand", "matrix", "ignore", "sheet"

@@ -17,26 +17,33 @@ from multitm.formats.networks.numerals import (
     whole_id,
 )
 from multitm.formats.networks.reading import Column, Reading
-from multitm.formats.networks.spreadsheet import Row, Table
+from multitm.formats.networks.spreadsheet import Row, Stored, Table
 from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.times import moment, time_order
 from multitm.formats.networks.units import Unit, parse_unit
 from multitm.model.errors import InputError
+from multitm.model.instance import arrow
 from multitm.model.numbers import counted, excerpt
 
 _NO_COLUMN: list[Column | None] = [None]  # links without capacities
 
 
 class _Entry(NamedTuple):
-    matrix: tuple[int, str]  # a number that tells unnamed matrices apart, and the name
+    matrix: tuple[int, int, str]  # a row and a column that tell matrices apart, and the name
     source: str
     target: str
     row: Row
     column: Column | None
 
     @property
+    def stored(self) -> Stored:
+        return self.row.behind(self.column.position) if self.column else Stored()
+
+    @property
     def cell(self) -> str:
         """Whatever marks a matrix's diagonal counts as empty."""
         cell = self.row.at(self.column.position) if self.column else ""
+        cell = (self.row.stored and self.stored.numeral) or cell
         return "" if self.source == self.target and is_nothing(cell) and not is_number(cell) else cell
 
 
@@ -44,25 +51,30 @@ def _entries(table: Table, reading: Reading) -> Iterator[_Entry]:
     rows = [row for row in table.rows if row.place != reading.header and row.place not in reading.skipped]
     amounts, series = reading.having("capacity", "demand", "entry"), reading.having("matrix")
     sources, targets = reading.having("source"), reading.having("target")
+    reverses, of_demands = reading.having("reverse"), bool(reading.having("demand"))
+    if reverses and len(amounts) != 1:
+        raise InputError(f"the reverse {reverses[0].title} needs one column of capacities or demands beside it")
     number, title = 0, ""
     for index, row in enumerate(rows):
         if row.place in reading.starts:
             number, title = index, reading.starts[row.place]
         name = " ".join(filter(None, [title, *(_filled(row, column, "the matrix's name") for column in series)]))
-        ends = [_filled(row, column, "a node") for column in (*sources, *targets)]
+        ends = [row.at(c.position) if of_demands else _filled(row, c, "a node") for c in (*sources, *targets)]
         if reading.shape == "list":
-            for column in [*amounts] or _NO_COLUMN:
+            for index_of_column, column in enumerate([*amounts] or _NO_COLUMN):
                 full_name = f"{name} {column.name or column.title}".strip() if column and len(amounts) > 1 else name
-                yield _Entry((number, full_name), ends[0], ends[1], row, column)
+                yield _Entry((number, index_of_column, full_name), ends[0], ends[1], row, column)
+            for column in reverses:
+                yield _Entry((number, 0, name), ends[1], ends[0], row, column)
         elif reading.shape == "series":
-            yield from (_Entry((index, name), c.nodes[0], c.nodes[1], row, c) for c in amounts)
+            yield from (_Entry((index, 0, name), c.nodes[0], c.nodes[1], row, c) for c in amounts)
         elif targets:
-            yield from (_Entry((number, name), c.nodes[0], ends[0], row, c) for c in amounts)
+            yield from (_Entry((number, 0, name), c.nodes[0], ends[0], row, c) for c in amounts)
         elif sources:
-            yield from (_Entry((number, name), ends[0], c.nodes[0], row, c) for c in amounts)
+            yield from (_Entry((number, 0, name), ends[0], c.nodes[0], row, c) for c in amounts)
         else:  # rows come in the order of the columns, and then begin the next matrix
             layer, source = divmod(index, len(amounts))
-            yield from (_Entry((layer, name), amounts[source].nodes[0], c.nodes[0], row, c) for c in amounts)
+            yield from (_Entry((layer, 0, name), amounts[source].nodes[0], c.nodes[0], row, c) for c in amounts)
 
 
 def _filled(row: Row, column: Column, what: str) -> str:
@@ -82,6 +94,7 @@ def _amounts(
         if entry.column is None or is_missing(cell := entry.cell):
             return entry, None, None
         value, unit = read(cell, entry.row.place)
+        unit = unit or entry.stored.unit
         for column in units:
             spelled = entry.row.at(column.position)
             if not ((beside := parse_unit(spelled)) or is_missing(spelled)):
@@ -94,10 +107,36 @@ def _amounts(
 
 def _listing(table: Table, reading: Reading) -> Listing:
     unit = next((column.unit for column in reading.columns if column.unit), None)
-    return Listing(table.format, unit=unit, notes=[str(reading)], doubts=list(reading.doubts))
+    listing = Listing(table.format, unit=unit, notes=[str(reading)], doubts=list(reading.doubts))
+    places: dict[str, str] = {}
+    for place, stored in _used_cells(table, reading):
+        if stored.uncalculated:
+            raise InputError(f"{place}: {never_calculated(stored)}")
+        if stored.doubt:
+            places.setdefault(stored.doubt, place)
+    listing.doubts += [f"{place}: {doubt}" for doubt, place in places.items()]
+    if reading.having("reverse"):
+        pairs = {(e.source, e.target) for e in _entries(table, reading) if e.column and e.column.role != "reverse"}
+        if twice := min((pair for pair in pairs if pair[0] < pair[1] and pair[::-1] in pairs), default=None):
+            listing.doubts.append(f"{arrow(twice)} has a row of its own and is the reverse of another, so they add up")
+    return listing
+
+
+def _used_cells(table: Table, reading: Reading) -> Iterator[tuple[str, Stored]]:
+    used = [column.position for column in reading.columns if column.role != "ignore"]
+    for row in table.rows:
+        if row.stored and row.place not in reading.skipped:
+            yield from ((row.place, row.behind(position)) for position in used)
+
+
+def never_calculated(stored: Stored) -> str:
+    cause = f"the formula in {stored.uncalculated} was never calculated, and has no saved value"
+    return f"{cause}; recalculate the workbook in a spreadsheet program, and save it"
 
 
 def _is_directed(row: Row, reading: Reading, stated: Stated) -> bool | None:
+    if reading.having("reverse"):
+        return True
     for column in reading.having("directed", "undirected"):
         cell = row.at(column.position)
         if (said := vocabulary.direction(cell)) is not None:
@@ -156,19 +195,33 @@ def read_demands(table: Table, reading: Reading, decimal: DecimalMark | None) ->
     listing, columns = _listing(table, reading), len(reading.having("demand", "entry"))
     nodes = isqrt(columns) if reading.shape == "series" else columns
     size = nodes if reading.positional else None
-    matrices: dict[tuple[int, str], Traffic] = {}
-    unknown = []
+    matrices: dict[tuple[int, int, str], Traffic] = {}
+    timed = _is_timed(reading)
+    gaps = []
     for entry, rate, unit in _amounts(table, reading, decimal):
         if entry.matrix not in matrices:
-            matrices[entry.matrix] = Traffic(entry.matrix[1], positional=reading.positional, size=size)
+            matrices[entry.matrix] = Traffic(entry.matrix[-1], positional=reading.positional, size=size)
         if rate is not None:
             matrices[entry.matrix].demands.append(Demand(entry.source, entry.target, rate, entry.row.place, unit))
-        elif not entry.cell and columns == 1 and reading.shape == "list":
+        elif columns == 1 and reading.shape == "list" and entry.column and entry.row.width <= entry.column.position:
             raise InputError(f"{entry.row.place}: the demand is missing")
-        elif entry.cell not in BLANKS:
-            unknown.append(entry)
-    if unknown:
+        else:
+            gaps.append(entry)
+    listed = list(matrices.values()) or [Traffic()]
+    is_list_of_samples = reading.shape == "list" and columns == 1
+    is_measured = is_list_of_samples or (reading.shape != "matrix" and bool(moment(listed[0].name, timed)))
+    if unknown := [e for e in gaps if e.cell not in BLANKS or (is_measured and not e.cell and e.source != e.target)]:
+        what = excerpt(unknown[0].cell) if unknown[0].cell else "a sample is missing, and its empty cell"
         more = f", like {counted(len(unknown) - 1, 'more such cell')}" if unknown[1:] else ""
-        listing.doubts.append(f"{unknown[0].row.place}: {excerpt(unknown[0].cell)} counts as no demand{more}")
-    listing.matrices = list(matrices.values()) or [Traffic()]
+        listing.doubts.append(f"{unknown[0].row.place}: {what} counts as no demand{more}")
+    order, doubt = time_order([traffic.name for traffic in listed], timed)
+    listing.matrices = [listed[place] for place in order]
+    listing.doubts += filter(None, [doubt])
+    if order != sorted(order):
+        listing.notes.append("its matrices are put in the order of their times")
     return listing
+
+
+def _is_timed(reading: Reading) -> bool:
+    series = reading.having("matrix")
+    return bool(series) and all(vocabulary.counts_time(column.name) for column in series)

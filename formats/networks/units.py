@@ -1,13 +1,13 @@
 """Units of capacity and demand, as people spell them."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 
 _SPELLING = r"""
     (?P<prefix>(?i:kilo|mega|giga|tera|[kmgt]i?))?[ ]?
-    (?P<base>(?i:bits?|bytes?|b))
+    (?P<base>(?i:bits?|bytes?|octets?|b))
     (?P<rate>(?i:[ _]?(?:/|p|per)?[ _]?s(?:ec(?:ond)?)?|e))?
 """
 _WHOLE = re.compile(_SPELLING, re.VERBOSE)
@@ -24,12 +24,14 @@ class Unit:
     base: str
     size: Fraction
     name: str = field(compare=False)
+    per_second: bool = field(default=True, compare=False)  # it says so, which bytes and "Gbit" do not
 
     def __str__(self) -> str:
         return self.name
 
 
 BITS_PER_SECOND = Unit("bit/s", Fraction(1), "bit/s")
+BYTES = Unit("B", Fraction(1), "B", per_second=False)
 
 
 def _unit(prefix: str, base: str, size: int, spelled: str) -> Unit:
@@ -45,9 +47,11 @@ def _spelled(found: re.Match[str]) -> Unit | None:
     if len(base) == 1 and not prefix and len(rate) < 2:
         return None
     capitals = rate in ("PS", "E")  # MBPS and GBE tell nothing by their B
-    if not (base.lower().startswith("byte") or (base == "B" and not capitals)):
-        return _unit(prefix, "bit/s", 1, "bit/s")
-    return _unit(prefix, "bit/s", 8, "B/s") if rate else _unit(prefix, "B", 1, "B")
+    if not (base.lower().startswith(("byte", "octet")) or (base == "B" and not capitals)):
+        unit = _unit(prefix, "bit/s", 1, "bit/s")
+    else:
+        unit = _unit(prefix, "bit/s", 8, "B/s") if rate else _unit(prefix, "B", 1, "B")
+    return replace(unit, per_second=bool(rate))
 
 
 @lru_cache(maxsize=256)
@@ -61,6 +65,13 @@ def parse_unit(text: str) -> Unit | None:
         return _unit(text[0], "bit/s", 1, "bit/s")
     found = _WHOLE.fullmatch(text)
     return _spelled(found) if found else None
+
+
+def shifted(unit: Unit, steps: int) -> Unit | None:
+    """The unit so many prefixes up, if there is one."""
+    prefixes, stem = ["", *"kMGT"], unit.name.lstrip("kMGT")
+    power = prefixes.index(unit.name.removesuffix(stem)) + steps
+    return unit if not steps else parse_unit(prefixes[power] + stem) if 0 <= power < len(prefixes) else None
 
 
 def split_name(name: str) -> tuple[str, Unit | None]:

@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 from multitm.formats.networks.units import split_name
 
 
-def _fold(text: str) -> str:
+def fold(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
 def _set(text: str) -> frozenset[str]:
-    return frozenset(_fold(text).split())
+    return frozenset(fold(text).split())
 
 
 def _pairs(text: str) -> list[tuple[str, ...]]:
@@ -83,6 +83,44 @@ _PROPERTIES = _set(
 _ONE_WAY = _set("directed oneway unidirectional simplex gerichtet")
 _TWO_WAY = _set("undirected twoway bothways both bidirectional bidir duplex fullduplex symmetric ungerichtet")
 _YES, _NO = _set("true t yes y 1 ja wahr oui vrai sí verdadero"), _set("false f no n 0 nein falsch non faux falso")
+_STATES = _set(
+    "status state oper admin active enabled disabled up down shutdown operational service lifecycle zustand aktiv "
+    "betrieb état statut actif estado activo stato attivo статус состояние 状态"
+)
+_UP = _set("up upup active enabled on online ok inservice operational live connected aktiv inbetrieb actif activo")
+_DOWN = _set(
+    "down admindown disabled inactive offline shutdown shut failed planned proposed decommissioned retired "
+    "maintenance standby outofservice notconnect inaktiv geplant ausserbetrieb inactif horsservice inactivo caído"
+)
+_COUNTS = _set(
+    "lanes lane count members member links circuits channels wavelengths lambdas fibers fibres ports bundle lag "
+    "parallel quantity qty multiplicity multiplier factor anzahl spuren faktor voies cantidad carriles 数量"
+)
+_DESCRIPTIONS = _NOUNS | _set(
+    "link edge circuit interface description descr desc comment comments note notes remark remarks info owner vendor "
+    "provider carrier operator customer region country area color colour medium technology kind category srlg igp "
+    "ospf isis mtu x y bemerkung kommentar notiz beschreibung nom commentaire remarque nombre comentario"
+)
+_FORTH = _set(
+    "out outbound outgoing output egress tx sent send transmit transmitted up upload uplink upstream forward fwd "
+    "ab az aus ausgehend gesendet hin sortant sortie aller salida saliente ida uscita saída исходящий"
+)
+_BACK = _set(
+    "in inbound incoming input ingress rx received receive recv rcvd down download downlink downstream reverse rev "
+    "backward bwd back return ba za ein eingehend empfangen rück zurück entrant entrée retour entrada entrante vuelta "
+    "entrata входящий"
+)
+_MONTHS = fold(
+    "january/januar/janvier/enero february/februar/février/febrero march/märz/mrz/mars/marzo april/avril/abril "
+    "may/mai/mayo june/juni/juin/junio july/juli/juillet/julio august/août/agosto september/septembre/septiembre "
+    "october/oktober/octobre/octubre november/novembre/noviembre december/dezember/décembre/diciembre"
+)
+_WEEKDAYS = fold(
+    "monday/montag/lundi/lunes tuesday/dienstag/mardi/martes wednesday/mittwoch/mercredi/miércoles "
+    "thursday/donnerstag/jeudi/jueves friday/freitag/vendredi/viernes saturday/samstag/samedi/sábado "
+    "sunday/sonntag/dimanche/domingo"
+)
+_NO_TIMES = _set("matrix tm scenario szenario series case sample")  # though they name matrices
 _LINK_SHEETS = _set("link links edge edges arcs topology network capacity capacities kanten topologie netz")
 _NODE_SHEETS = _set("node nodes sites routers knoten")
 
@@ -95,7 +133,7 @@ def words(name: str) -> tuple[str, ...]:
     (('src', 'node', 'id'), ('capacite',))
     """
     bare = re.sub(r"\(.*|\[.*", "", split_name(name[:100])[0])
-    return tuple(re.findall(r"[^\W\d_]+|\d+|∑", _fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|∑", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))
 
 
 def plain(name: str) -> str:
@@ -207,8 +245,37 @@ def is_daytime(name: str) -> bool:
     return plain(name) in ("day", "weekday", "tag", "jour", "dia")
 
 
+def is_hour(name: str) -> bool:
+    return plain(name) in ("hour", "hr", "stunde", "heure", "hora")
+
+
 def mentions_time(name: str) -> bool:
     return _mentions(name, _TIMES) and not is_property(name)
+
+
+def counts_time(name: str) -> bool:
+    """Whether the numbers in such a column are times, unlike those of scenarios."""
+    return mentions_time(name) and not _mentions(name, _NO_TIMES)
+
+
+@lru_cache(maxsize=4096)
+def _number_in(calendar: str, word: str) -> int | None:
+    """Which of the months or weekdays a word spells or abbreviates, from 0."""
+    found = (number for number, names in enumerate(calendar.split()) if f"/{word}" in f"/{names}")
+    return next(found, None) if len(word) > 2 else None
+
+
+def weekday(folded: str) -> int | None:
+    days = (_number_in(_WEEKDAYS, word) for word in re.findall("[a-z]+", folded))
+    return next((day for day in days if day is not None), None)
+
+
+def with_month_numbered(folded: str, mark: str) -> str:
+    """The last such word counts, since a "mar" before it is a Tuesday."""
+    for word in reversed(list(re.finditer("[a-z]+", folded))):
+        if (month := _number_in(_MONTHS, word[0])) is not None:
+            return f"{folded[: word.start()]} {mark}{month + 1} {folded[word.end() :]}"
+    return folded
 
 
 def is_total(name: str) -> bool:
@@ -242,6 +309,48 @@ def is_known(name: str) -> bool:
     return len(name) > 2 and any(meaning(name) for meaning in meanings)
 
 
+def is_state(name: str) -> bool:
+    return _mentions(name, _STATES) and not (ends_named(name) or is_property(name) or mentions_amount(name))
+
+
+def is_up(cell: str) -> bool:
+    return plain(cell) in _UP
+
+
+def is_down(cell: str) -> bool:
+    return _mentions(cell, _DOWN)
+
+
+def is_count(name: str) -> bool:
+    """Whether the column may say how many of the row's link there are."""
+    counts = _mentions(name, _COUNTS) or (len(words(name)) > 1 and words(name)[0] in ("n", "num", "number", "nb"))
+    return counts and not (is_index(name) or ends_named(name) or _mentions(name, _PROPERTIES - _COUNTS))
+
+
+def is_descriptive(name: str) -> bool:
+    """Whether the column is known to tell something of a row that leaves its numbers as they are."""
+    return any(test(name) for test in (is_index, is_known, is_property, mentions_time)) or _mentions(
+        name, _DESCRIPTIONS
+    )
+
+
+def _all_words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name[:100])))
+
+
+def may_name_a_way(name: str) -> bool:
+    return not (_FORTH | _BACK | {"a", "to"}).isdisjoint(_all_words(name)) or bool(ends_named(name))
+
+
+def are_opposite(forth: str, back: str) -> bool:
+    """Whether two names are one amount there and back, as tx_bps and rx_bps or a_to_b and b_to_a are."""
+    there, returning = _all_words(forth), _all_words(back)
+    if sorted(there) == sorted(returning):
+        swapped = [word for word, other in zip(there, returning, strict=True) if word != other]
+        return bool(swapped) and (swapped[0] in _SOURCES or swapped[0] == "a")
+    return bool(_FORTH & (set(there) - set(returning))) and bool(_BACK & (set(returning) - set(there)))
+
+
 def direction(text: str) -> bool | None:
     """Whether a name or a cell says one way (True) or both ways (False)."""
     if text in ("->", "→", "<->", "↔"):
@@ -250,8 +359,12 @@ def direction(text: str) -> bool | None:
     return True if word in _ONE_WAY else False if word in _TWO_WAY else None
 
 
+def is_direction(name: str) -> bool:
+    return plain(name) in ("direction", "dir", "richtung", "sens")
+
+
 def truth(cell: str) -> bool | None:
-    word = _fold(cell).removesuffix(".0")
+    word = fold(cell).removesuffix(".0")
     return True if word in _YES else False if word in _NO else None
 
 
