@@ -21,8 +21,12 @@ def _pair(name: str, nodes: Collection[str]) -> tuple[str, str] | None:
     return pairs[0] if len(pairs) == 1 and name not in nodes else None
 
 
-def _may_name_a_matrix(name: str) -> bool:
-    return vocabulary.mentions_time(name) or vocabulary.is_index(name) or not _JOINT.search(name)
+def _names_the_matrices(draft: Draft, column: int, leads: bool) -> bool:
+    name = draft.names[column]
+    if not leads:
+        return not draft.having("matrix") and (vocabulary.is_matrix(name) or holds_times(draft, column))
+    is_no_pair = vocabulary.mentions_time(name) or vocabulary.is_index(name) or not _JOINT.search(name)
+    return is_no_pair or not draft.is_numeric(column)
 
 
 def pair_columns(table: Table, stated: Stated, nodes: Collection[str]) -> Reading | None:
@@ -37,9 +41,7 @@ def pair_columns(table: Table, stated: Stated, nodes: Collection[str]) -> Readin
             draft.give(column, "entry", nodes=pairs[column])
         elif vocabulary.is_total(name):
             draft.give(column, "ignore", why="a total")
-        elif column < min(pairs) and (_may_name_a_matrix(name) or not draft.is_numeric(column)):
-            draft.give(column, "matrix")
-        elif not draft.having("matrix") and (vocabulary.is_matrix(name) or holds_times(draft, column)):
+        elif _names_the_matrices(draft, column, leads=column < min(pairs)):
             draft.give(column, "matrix")
         elif draft.is_numeric(column):
             cause = f"{header.place}: {draft.title(column)} is no pair of the topology's nodes"

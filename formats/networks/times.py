@@ -18,6 +18,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<summer>(?:[cew]e|b)st|mesz|[ecmp]dt)\b|(?:[cew]et|mez|[ecmp]st|gmt|utc|z)\b)?"
     r" ?(?:(?P<ahead>[+-](?:0?\d|1[0-4]))(?::?(?P<minutes_ahead>\d\d))?(?![\d:]))?"
 )
+_BESIDE_A_DATE = re.compile(r"[\W_t]*(\d\d?)(?:[\W_]?(\d\d))?(?:[\W_]?(\d\d))?[\W_z]*")  # 9, 09.30 or _09-30-00
 _FIELD = r"(\d{4}|@?\d\d?)"  # @ marks a month that was spelled
 _DATES = [  # best first
     re.compile(rf"(?<![\d@]){pattern}(?!\d)")
@@ -58,12 +59,15 @@ def moment(name: str, timed: bool = False) -> Moment | None:
         text = _CLOCK.sub(" ", text)
     weekday = vocabulary.weekday(text)
     text = vocabulary.with_month_numbered(re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b", "", text), "@")
-    date = next(filter(None, (pattern.search(text) for pattern in _DATES)), None)
+    dates = (date for pattern in _DATES if (date := pattern.search(text)))
+    date = next((date for date in dates if "@" in date[0] or "@" not in text), None)
     fields = tuple(filter(None, date.groups())) if date else ()
     if date and (clock or timed or fields[2:] or re.search(r"@|\d{4}", date[0])) and (fields[1:] or weekday is None):
-        label = text.replace(date[0], " ", 1).strip()
-        if not clock and re.fullmatch(r"\d\d?", label):  # an hour, from a column of its own
-            seconds, label = int(label) * _HOUR, ""
+        before, after = text[: date.start()], text[date.end() :]
+        label = f"{before} {after}".strip()
+        if not clock and (loose := _BESIDE_A_DATE.fullmatch(after or before)):
+            hour, minute, second = map(int, loose.groups("0"))
+            seconds, label = hour * _HOUR + minute * 60 + second, before if after else ""
         return Moment(fields, seconds, ahead, 0, label)
     if weekday is not None:
         return Moment((), weekday * _DAY + seconds, 0, 7 * _DAY, "".join(re.findall(r"(?<![@\d])\d+", text)))
@@ -90,6 +94,7 @@ def _orders(moments: list[Moment], names: Sequence[str]) -> Iterator[list[int] |
         cycles = {each.cycle for each in moments}
         yield _by_label([each.seconds for each in moments], moments, 0 if 0 in cycles else max(cycles))
     unusual = [layout for layout, pattern in _NEVER_LIKE.items() if re.search(pattern, names[0])]
+    unusual += ["ym", "my"] if any(each.seconds for each in moments) else []  # a time of day needs a day
     for layout in _LAYOUTS:
         days = [day for each in moments if (day := _day(each.date, layout))]
         if len(days) == len(moments) and layout not in unusual:
