@@ -94,6 +94,25 @@ def test_matrices_of_yates_are_between_its_hosts():
     assert (matrices(imported), imported.instance.links["h2", "s"]) == ({"tm": {("h2", "h10"): 500}}, 1000)
 
 
+def test_a_network_of_hosts_alone_asks_for_their_order_too():
+    with pytest.warns(InputWarning, match=r"lists them: 'y', 'x'.*\.hosts file"):
+        imported = import_network(saved("graph { node [type=host]; y; x; x -- y [bw=9] }"), [saved("0 5 0 0", "tm")])
+    assert matrices(imported) == {"tm": {("y", "x"): 5}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "/*\nNODES 2\n*/ digraph { x -> y [bw=9] }",
+        "graph [ directed 1 node [ id x ] node [ id y ] edge [ source x target y bw 9 ] ]",
+        "x y {'bw': 9}",
+        "x,y,9",
+    ],
+)
+def test_a_long_opening_comment_hides_no_format(text):
+    assert import_network(saved("# a licence\n" * 3000 + text), directed=True).instance.links == {("x", "y"): 9}
+
+
 @pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
 def test_edge_lists_of_networkx(delimiter):
     graph = networkx.Graph()

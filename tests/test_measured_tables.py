@@ -64,7 +64,13 @@ def test_other_names_keep_their_order(names):
     assert names_of(names.split("|"), "scenario") == names.split("|")
 
 
-@pytest.mark.parametrize("times", ["01/02/2025|02/01/2025", "06:00|14:00|22:00|02:00"])
+@pytest.mark.parametrize(
+    "times",
+    [
+        *("01/02/2025|02/01/2025", "06:00|14:00|22:00|02:00", "1 maja 2025|2 kwietnia 2025", "KW10|KW9"),
+        *("Q2 2025|Q1 2025", "10:00|09:00|n/a"),
+    ],
+)
 def test_times_that_leave_the_order_open(times):
     with pytest.warns(InputWarning, match="stay in the listed order"):
         assert names_of(times.split("|")) == times.split("|")
@@ -120,6 +126,7 @@ def test_a_node_order_in_a_file(cli, text):
     [
         *("status|up|down", "ifOperStatus|1|2", "enabled|true|false", "Zustand|in Betrieb|gestört", "state|down|down"),
         *("tila|päällä|pois", "note|new|planned", "shutdown||x", "lanes|4|1", "num_links|2|2", "kaistat|2|1"),
+        *("enabled|false|false", "active|0|0", "disabled|yes|yes"),
     ],
 )
 def test_a_column_that_may_change_a_row_is_named(column):
@@ -132,7 +139,17 @@ def test_a_column_that_may_change_a_row_is_named(column):
 
 @pytest.mark.parametrize(
     "column",
-    ["status|up|UP", "Zustand|gut|gut", "lanes|1|1", "vendor|x|y", "delay|1|2", "link name|p|q", "mtu|1500|9000"],
+    [
+        "status|up|UP",
+        "Zustand|gut|gut",
+        "lanes|1|1",
+        "vendor|x|y",
+        "delay|1|2",
+        "link name|p|q",
+        "mtu|1500|9000",
+        "enabled|yes|yes",
+        "disabled|0|0",
+    ],
 )
 def test_a_harmless_column_is_just_ignored(column):
     assert links_of("from,to,capacity,{}|A,B,10,{}|B,C,10,{}".format(*column.split("|"))) == both(AB=10, BC=10)
@@ -157,7 +174,15 @@ def test_demands_in_both_directions(cli, names):
     assert [short(matrix.demands) for matrix in instance.matrices] == [{"AB": 7, "BA": 2}]
 
 
-@pytest.mark.parametrize(("names", "code"), [("capacity_ab,capacity_ba", 2), ("capacity,reverse capacity", 0)])
+@pytest.mark.parametrize(
+    ("names", "code"),
+    [
+        ("capacity_ab,capacity_ba", 2),
+        ("capacity,reverse capacity", 0),
+        ("capacity,capacity_back", 0),
+        ("bw,reverse", 0),
+    ],
+)
 def test_capacities_in_both_directions(cli, names, code):
     instance = follow_advice(cli, ["import", files(f"from,to,{names}|A,B,10,2|B,C,5,0")[0], "-o", "out.json"], -1, code)
     assert short(instance.links) == {"AB": 10, "BA": 2, "BC": 5}

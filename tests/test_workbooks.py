@@ -95,6 +95,8 @@ def test_the_unit_that_a_format_shows(read, number_format, rate):
 def test_formats_that_differ_or_are_not_understood(read):
     rows = [LINKS[0], ["A", "B", (10, '0 "Gbps"')], ["B", "C", (100, '0 "Mbps"')]]
     assert read({"links": rows}).links == {("A", "B"): 10000, ("B", "C"): 100}
+    as_text = [LINKS[0], ["A", "B", ("10", '@" Gbps"')], ["B", "C", ("100", '@" Mbps"')]]
+    assert read({"links": as_text}).links == {("A", "B"): 10000, ("B", "C"): 100}
     with pytest.raises(InputError, match="row 4: this number has no unit"):
         read({"links": [*rows, ["C", "A", 5]]})
     with pytest.warns(InputWarning, match="row 2: the number format .*Гбит/с"):

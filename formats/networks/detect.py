@@ -22,7 +22,7 @@ from multitm.formats.networks.numerals import DecimalMark
 from multitm.formats.networks.repetita import read_repetita
 from multitm.formats.networks.sndlib_native import read_sndlib_native
 from multitm.formats.networks.sndlib_xml import read_sndlib_xml
-from multitm.formats.networks.spreadsheet import Table, read_csv
+from multitm.formats.networks.spreadsheet import Table, past_comments, read_csv
 from multitm.formats.networks.workbook import read_workbook
 from multitm.formats.networks.xml_tree import parse_xml
 from multitm.model.errors import InputError, InputWarning
@@ -110,16 +110,20 @@ def _text(data: bytes, name: str) -> str:
 
 
 def _parse(text: str, file: str) -> Listing | Table:
-    start = text.lstrip()[:20_000]
-    if not start or "\0" in text:
-        raise InputError("the file is empty" if not start else "this is binary data, in no format that multitm reads")
-    if start[0] == "{":
+    if not text.strip() or "\0" in text:
+        raise InputError(
+            "this is binary data, in no format that multitm reads" if text.strip() else "the file is empty"
+        )
+    if text.lstrip().startswith("{"):
         return _parse_json(text, file)
     text = _composed(text)
+    if is_dot(text):  # first, since its comments may hold anything
+        return read_dot(text)
+    start = past_comments(text).lstrip()[:20_000]
     for pattern, kind in _UNREAD_TEXTS.items():
         if re.search(pattern, start, re.MULTILINE):
             raise InputError(f"this looks like {kind}")
-    if start[0] == "<":
+    if text.lstrip().startswith("<"):
         root = parse_xml(text)
         if root.tag not in ("graphml", "network"):
             raise InputError(f"the XML is a <{root.tag}>, and neither GraphML nor an SNDlib network")
@@ -128,11 +132,9 @@ def _parse(text: str, file: str) -> Listing | Table:
         return read_sndlib_native(text)
     if re.search(r"^[ \t]*(NODES|DEMANDS)[ \t]+\d+[ \t]*$", start, re.MULTILINE):
         return read_repetita(text)
-    if is_dot(start):
-        return read_dot(text)
     if re.search(r"^[ \t]*graph\s*\[", start, re.MULTILINE):
         return read_gml(text)
-    return read_edge_list(text) if is_edge_list(start) else read_csv(text)
+    return read_edge_list(text) if is_edge_list(text) else read_csv(text)
 
 
 def _composed(text: str) -> str:

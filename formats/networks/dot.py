@@ -41,8 +41,7 @@ def read_dot(text: str) -> Listing:
     listing = Listing("DOT", document.root.name or "", only_links=len(graph.declared) < len(graph.nodes))
     for node, attributes in graph.nodes.items():
         _add_node(listing, node, attributes)
-    hosts = [node for node, attributes in graph.nodes.items() if _texts(attributes).get("type") == "host"]
-    listing.hosts = hosts if len(hosts) < len(graph.nodes) else []
+    listing.hosts = [node for node, attributes in graph.nodes.items() if _texts(attributes).get("type") == "host"]
     names = {name for edge in graph.edges for name in edge.attributes}
     ranks = {name: rank for name in names if (rank := capacity_rank(name)) is not None}
     listing.edges = [_link(edge, document.directed, ranks) for edge in graph.edges]

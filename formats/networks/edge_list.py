@@ -11,7 +11,8 @@ _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")
 
 
 def is_edge_list(text: str) -> bool:
-    first = next((line.strip() for line in text.split("\n") if line.strip()[:1] not in ("", "#")), "")
+    found = re.search(r"^[^\S\n]*([^\s#].*)", text, re.MULTILINE)
+    first = found[1].strip() if found else ""
     return first.endswith("}") and bool(re.match(r"""[^{]+\{\s*['"}]""", first))
 
 

@@ -38,8 +38,10 @@ def _find_capacity(draft: Draft) -> None:
         )
     for column in best:
         draft.give(column, "capacity")
-    for column in draft.free(vocabulary.mentions_capacity) if best else ():
-        if draft.is_numeric(column) and column not in ranks:
+    for column in draft.free() if best else ():
+        name = draft.names[column]
+        is_rival = vocabulary.is_reverse_capacity(name) or (vocabulary.mentions_capacity(name) and column not in ranks)
+        if is_rival and draft.is_numeric(column):
             ignored = f"the capacity is {draft.title(best[0])}, and {draft.title(column)} is ignored"
             draft.doubts.append(ignored + _or_both_ways(draft, best[0], column))
 

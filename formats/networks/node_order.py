@@ -75,6 +75,8 @@ def node_orders(
         order = NodeOrder(list(names.values()), "as the topology lists them")
     hosts = [names[host] for host in sorted(listing.hosts, key=natural)]
     advice = "pass --node-order; YATES goes by the lines of its .hosts file, so give that file"
+    if len(hosts) == len(names):
+        return {len(names): order._replace(advice=advice)}
     return ({len(hosts): NodeOrder(hosts, "the hosts by name", advice)} if hosts else {}) | {len(names): order}
 
 

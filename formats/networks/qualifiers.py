@@ -22,7 +22,7 @@ def _doubt(name: str, cells: Sequence[str], unknown_too: bool) -> str:
     if all(map(vocabulary.is_up, values)):
         return ""
     varies = len(values) + any(map(is_missing, cells)) > 1
-    if any(map(vocabulary.is_down, values)) or (varies and vocabulary.is_state(name)):
+    if any(vocabulary.says_down(name, value) for value in values) or (varies and vocabulary.is_state(name)):
         return f"{has}; all count as in service, so remove those that are not"
     if numeric:
         looks_the_part = all(value.isdigit() and len(value) < 9 and int(value) <= _MOST_MEMBERS for value in values)

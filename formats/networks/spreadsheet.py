@@ -140,9 +140,14 @@ def _split(text: str, delimiter: str) -> tuple[list[Row], Row | None]:
     return rows, comment
 
 
+def past_comments(text: str) -> str:
+    """The text without its opening comment, which may be longer than any sample."""
+    return re.sub(r"\A(?:\s*#(?: .*)?\n)+", "", text)
+
+
 def _delimiter(text: str) -> str:
     """Decimal commas make commas look regular too, so they lose a tie. Blanks count only if nothing else does."""
-    sample = "\n".join(text.split("\n", 200)[:200])
+    sample = "\n".join(past_comments(text).split("\n", 200)[:200])
     sample = sample[:100_000]  # the csv module refuses longer cells, and a wrong delimiter makes one of each line
     rows = {mark: _split(sample, mark)[0] for mark in "\t;|,"}
     filled = {mark: sum(len(row.cells) > 1 for row in rows[mark]) for mark in rows}

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from multitm.formats.networks import vocabulary
+from multitm.formats.networks.listing import natural
 from multitm.model.numbers import excerpt
 
 _HOUR, _DAY = 3600, 86400
@@ -29,6 +30,7 @@ _DATES = [  # best first
         rf"(@\d\d?)(?:\W+{_FIELD})?",
     )
 ]
+_LIKE_A_TIME = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d:\d\d|\d[-/.]\d\d?[-/.]\d")
 _LAYOUTS = "ymd", "dmy", "mdy", "ym", "my", "md", "dm", "m"
 _NEVER_LIKE = {"mdy": r"\d\.\d\d?\.", "md": r"\d\.\d\d?\.", "ymd": r"(?<![\d./])\d\d?[./]\d\d?[./]"}
 _CYCLES = 12, 24, 31, 53, 60  # after which a bare number may start again: months, hours, days, weeks, minutes
@@ -134,6 +136,13 @@ def _sorted(keys: list[float], cycle: int) -> list[int] | None:
     return None if may_begin_late else order
 
 
+def _may_be_times_out_of_order(names: Sequence[str], timed: bool) -> bool:
+    """Whether most names look like times, and do not simply count up, as "week 9" and "week 10" do."""
+    alike = sum(bool(re.search(r"\d", name) if timed else _LIKE_A_TIME.search(name)) for name in names)
+    counts_up = len({re.sub(r"\d+", "0", name) for name in names}) == 1 and sorted(names, key=natural) == list(names)
+    return 2 * alike > len(names) and not counts_up
+
+
 def time_order(names: Sequence[str], timed: bool = False) -> tuple[list[int], str]:
     """The names' places from the earliest on, and a doubt if that is open. Names that are no times stay as listed.
 
@@ -143,8 +152,11 @@ def time_order(names: Sequence[str], timed: bool = False) -> tuple[list[int], st
     listed = list(range(len(names)))
     moments = [found for name in names if (found := moment(name, timed))]
     orders = list(_orders(moments, names)) if len(moments) == len(names) > 1 else []
-    if not orders:
+    if not orders and not _may_be_times_out_of_order(names, timed):
         return listed, ""
+    if not orders:
+        cause = f"{excerpt(names[0])} to {excerpt(names[-1])} stay in the listed order, as not all are known as times"
+        return listed, f"{cause}; if they are times, write them like 2025-03-24 09:00"
     if orders[0] and all(order == orders[0] for order in orders):
         return orders[0], ""
     times = f"the times from {excerpt(names[0])} to {excerpt(names[-1])}"

@@ -321,6 +321,11 @@ def is_down(cell: str) -> bool:
     return _mentions(cell, _DOWN)
 
 
+def says_down(name: str, cell: str) -> bool:
+    """As "down" does in any column, "no" under `enabled`, and "yes" under `disabled`."""
+    return is_down(cell) or (is_state(name) and truth(cell) == is_down(name))
+
+
 def is_count(name: str) -> bool:
     """Whether the column may say how many of the row's link there are."""
     counts = _mentions(name, _COUNTS) or (len(words(name)) > 1 and words(name)[0] in ("n", "num", "number", "nb"))
@@ -340,6 +345,10 @@ def _all_words(name: str) -> list[str]:
 
 def may_name_a_way(name: str) -> bool:
     return not (_FORTH | _BACK | {"a", "to"}).isdisjoint(_all_words(name)) or bool(ends_named(name))
+
+
+def is_reverse_capacity(name: str) -> bool:
+    return plain(name) in ("reverse", "back", "backward") or (mentions_capacity(name) and _mentions(name, _BACK))
 
 
 def are_opposite(forth: str, back: str) -> bool:

@@ -96,6 +96,9 @@ def _content(cell: Any, formula: str | None, stale: bool, decimal: DecimalMark |
         doubt = "formulas count by their saved values, though the workbook is marked to be recalculated" * stale
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(":00"), Stored()
+    if isinstance(value, str) and "@" in cell.number_format:  # the format's last part is for text, and @ stands for it
+        unit, _ = _shown_unit(cell.number_format.rpartition(";")[2].replace("@", "0"))
+        return unicodedata.normalize("NFC", value).strip(), Stored(unit=unit, doubt=doubt)
     if type(value) not in (int, float):
         return "" if value is None else unicodedata.normalize("NFC", str(value)).strip(), Stored(doubt=doubt)
     text = f"{value:.15g}" if isinstance(value, float) else str(value)  # as many digits as Excel keeps
