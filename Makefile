@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := checkers commands formats model reduction report solvers studies
+PACKAGES := checkers commands formats model reduction report runtime solvers studies
 LIST := find $(PACKAGES) -name '*.py' -o -name '*.css' -o -name '*.js' | sort
 EDITABLE := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 DEMO := build/demo

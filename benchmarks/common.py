@@ -6,8 +6,8 @@ import sys
 import time
 from pathlib import Path
 
-from multitm.checkers.worker import Worker, WorkerDied
 from multitm.formats import import_network
+from multitm.runtime.worker import Worker, WorkerDied
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

@@ -4,11 +4,11 @@ import numpy as np
 from common import measured_days, require_shared, row, table, timed
 
 from multitm.checkers import verify
+from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
-from multitm.solvers.budget import Budget
+from multitm.solvers.core.network import Network
 from multitm.solvers.destination.mixes import SingleMatrixSolver
-from multitm.solvers.destination.problem import Problem
-from multitm.solvers.network import Network
+from multitm.solvers.destination.space import Problem
 from multitm.studies.generators import random_network, with_traffic
 
 MIX_SECONDS = 30

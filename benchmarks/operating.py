@@ -16,7 +16,7 @@ from multitm.checkers import verify
 from multitm.formats import import_network
 from multitm.model.extras.convert import to_arrays
 from multitm.solvers import ecmp_routing, optimize
-from multitm.solvers.ecmp import METRICS
+from multitm.solvers.core.ecmp import METRICS
 
 DAY, HOUR = 288, 12  # matrices
 COSTS = ("mm1", "pwl", "mlu")

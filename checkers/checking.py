@@ -2,13 +2,13 @@
 
 from typing import Literal, get_args
 
-from multitm.checkers.decide import verdicts
+from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import Verdict
-from multitm.checkers.worker import Worker, WorkerDied
 from multitm.model.errors import require_choice
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import Worker, WorkerDied
 
 Engine = Literal["auto", "z3"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from multitm.checkers.presolve import Presolved
+from multitm.checkers.lp.presolve import Presolved
 
 _SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
 _SAMPLE = 30

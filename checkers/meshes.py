@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from multitm.checkers.presolve import Presolved
+from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.turns import Method, in_turns
 from multitm.checkers.verdict import Verdict, certify
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Link, Pair
 from multitm.model.routing import RoutingKind
+from multitm.runtime.progress import announce
 
 
 def by_optimizing(presolved: Presolved, kind: RoutingKind, at_brink: Method) -> Method:
@@ -31,7 +31,7 @@ def by_optimizing(presolved: Presolved, kind: RoutingKind, at_brink: Method) -> 
 
 def _on_these_links(presolved: Presolved, used: Mapping[Pair, set[Link]]) -> Verdict | None:
     """The exact LP for flow routing, on the links that the optimum in floats uses."""
-    from multitm.checkers.flow import decide_flow
+    from multitm.checkers.lp.flow_routing import decide_flow
 
     by_stream = presolved.streams.items()
     allowed = {key: {link for source in stream.supply for link in used[source, key[1]]} for key, stream in by_stream}

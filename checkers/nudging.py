@@ -13,11 +13,11 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from multitm.formats.formulation import Constraint, Formulation, formulate
 from multitm.model import Instance, Routing, to_ratios
+from multitm.model.extras.mending import completed
 from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Link
 from multitm.model.numbers import ZERO, show
 from multitm.model.routing import RoutingError
-from multitm.solvers.mending import completed
 
 _LONGEST_STEP = 10**5
 _LARGEST_OVERLOAD = Fraction(1, 100)  # beyond this it is no rounding error

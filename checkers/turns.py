@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from multitm.checkers.verdict import Verdict
-from multitm.checkers.worker import Worker, WorkerDied
+from multitm.runtime.worker import Worker, WorkerDied
 
 Method = Iterator[Verdict | None]  # it yields after each piece of work, and ends when it has nothing more to try
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 from multitm.checkers.verifier import verify
 from multitm.model.certificate import Certificate, Feasible
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
+from multitm.runtime.progress import announce
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_routers, write_splits
 from multitm.model import InputError, Instance
-from multitm.model.extras.stages import announce
 from multitm.model.routing import RoutingKind
+from multitm.runtime.progress import announce
 from multitm.solvers import MixSettings, Solution, cost_chain, optimize
-from multitm.solvers.ecmp import METRICS
+from multitm.solvers.core.ecmp import METRICS
 from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
 _SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from contextvars import copy_context
 
 from multitm.commands.console import WIDTH, note
-from multitm.model.extras.stages import announce, listening
 from multitm.model.numbers import counted
+from multitm.runtime.progress import announce, listening
 
 QUIET_SECONDS = 2.0  # before the first line, and at least between two
 _LONGEST_PAUSE = 60

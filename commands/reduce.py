@@ -1,13 +1,13 @@
 import argparse
 
-from multitm.checkers.worker import WorkerDied
 from multitm.commands.console import Exit, note
 from multitm.commands.options import add_gadget, add_output, add_scramble, add_timeout, writable
 from multitm.formats import read_cnf, write_certificate, write_instance
 from multitm.formats.files import label, located, stem
-from multitm.model.extras.stages import announce
 from multitm.model.numbers import counted
 from multitm.reduction import Scrambling, reduce
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import WorkerDied
 from multitm.studies.certifying import certify
 
 

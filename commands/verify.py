@@ -6,8 +6,8 @@ from multitm.commands.console import Exit, say, say_json
 from multitm.commands.options import add_instance, add_json
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.files import label, located
-from multitm.model.extras.collector import collector_paused
-from multitm.model.extras.stages import announce
+from multitm.runtime.collector import collector_paused
+from multitm.runtime.progress import announce
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

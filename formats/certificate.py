@@ -11,11 +11,11 @@ from multitm.formats.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
-from multitm.model.extras.collector import collector_paused
 from multitm.model.numbers import exact, excerpt
 from multitm.model.prices import Prices
 from multitm.model.proof import Proof
 from multitm.model.routing import ROUTING_KINDS, Commodity, Routing, RoutingKind, Splits
+from multitm.runtime.collector import collector_paused
 
 FORMAT = "multitm-certificate"
 _NEWEST = 2  # version 2 has more in its proofs, and a proof for a bound

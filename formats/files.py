@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import announce
 from multitm.model.limits import enforce, limit
+from multitm.runtime.progress import announce
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]

@@ -12,9 +12,9 @@ from typing import Any
 from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, label, located, read_text, write_text
 from multitm.model.errors import InputError, InputWarning
-from multitm.model.extras.collector import collector_paused
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, exact, excerpt
+from multitm.runtime.collector import collector_paused
 
 FORMAT = "multitm-instance"
 _KEYS = "format", "version", "name", "nodes", "links", "matrices", "positions", "reduction", "expect"

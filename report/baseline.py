@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from multitm.model.certificate import Feasible
 from multitm.model.costs import CostName, network_cost
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.rates import Loads, rounded_loads
 from multitm.report.findings import utilizations
-from multitm.solvers.ecmp import ecmp_routing
+from multitm.runtime.progress import announce
+from multitm.solvers.core.ecmp import ecmp_routing
 
 _MOST_STEPS, _MOST_RATES = 400_000, 2_000_000  # of finding the paths, and of loading them: a few seconds
 

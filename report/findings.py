@@ -12,7 +12,6 @@ from multitm.checkers import Verification, verify
 from multitm.checkers.verifier.claims import check_feasible
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.extras.ratios import splits_of
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.numbers import ZERO, excerpt
 from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
@@ -21,6 +20,7 @@ from multitm.model.rules.rejection import Rejection
 from multitm.report.blame import blamed_links
 from multitm.report.explaining.explanation import Explanation, Fork, Loop
 from multitm.report.explaining.telling import explain_verified
+from multitm.runtime.progress import announce
 
 _MOST_USE = Decimal(10**9)  # keeps a wild overload within floats
 _JUST_USED, _JUST_OVER = math.nextafter(0, 1), math.nextafter(1, 2)

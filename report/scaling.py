@@ -11,19 +11,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from multitm.checkers import verify
-from multitm.checkers.worker import Worker, WorkerDied
 from multitm.model.certificate import Feasible, Infeasible, Lengths
 from multitm.model.costs import network_cost
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.numbers import ONE, ZERO, exact, show
 from multitm.model.prices import lower_bound
 from multitm.model.rates import rounded_loads
 from multitm.model.routing import Routing, RoutingKind
+from multitm.runtime.budget import Budget
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import Worker, WorkerDied
 from multitm.solvers import optimize
-from multitm.solvers.budget import Budget
-from multitm.solvers.ecmp import ecmp_routing
+from multitm.solvers.core.ecmp import ecmp_routing
 
 _SEARCH_SECONDS, _MOST_SECONDS = 1.5, 5.0  # the rest is for starting a process, and for verifying
 _MOST_SPLITS, _MOST_RATES = 60_000, 300_000  # beyond these, a search would not end in time
@@ -61,9 +61,9 @@ def _search(instance: Instance, kind: RoutingKind, seconds: float) -> Iterator[S
     """ECMP is a routing of every kind. It also gives a scale at which the optimizers have a routing to improve."""
     from scipy.sparse import csr_array
 
-    from multitm.solvers.branching.optimum import branch
-    from multitm.solvers.exact import Certifier
-    from multitm.solvers.network import Network
+    from multitm.solvers.branch_and_bound.optimum import branch
+    from multitm.solvers.certify.rounding import Certifier
+    from multitm.solvers.core.network import Network
 
     start = _scale_of(instance, ecmp_routing(instance))
     yield Scales(start, ONE)

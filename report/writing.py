@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from multitm.checkers import Verification
 from multitm.formats.files import PathLike, write_text
 from multitm.model import Certificate, InputError, Instance
-from multitm.model.extras.stages import announce
 from multitm.model.numbers import excerpt
 from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
@@ -16,6 +15,7 @@ from multitm.report.lobes import lobe_scene
 from multitm.report.scene import Scene
 from multitm.report.views import Painter
 from multitm.report.wording import listed, short
+from multitm.runtime.progress import announce
 
 _PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 

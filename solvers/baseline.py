@@ -7,13 +7,13 @@ import numpy as np
 
 from multitm.model.rates import rounded_loads
 from multitm.model.routing import Routing
-from multitm.solvers.destination.rates import link_rates
-from multitm.solvers.ecmp import metric_lengths, shortest_ways
-from multitm.solvers.exact import Loaded
+from multitm.solvers.certify.rounding import Loaded
+from multitm.solvers.core.ecmp import metric_lengths, shortest_ways
+from multitm.solvers.destination.propagation import link_rates
 from multitm.solvers.flow.incumbent import ROUNDOFF
+from multitm.solvers.refine.complete_tables import extended
 from multitm.solvers.result import Baseline, Solution
 from multitm.solvers.run import Run
-from multitm.solvers.tables import extended
 
 _MOST_WORK = 2_000_000  # destinations × links, a few seconds' worth
 

@@ -52,9 +52,9 @@ def single_matrix_costs(instance: Instance, cost: CostName) -> tuple[float | Non
 
 def hardest_utilization(instance: Instance) -> float:
     """The highest utilization that some matrix forces even when it is routed alone. An estimate in floats."""
-    from multitm.solvers.budget import Budget
-    from multitm.solvers.flow.default import optimum
-    from multitm.solvers.network import Network
+    from multitm.runtime.budget import Budget
+    from multitm.solvers.core.network import Network
+    from multitm.solvers.flow.projected_newton import optimum
 
     network = Network.of(instance)
     singles = map(network.with_one_matrix, network.demands.T)

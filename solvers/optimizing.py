@@ -8,11 +8,11 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import ZERO
 from multitm.model.prices import NoPath
 from multitm.model.routing import Routing, RoutingKind
-from multitm.solvers.budget import Budget, Progress
-from multitm.solvers.ecmp import Metric
+from multitm.runtime.budget import Budget, Progress
+from multitm.solvers.core.ecmp import Metric
+from multitm.solvers.refine.complete_tables import is_worth_completing, require_room, with_complete_tables
 from multitm.solvers.result import Solution
 from multitm.solvers.settings import EXACT_GAP, GAP, MixSettings, Request
-from multitm.solvers.tables import is_worth_completing, require_room, with_complete_tables
 
 
 def optimize(

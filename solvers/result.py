@@ -7,7 +7,7 @@ from typing import Literal
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.instance import Link
 from multitm.model.routing import Routing, RoutingKind
-from multitm.solvers.ecmp import Metric
+from multitm.solvers.core.ecmp import Metric
 
 
 @dataclass(frozen=True)

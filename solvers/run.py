@@ -17,12 +17,12 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import show
 from multitm.model.rates import Loads
 from multitm.model.routing import Routing
-from multitm.solvers.branching.optimum import Branched
-from multitm.solvers.budget import Budget
-from multitm.solvers.exact import Certifier, Loaded
-from multitm.solvers.flow.default import optimum
+from multitm.runtime.budget import Budget
+from multitm.solvers.branch_and_bound.optimum import Branched
+from multitm.solvers.certify.rounding import Certifier, Loaded
+from multitm.solvers.core.network import Network
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.network import Network
+from multitm.solvers.flow.projected_newton import optimum
 from multitm.solvers.result import MatrixResult, Solution
 from multitm.solvers.settings import Request
 

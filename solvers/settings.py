@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from multitm.model.costs import COST_NAMES, CostName
 from multitm.model.errors import InputError, require_choice
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
-from multitm.solvers.ecmp import METRICS, Metric
+from multitm.solvers.core.ecmp import METRICS, Metric
 
 FLOW_METHODS = {
     "auto": COST_NAMES,

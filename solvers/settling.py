@@ -9,15 +9,15 @@ from scipy.sparse import csr_array
 
 from multitm.model.certificate import Certificate, Feasible, Infeasible
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
-from multitm.solvers.branching.grid import Grid
-from multitm.solvers.branching.proving import refutation_of
-from multitm.solvers.branching.tree import DECIDING_GAP, Tree
-from multitm.solvers.budget import Budget
-from multitm.solvers.exact import Certifier
-from multitm.solvers.network import Network
+from multitm.runtime.budget import Budget
+from multitm.runtime.progress import announce
+from multitm.solvers.branch_and_bound.proving import refutation_of
+from multitm.solvers.branch_and_bound.tree import DECIDING_GAP, Tree
+from multitm.solvers.certify.rounding import Certifier
+from multitm.solvers.core.dense import Grid
+from multitm.solvers.core.network import Network
 
 _SMALL = 50_000  # rates, about 25 nodes: up to here, branching is quicker than waiting for the compiler
 
@@ -54,8 +54,8 @@ def _outcome(tree: Tree) -> Certificate | None:
 
 def _by_descent(certifier: Certifier, kind: RoutingKind) -> Finding:
     from multitm.solvers.destination.descent import Descent, pruned
-    from multitm.solvers.destination.problem import Problem
-    from multitm.solvers.flow.default import optimum
+    from multitm.solvers.destination.space import Problem
+    from multitm.solvers.flow.projected_newton import optimum
 
     problem = None if kind == "flow" else Problem(certifier.network, "mlu")
     flow = optimum(certifier.network, "mlu", gap=1e-10, budget=Budget(), settle=True)

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Protocol
 
-from multitm.checkers.worker import Worker, WorkerDied
 from multitm.formats.files import PathLike, is_stream, open_output
 from multitm.model.errors import InputError
+from multitm.runtime.worker import Worker, WorkerDied
 
 Record = dict[str, Any]
 _GLANCE = 0.2  # seconds between two looks at what Dask does not announce

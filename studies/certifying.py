@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from multitm.checkers import verify
-from multitm.checkers.worker import Worker
 from multitm.formats.lrat import Refutation
 from multitm.model import Certificate, Formula, InputError, Instance
-from multitm.model.extras.stages import announce
 from multitm.reduction import Scrambling, encode
 from multitm.reduction.gadget import recorded_layout
 from multitm.reduction.refutation import encode_refutation
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import Worker
 
 __all__ = ["certify"]
 
@@ -37,7 +37,7 @@ def _solving(formula: Formula) -> Iterator[list[int] | Refutation]:
 
 def solve(formula: Formula) -> list[int] | Refutation:
     """CaDiCaL's model or refutation."""
-    from multitm.checkers.search.sat import ProofLost, ProvingSolver
+    from multitm.checkers.search.cadical import ProofLost, ProvingSolver
 
     if () in formula.clauses:
         return Refutation([formula.clauses.index(())], [])

@@ -9,7 +9,7 @@ from functools import cache, partial
 from itertools import count
 
 from multitm.checkers import verify
-from multitm.checkers.decide import verdicts
+from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import Verdict
 from multitm.model import Bounds, Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
 from multitm.model.numbers import ONE, ZERO, show
@@ -74,10 +74,10 @@ def _looped_rates(instance: Instance) -> Claim:
 @cache
 def figure_4_optimum() -> Feasible:
     """The routing (1, 1) of equation (28), with a proof that no destination routing costs a millionth less."""
-    from multitm.solvers.branching.optimum import branch
-    from multitm.solvers.budget import Budget
-    from multitm.solvers.exact import Certifier
-    from multitm.solvers.network import Network
+    from multitm.runtime.budget import Budget
+    from multitm.solvers.branch_and_bound.optimum import branch
+    from multitm.solvers.certify.rounding import Certifier
+    from multitm.solvers.core.network import Network
 
     instance = paper_examples()["equation-28"]
     branched = branch(Certifier(instance, Network.of(instance)), "destination", "mm1", float(_GAP / 2), None, Budget())

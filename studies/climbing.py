@@ -120,9 +120,9 @@ def estimates(instance: Instance, feasible: RoutingKind, infeasible: RoutingKind
 def _flow_utilization(instance: Instance) -> float:
     import numpy as np
 
-    from multitm.solvers.budget import Budget
-    from multitm.solvers.highs import ArcProgram
-    from multitm.solvers.network import Network
+    from multitm.runtime.budget import Budget
+    from multitm.solvers.core.cost_lp import ArcProgram
+    from multitm.solvers.core.network import Network
 
     network = Network.of(instance)
     program = ArcProgram(network, "mlu", network.destinations, network.demands)
@@ -132,10 +132,10 @@ def _flow_utilization(instance: Instance) -> float:
 
 def _utilization(full: Instance, kind: RoutingKind, enough: float) -> float:
     """By the first steps of branch and bound, which wants a routing that fits; so the demands are scaled down."""
-    from multitm.solvers.branching.tree import Tree
-    from multitm.solvers.budget import Budget
-    from multitm.solvers.exact import Certifier
-    from multitm.solvers.network import Network
+    from multitm.runtime.budget import Budget
+    from multitm.solvers.branch_and_bound.tree import Tree
+    from multitm.solvers.certify.rounding import Certifier
+    from multitm.solvers.core.network import Network
 
     room = len(full.matrices) + 1
     light = full.scaled(Fraction(1, room))

@@ -14,15 +14,15 @@ from multitm.formats.files import located
 from multitm.model.certificate import Certificate, Feasible, Infeasible
 from multitm.model.costs import COST_NAMES, PWL_PIECES, CostName
 from multitm.model.errors import InputError, InputWarning, require_choice
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Link, arrow
 from multitm.model.prices import NoPath
 from multitm.model.rates import carried_splits
 from multitm.model.routing import Routing, RoutingError
 from multitm.report.evaluation_page import write_evaluation_page
-from multitm.solvers.arrays import Floats
-from multitm.solvers.ecmp import METRICS, Metric, metric_lengths, shortest_ways
-from multitm.studies.utilizations import Series
+from multitm.runtime.progress import announce
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.ecmp import METRICS, Metric, metric_lengths, shortest_ways
+from multitm.solvers.core.series import Series
 
 __all__ = ["Evaluation", "Performance", "Sample", "evaluate", "write_evaluation_csv", "write_evaluation_page"]
 

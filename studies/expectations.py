@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from multitm.checkers.decide import verdicts
+from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import Verdict
 from multitm.formats.files import located
 from multitm.model.errors import InputError

@@ -7,21 +7,21 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from importlib import import_module
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from multitm.checkers.decide import verdicts
+from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import certify
-from multitm.checkers.worker import Worker, WorkerDied
 from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import listening
 from multitm.model.instance import Instance
 from multitm.model.rates import carried_splits
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
+from multitm.runtime.progress import listening
+from multitm.runtime.worker import Worker, WorkerDied
 
 T = TypeVar("T")
 
 _LEAST_PATIENCE = 1.0  # seconds
 _GROWTH = 3
-_SOLVERS = "multitm.checkers.search.engine", "multitm.checkers.flow", "multitm.solvers.settling"
+_SOLVERS = "multitm.checkers.search.lemma_loop", "multitm.checkers.lp.flow_routing", "multitm.solvers.settling"
 
 
 class OutOfTime(Exception):

@@ -11,9 +11,9 @@ import numpy as np
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance
 from multitm.model.numbers import excerpt
-from multitm.solvers.budget import Budget
-from multitm.solvers.highs import ArcProgram
-from multitm.solvers.network import Network
+from multitm.runtime.budget import Budget
+from multitm.solvers.core.cost_lp import ArcProgram
+from multitm.solvers.core.network import Network
 
 
 def own_optima(instance: Instance) -> Iterator[float]:

@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from multitm.checkers.worker import Worker
 from multitm.model.certificate import Certificate
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.limits import enforce
 from multitm.model.numbers import ONE, exact, format_number
 from multitm.model.routing import RoutingKind
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import Worker
 from multitm.studies.climbing import Estimate, changed, estimates, starting_point
 from multitm.studies.judging import Judge, OutOfTime, Question
 from multitm.studies.shrinker import Certified, Shrinker

@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple, TypeVar
 
 from multitm.model.certificate import Certificate
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
+from multitm.runtime.progress import announce
 from multitm.studies import edits
 from multitm.studies.judging import Judge, OutOfTime, Question
 

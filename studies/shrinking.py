@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-from multitm.checkers.worker import Worker
 from multitm.model.certificate import Certificate, Infeasible, Lengths, Unreachable
 from multitm.model.errors import InputError, require_choice
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance
 from multitm.model.prices import least_payments
 from multitm.model.proof import Evidence
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.model.streams import streams
+from multitm.runtime.progress import announce
+from multitm.runtime.worker import Worker
 from multitm.studies.edits import Demand, demand_count, demands_of, without_demands
 from multitm.studies.judging import Judge, OutOfTime, Question
 from multitm.studies.shrinker import Certified, Goal, Shrinker

@@ -8,8 +8,8 @@ from multitm.checkers import verify
 from multitm.formats.files import PathLike
 from multitm.model import InputError, Instance
 from multitm.model.costs import CostName
-from multitm.model.extras.stages import announce
 from multitm.model.routing import RoutingKind
+from multitm.runtime.progress import announce
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
 from multitm.studies.campaign import Item, Record, run_campaign

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from multitm.checkers import verify
 from multitm.checkers.checking import ENGINES, Engine
-from multitm.checkers.decide import verdicts
+from multitm.checkers.portfolio import verdicts
 from multitm.formats import write_cnf
 from multitm.formats.dimacs import formula_from_text
 from multitm.formats.files import PathLike, label, read_text, stem

@@ -8,9 +8,9 @@ import networkx
 import numpy as np
 from scipy.optimize import linprog
 
-from multitm.checkers.decide import verdicts
-from multitm.checkers.presolve import Presolved
-from multitm.checkers.search.engine import Search
+from multitm.checkers.lp.presolve import Presolved
+from multitm.checkers.portfolio import verdicts
+from multitm.checkers.search.lemma_loop import Search
 from multitm.model import Instance, Matrix, Routing
 
 

@@ -11,12 +11,12 @@ from networks import least_utilization, small_network
 from multitm.checkers import verify
 from multitm.model import Infeasible, Instance, Matrix
 from multitm.model.rules.refutation import check_proof
+from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
-from multitm.solvers.branching.proving import proof_of
-from multitm.solvers.branching.tree import Tree
-from multitm.solvers.budget import Budget
-from multitm.solvers.exact import Certifier
-from multitm.solvers.network import Network
+from multitm.solvers.branch_and_bound.proving import proof_of
+from multitm.solvers.branch_and_bound.tree import Tree
+from multitm.solvers.certify.rounding import Certifier
+from multitm.solvers.core.network import Network
 
 PIECES = [(16**i / 4, 5 * 4**i / 4 - 16**i / 4 - 1) for i in range(1, 7)]  # slope and offset, equation (10)
 

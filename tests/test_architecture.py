@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["model", "formats", "reduction", "solvers", "checkers", "report", "studies", "commands"]
+LAYERS = ["model", "runtime", "formats", "reduction", "solvers", "checkers", "report", "studies", "commands"]
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
 JUDGING = ["graph", "rates", "costs", "prices", "streams"]  # the model's share of the verifier's logic
 

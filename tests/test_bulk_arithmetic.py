@@ -17,11 +17,11 @@ from multitm.model.costs import COST_NAMES, link_cost
 from multitm.model.prices import cheapest_total, least_cost, lower_bound
 from multitm.model.rates import first_overload, rounded_loads
 from multitm.model.routing import Routing
-from multitm.solvers import exact
-from multitm.solvers.exact import Certifier
-from multitm.solvers.network import Network
-from multitm.solvers.payments import enclosed_total
-from multitm.solvers.unsplit import single_paths
+from multitm.solvers.certify import rounding as exact
+from multitm.solvers.certify.enclosure import enclosed_total
+from multitm.solvers.certify.rounding import Certifier
+from multitm.solvers.certify.single_paths import single_paths
+from multitm.solvers.core.network import Network
 
 
 def ring(seed, unit=1, spread=1):

@@ -7,14 +7,14 @@ import pytest
 from networks import decide, disguised, least_utilization, small_network, tight_network
 
 from multitm.checkers import check, verify
-from multitm.checkers.decide import verdicts
 from multitm.checkers.density import is_mesh
-from multitm.checkers.presolve import Presolved
-from multitm.checkers.search.engine import simplest_between
-from multitm.checkers.worker import Worker
+from multitm.checkers.lp.presolve import Presolved
+from multitm.checkers.portfolio import verdicts
+from multitm.checkers.search.lemma_loop import simplest_between
 from multitm.formats import read_cnf
 from multitm.model import Instance, Matrix, Unreachable
 from multitm.reduction import reduce
+from multitm.runtime.worker import Worker
 from multitm.studies.claims import paper_claims, top_ten_probability
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula, random_network, with_traffic

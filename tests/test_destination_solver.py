@@ -9,12 +9,12 @@ from networks import least_utilization, small_network
 
 from multitm.checkers import verify
 from multitm.model import Instance, Matrix
+from multitm.runtime.budget import Budget
 from multitm.solvers import MixSettings, cost_chain, optimize
-from multitm.solvers.budget import Budget
+from multitm.solvers.core.network import Network
+from multitm.solvers.core.smoothing import SmoothCost
 from multitm.solvers.destination.moves import improve_all
-from multitm.solvers.destination.problem import Problem
-from multitm.solvers.network import Network
-from multitm.solvers.smoothing import SmoothCost
+from multitm.solvers.destination.space import Problem
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 

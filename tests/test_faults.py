@@ -15,10 +15,10 @@ import pytest
 from processes import is_gone, pigeonhole, start, wait_for
 
 from multitm.checkers import verify
-from multitm.checkers.worker import Worker
 from multitm.formats import read_certificate, read_cnf, write_instance
 from multitm.model import InputError
 from multitm.reduction import reduce
+from multitm.runtime.worker import Worker
 from multitm.studies.generators import random_network, with_traffic
 
 
@@ -56,7 +56,7 @@ def customize_python(monkeypatch, code):
 def test_the_solver_ends_with_a_parent_that_cannot_clean_up(monkeypatch, prctl, stop):
     if not prctl:
         customize_python(monkeypatch, "import sys; sys.platform = 'freebsd14'")
-    busy = "from multitm.checkers.worker import Worker; next(Worker().stream(None, sum, range(10**15)))"  # in the GIL
+    busy = "from multitm.runtime.worker import Worker; next(Worker().stream(None, sum, range(10**15)))"  # in the GIL
     process = start(command=[sys.executable, "-c", busy])
     children = psutil.Process(process.pid).children
     family = wait_for(lambda: any(child.cpu_times().user > 0.7 for child in children()) and children())

@@ -14,14 +14,14 @@ from multitm.checkers import verify
 from multitm.formats import import_network, read_instance
 from multitm.model import Formula, InputError, Instance, Matrix
 from multitm.reduction import reduce
+from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
-from multitm.solvers.budget import Budget
 from multitm.solvers.chain import single_matrix_costs
+from multitm.solvers.core.cost_lp import ArcProgram
+from multitm.solvers.core.network import Network
 from multitm.solvers.flow import gradient, protocol
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals
-from multitm.solvers.highs import ArcProgram
-from multitm.solvers.network import Network
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 

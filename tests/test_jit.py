@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-HEADER = "from multitm.solvers.jit import compiled\n"
+HEADER = "from multitm.runtime.jit import compiled\n"
 
 
 @pytest.fixture

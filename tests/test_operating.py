@@ -24,10 +24,10 @@ from multitm.model.extras.convert import to_networkx
 from multitm.model.rates import link_loads
 from multitm.model.routing import ROUTING_KINDS, Routing
 from multitm.solvers import ecmp_routing, optimize, tables
+from multitm.solvers.core.ecmp import METRICS
+from multitm.solvers.core.network import Network
 from multitm.solvers.destination import descent
-from multitm.solvers.ecmp import METRICS
-from multitm.solvers.flow.loops import without_loops
-from multitm.solvers.network import Network
+from multitm.solvers.refine.circulations import without_loops
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 

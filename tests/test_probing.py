@@ -10,11 +10,11 @@ import networkx
 import pytest
 from networks import brute_force, decide, disguised, tight_network
 
-from multitm.checkers.corridors import Corridors
-from multitm.checkers.margin import MarginProgram, Row, proved_bound
-from multitm.checkers.presolve import Presolved
-from multitm.checkers.search.engine import Search
+from multitm.checkers.lp.corridors import Corridors
+from multitm.checkers.lp.margin import MarginProgram, Row, proved_bound
+from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.search.first_fit import first_fit
+from multitm.checkers.search.lemma_loop import Search
 from multitm.model import Formula, Instance, Matrix
 from multitm.model.graph import between
 from multitm.model.proof import Lemma

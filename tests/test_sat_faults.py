@@ -11,8 +11,8 @@ from itertools import product
 
 import pytest
 
-from multitm.checkers.decide import verdicts
-from multitm.checkers.search.sat import ProofLost, ProvingSolver
+from multitm.checkers.portfolio import verdicts
+from multitm.checkers.search.cadical import ProofLost, ProvingSolver
 from multitm.formats import write_instance
 from multitm.model import Formula
 from multitm.reduction import reduce

@@ -8,7 +8,7 @@ from multitm.checkers import check
 from multitm.cli import _parser
 from multitm.commands import COMMANDS, progress
 from multitm.commands.console import say_table
-from multitm.model.extras.stages import announce, listening
+from multitm.runtime.progress import announce, listening
 from multitm.studies.examples import paper_examples
 
 

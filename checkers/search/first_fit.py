@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 
-from multitm.checkers.margin import Optimum, Row
+from multitm.checkers.lp.margin import Optimum, Row
 from multitm.checkers.search.theory import Assumptions, Theory
 from multitm.model.instance import Pair
 from multitm.model.numbers import ONE, ZERO

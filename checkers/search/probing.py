@@ -12,7 +12,7 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-from multitm.checkers.margin import MarginProgram, Optimum, Row
+from multitm.checkers.lp.margin import MarginProgram, Optimum, Row
 from multitm.checkers.search.theory import Assumption, Assumptions, Theory
 from multitm.model.graph import reachable
 from multitm.model.instance import Pair

@@ -6,7 +6,7 @@ A large network often has thousands of streams whose programs are the same, numb
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
-from multitm.checkers.margin import MarginProgram, Optimum, Row, proved_bound
+from multitm.checkers.lp.margin import MarginProgram, Optimum, Row, proved_bound
 from multitm.model.numbers import ONE, ZERO
 
 # The margin, the values by column from the stream's first, and the duals by the rows' positions.

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import permutations
 
-from multitm.checkers.margin import Optimum, Row, proved_bound
-from multitm.checkers.presolve import Presolved
-from multitm.checkers.relaxation import Relaxation
-from multitm.checkers.search.sat import ProvingSolver
+from multitm.checkers.lp.margin import Optimum, Row, proved_bound
+from multitm.checkers.lp.presolve import Presolved
+from multitm.checkers.lp.stream_lp import Relaxation
+from multitm.checkers.search.cadical import ProvingSolver
 from multitm.checkers.search.solo import Answers, Solo
 from multitm.model.instance import Link, Pair
 from multitm.model.numbers import ONE, ZERO

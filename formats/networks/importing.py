@@ -23,9 +23,9 @@ from multitm.formats.networks.summary import summarize
 from multitm.formats.networks.times import time_order
 from multitm.formats.networks.units import BYTES, Unit
 from multitm.model.errors import InputError, InputWarning
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ONE, counted, exact, excerpt
+from multitm.runtime.progress import announce
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from multitm.checkers import verify
 from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.errors import InputError
-from multitm.model.extras.stages import announce
 from multitm.model.instance import Instance, Pair
 from multitm.model.prices import Prices, least_payments
 from multitm.model.proof import Proof
@@ -21,6 +20,7 @@ from multitm.report.explaining.lengths import overloaded_cut, whole_tolls
 from multitm.report.explaining.routings import tell_routing
 from multitm.report.explaining.steps import tell_chain
 from multitm.report.explaining.summary import summary, with_clauses
+from multitm.runtime.progress import announce
 
 _SHARED = "a node divides all traffic to one destination in the same shares, from any source and under every matrix"
 _OPENINGS = {

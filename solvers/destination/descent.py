@@ -11,14 +11,14 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csr_array
 
-from multitm.solvers.arrays import Floats
-from multitm.solvers.budget import Budget
+from multitm.runtime.budget import Budget
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.smoothing import SmoothCost
+from multitm.solvers.core.splits import rounded_splits
 from multitm.solvers.destination.moves import improve_all
-from multitm.solvers.destination.problem import Candidate, Problem
 from multitm.solvers.destination.sample import LONG_SERIES, Sample
+from multitm.solvers.destination.space import Candidate, Problem
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.smoothing import SmoothCost
-from multitm.solvers.splits import rounded_splits
 
 _FIRST, _AGAIN, _POLISH = (3, 1, 0.3, 0.1), (10, 5, 3, 2, 1, 0.5, 0.3, 0.1), (0.1, 0.03, 0.01)  # widths of the ramps
 _STEPS, _PASSES = 20, 3  # multiplier updates at one width, and passes before each

@@ -12,10 +12,10 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
-from multitm.solvers.arrays import Floats
-from multitm.solvers.budget import Budget
-from multitm.solvers.destination.problem import Candidate, Problem
-from multitm.solvers.highs import ArcProgram
+from multitm.runtime.budget import Budget
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.cost_lp import ArcProgram
+from multitm.solvers.destination.space import Candidate, Problem
 from multitm.solvers.settings import MixSettings
 
 Point = tuple[int, ...]  # δ times the weights ω of the matrices and of their maximum

@@ -7,11 +7,11 @@ Neither v nor δ' depends on the matrix, so the cost is convex along the move, a
 
 import numpy as np
 
-from multitm.solvers.arrays import Floats
-from multitm.solvers.destination.rates import changed_links, leads_to, node_rates, spread, upstream_first
-from multitm.solvers.jit import compiled
-from multitm.solvers.network import Graph
-from multitm.solvers.smoothing import Loads, shift
+from multitm.runtime.jit import compiled
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.network import Graph
+from multitm.solvers.core.smoothing import Loads, shift
+from multitm.solvers.destination.propagation import changed_links, leads_to, node_rates, spread, upstream_first
 
 
 @compiled

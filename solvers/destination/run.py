@@ -9,14 +9,14 @@ from scipy.sparse import csr_array
 
 from multitm.model.certificate import Infeasible
 from multitm.model.errors import LimitError
-from multitm.solvers.branching.optimum import Branched, branch
-from multitm.solvers.budget import Budget
-from multitm.solvers.destination.buckets import bucketed
+from multitm.runtime.budget import Budget
+from multitm.solvers.branch_and_bound.optimum import Branched, branch
 from multitm.solvers.destination.descent import ALL_DIGITS, Descent, pruned
-from multitm.solvers.destination.easing import eased
 from multitm.solvers.destination.mixes import MixSearch, SingleMatrixSolver
-from multitm.solvers.destination.problem import Candidate, Problem
+from multitm.solvers.destination.space import Candidate, Problem
 from multitm.solvers.flow.incumbent import Incumbent
+from multitm.solvers.refine.balanced_splits import eased
+from multitm.solvers.refine.buckets import bucketed
 from multitm.solvers.result import Solution
 from multitm.solvers.run import CHOICE_SHARE, ROUNDING_SHARE, SEARCH_SHARE, Run
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from multitm.solvers.arrays import Floats
-from multitm.solvers.destination.problem import Problem
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.destination.space import Problem
 
 LONG_SERIES = 100  # matrices
 _SPACED, _MOST_PEAKS = 24, 24

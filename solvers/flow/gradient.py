@@ -13,11 +13,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.limits import enforce
-from multitm.solvers.arrays import Floats
-from multitm.solvers.flow.default import optimum
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.splits import splits_from_flows
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals, fixed_point
-from multitm.solvers.splits import splits_from_flows
+from multitm.solvers.flow.projected_newton import optimum
 
 TIE = 1 + 1e-12  # marginal costs this close count as equal, so that round-off never picks the best link
 Step = Callable[[Marginals, float], Floats]

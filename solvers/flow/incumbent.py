@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.costs import CostName
-from multitm.solvers.arrays import Floats
-from multitm.solvers.budget import Budget
-from multitm.solvers.flow.paths import Paths, shortest, utilization
-from multitm.solvers.network import Network
+from multitm.runtime.budget import Budget
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.network import Network
+from multitm.solvers.flow.path_flows import Paths, shortest, utilization
 
 ROUNDOFF = 1e-9  # an overload that may be no more than the error of floats
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import eye_array
 
-from multitm.solvers.arrays import Floats
-from multitm.solvers.network import Network
+from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.network import Network
 
 
 def fixed_point(step: Callable[[Floats], Floats], value: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multitm.solvers.arrays import Floats
+from multitm.solvers.core.array_types import Floats
 from multitm.solvers.flow import gradient
 from multitm.solvers.flow.gradient import TIE
 from multitm.solvers.flow.incumbent import Incumbent

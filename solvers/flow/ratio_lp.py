@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
+from multitm.solvers.core.cost_lp import ArcProgram
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.flow.paths import utilization
-from multitm.solvers.highs import ArcProgram
+from multitm.solvers.flow.path_flows import utilization
 
 
 def solve(best: Incumbent) -> None:

@@ -2,14 +2,19 @@
 
 from dataclasses import replace
 
-from multitm.solvers.flow import default, gradient, protocol, ratio_lp
-from multitm.solvers.flow.easing import eased
+from multitm.solvers.flow import gradient, projected_newton, protocol, ratio_lp
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.flow.loops import without_loops
+from multitm.solvers.refine.balanced_flows import eased
+from multitm.solvers.refine.circulations import without_loops
 from multitm.solvers.result import Solution
 from multitm.solvers.run import CHOICE_SHARE, SEARCH_SHARE, Run
 
-_SOLVERS = {"auto": default.solve, "lp": ratio_lp.solve, "gradient": gradient.solve, "protocol": protocol.solve}
+_SOLVERS = {
+    "auto": projected_newton.solve,
+    "lp": ratio_lp.solve,
+    "gradient": gradient.solve,
+    "protocol": protocol.solve,
+}
 _LEAN = 1e-8
 
 

@@ -1,0 +1,1 @@
+"""What long computations need around them: progress, deadlines, child processes, the compiler and the LP solver."""

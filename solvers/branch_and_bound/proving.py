@@ -1,0 +1,158 @@
+"""A tree as a proof: a lemma for each leaf, and a step for each branching, which resolves its two parts' clauses.
+
+A clause denies only the decisions that its evidence rests on. So a part that does without its own decision covers
+the whole branching, and the other part is left out.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from multitm.model.certificate import Infeasible, Lengths
+from multitm.model.graph import reachable
+from multitm.model.numbers import exact
+from multitm.model.proof import CoupledEvidence, Lemma, Proof, Step
+from multitm.model.rules.couplings import Coupling, Product, Side
+from multitm.solvers.branch_and_bound.box import Decision, atom_of, place_of, split_place
+from multitm.solvers.branch_and_bound.relaxation import ROUND_OFF
+from multitm.solvers.branch_and_bound.tree import Node, Tree
+
+_AT_LEAST_0, _AT_MOST_1 = Side(sign=1, threshold=0), Side(sign=-1, threshold=1)
+
+
+class _Leaf(NamedTuple):
+    """Why a node's bound holds: decisions, and links that are closed because they would complete these used paths."""
+
+    node: Node
+    decisions: frozenset[Decision]
+    closed: dict[Decision, list[Decision]]
+
+
+@dataclass(eq=False)
+class _Part:
+    """A proof that no routing below the bound agrees with these decisions: by a leaf, or by two halves."""
+
+    decisions: frozenset[Decision]
+    leaf: _Leaf | None = None
+    halves: Sequence["_Part"] = ()
+
+
+def refutation_of(tree: Tree) -> Infeasible | None:
+    """For a tree under `mlu` in which nothing fits. None unless all its nodes are closed."""
+    if tree.bound < tree.cutoff:
+        return None
+    if tree.root.duals.bound >= tree.cutoff and not tree.root.duals.multipliers:
+        return Infeasible(tree.kind, Lengths(tree.certifier.prices(tree.root.duals.prices)))
+    return Infeasible(tree.kind, proof_of(tree))
+
+
+def proof_of(tree: Tree) -> Proof:
+    """It shows the tree's bound, to within round-off. Nodes that have that bound by themselves count as leaves."""
+    nodes, level = [tree.root], tree.bound
+    for node in nodes:
+        nodes += node.children if node.duals.bound < level else ()
+    parts: dict[Node, _Part] = {}
+    for node in reversed(nodes):
+        if node.children and node.duals.bound < level:
+            above, below = (parts.pop(child) for child in node.children)
+            own = {child.decisions[-1] for child in node.children}
+            both = _Part((above.decisions | below.decisions) - own, halves=(above, below))
+            parts[node] = next((part for part in (above, below) if own.isdisjoint(part.decisions)), both)
+        else:
+            leaf = _leaf(tree, node)
+            parts[node] = _Part(leaf.decisions.union(*leaf.closed.values()), leaf)
+    return _Writer(tree).proof(parts[tree.root])
+
+
+def _leaf(tree: Tree, node: Node) -> _Leaf:
+    grid, decisions, closed = tree.grid, set(), {}
+    sides = {side for coupling, _ in node.duals.multipliers for side in coupling.inequality(grid.successors).sides}
+    for subject, (sign, threshold) in sides:
+        if threshold != (sign < 0):
+            place = place_of(grid, subject)
+            implying = (d for d in node.decisions if (d.place, d.sign) == (place, sign))
+            if earliest := next((d for d in implying if sign * d.threshold >= sign * threshold), None):
+                decisions.add(earliest)
+            else:
+                closed[Decision(place, threshold=0.0, sign=-1)] = _way_back(tree, node.decisions, place)
+    return _Leaf(node, frozenset(decisions), dict(sorted(closed.items())))
+
+
+def _way_back(tree: Tree, decisions: Sequence[Decision], place: int) -> list[Decision]:
+    """The decisions by which links are in use all the way from this link's head to its tail."""
+    grid = tree.grid
+    row, link = divmod(place, grid.links)
+    used = {decision.place: decision for decision in reversed(decisions) if decision.sign > 0}
+
+    def decision_on(tail: str, head: str) -> Decision | None:
+        return used.get(split_place(grid, row, grid.link_of[tail, head]))
+
+    node, start = grid.link_names[link]
+    parents = reachable([start], lambda tail: [head for head in grid.successors[tail] if decision_on(tail, head)])
+    way = []
+    while (parent := parents[node]) is not None:
+        way.append(decision_on(parent, node))
+        node = parent
+    return [decision for decision in way if decision]
+
+
+class _Writer:
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.atoms: dict[tuple[int, float], int] = {}
+
+    def denying(self, decisions: Iterable[Decision]) -> list[int]:
+        return [-d.sign * self.atoms.setdefault(d[:2], len(self.atoms) + 1) for d in sorted(decisions)]
+
+    def proof(self, whole: _Part) -> Proof:
+        parts = [whole]
+        for part in parts:
+            parts += part.halves
+        lemmas: list[Lemma] = []
+        own_lemmas: dict[_Part, list[int]] = {}
+        for part in parts:
+            if part.leaf:
+                node, decisions, closed = part.leaf
+                first = len(lemmas) + 1
+                lemmas += [Lemma(self.denying([closing._replace(sign=1), *way])) for closing, way in closed.items()]
+                lemmas.append(Lemma(self.denying(decisions.union(closed)), self.evidence(node)))
+                own_lemmas[part] = list(range(first, len(lemmas) + 1))
+        steps: list[Step] = []
+        clause_of: dict[_Part, int] = {}
+        for part in reversed(parts):
+            hints = own_lemmas.get(part) or [clause_of[half] for half in part.halves]
+            if len(hints) > 1:
+                steps.append(Step(self.denying(part.decisions), hints))
+            clause_of[part] = len(lemmas) + len(steps) if len(hints) > 1 else hints[0]
+        return Proof([atom_of(self.tree.grid, *atom) for atom in self.atoms], [], lemmas, steps)
+
+    def evidence(self, node: Node) -> CoupledEvidence:
+        rows = enumerate(self.tree.certifier.prices(node.duals.prices))
+        prices = {(y, link): price for y, row in rows for link, price in row.items()}
+        multipliers = [*node.duals.multipliers, *(() if self.tree.loop_free else self.against_round_off(node))]
+        return CoupledEvidence(
+            prices, [(_exactly(coupling), exact(f"{factor:.12g}")) for coupling, factor in multipliers]
+        )
+
+    def against_round_off(self, node: Node) -> Iterator[tuple[Coupling, float]]:
+        """The loops of a node without demand must not be negative, so a trifle is moved onto the sources' loops."""
+        grid, multipliers = self.tree.grid, node.duals.multipliers
+        inequalities = (coupling.inequality(grid.successors) for coupling, _ in multipliers)
+        charged = {
+            (term[1], one.destination) for one in inequalities for term in one.terms if term[0] == "x" and term[3]
+        }
+        trifle = 2 * ROUND_OFF * grid.nodes + 1e-11 * max((factor for _, factor in multipliers), default=0)
+        for source, destination in sorted(charged):
+            sources = self.tree.certifier.instance.traffic[destination]
+            for link in grid.link_names if source not in sources else ():
+                if link[0] in sources:
+                    yield Product((source, destination), link, _AT_LEAST_0, _AT_MOST_1), trifle
+
+
+def _exactly(value: Any) -> Any:
+    """A coupling with each of its floats as the short decimal that it stands for."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else exact(value)
+    if type(value) is tuple:
+        return tuple(map(_exactly, value))
+    return value._make(map(_exactly, value)) if isinstance(value, tuple) and hasattr(value, "_make") else value

@@ -1,0 +1,1 @@
+"""From floats to exact numbers. Only what passes here becomes an answer."""

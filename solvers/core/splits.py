@@ -1,0 +1,81 @@
+"""From link rates to splits, in floats.
+
+A split is a link's share of all that leaves its tail. For a loop-free routing, whatever circulates is taken out first,
+by lowering every link of a cycle until one is empty. That delivers the same traffic and raises no load.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.runtime.jit import compiled
+from multitm.solvers.core.array_types import Floats, Integers
+from multitm.solvers.core.network import Graph
+from multitm.solvers.core.shortest_paths import tree_to
+
+
+@compiled
+def _cancel_cycles(graph: Graph, flow: Floats, destination: int) -> None:
+    """Depth first: take out every circulation, and every trickle that round-off left leading nowhere."""
+    _, heads, first_out, _, _ = graph
+    nodes = len(first_out) - 1
+    depth_of, delivers, finished = np.full(nodes, -1), np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
+    stack, cursor = np.empty(nodes, np.int64), first_out[:-1].copy()
+    delivers[destination] = finished[destination] = True
+    flow[first_out[destination] : first_out[destination + 1]] = 0
+    for root in range(nodes):
+        depth = -1 if finished[root] else 0
+        stack[0], depth_of[root] = root, depth
+        while depth >= 0:
+            node = stack[depth]
+            link = cursor[node]
+            if link == first_out[node + 1]:
+                finished[node], depth_of[node], depth = True, -1, depth - 1
+            elif flow[link] <= 0 or finished[heads[link]]:
+                if not delivers[heads[link]]:
+                    flow[link] = 0
+                delivers[node] |= flow[link] > 0
+                cursor[node] += 1
+            elif depth_of[heads[link]] < 0:
+                depth += 1
+                stack[depth], depth_of[heads[link]] = heads[link], depth
+            else:
+                start, least = depth_of[heads[link]], np.inf
+                for at in range(start, depth + 1):
+                    least = min(least, flow[cursor[stack[at]]])
+                for at in range(start, depth + 1):
+                    flow[cursor[stack[at]]] -= least
+                    depth_of[stack[at]] = -1
+                depth, depth_of[stack[start]] = start, start
+
+
+@compiled
+def splits_from_flows(graph: Graph, flows: Floats, destinations: Integers, lengths: Floats, loop_free: bool) -> Floats:
+    """Equations (4) and (17) for each row of `flows`. A node that carries nothing takes its shortest path.
+
+    Such nodes matter, since another matrix may reach them.
+    """
+    first_out = graph.first_out
+    splits = np.zeros(flows.shape)
+    for row in range(len(flows)):
+        flow = flows[row].copy()
+        if loop_free:
+            _cancel_cycles(graph, flow, destinations[row])
+        first_links = tree_to(graph, lengths, destinations[row])[1]
+        for node in range(len(first_links)):
+            total = flow[first_out[node] : first_out[node + 1]].sum()
+            for link in range(first_out[node], first_out[node + 1] if first_links[node] >= 0 else 0):
+                splits[row, link] = flow[link] / total if total > 0 else link == first_links[node]
+    return splits
+
+
+def rounded_splits(graph: Graph, flows: csr_array, whole: int) -> csr_array:
+    """Each row's splits as integers that sum to `whole` at every node. A node's largest takes up the rounding."""
+    flows = csr_array(flows.multiply(flows > 1e-13))
+    flows.eliminate_zeros()
+    flows.sort_indices()
+    rows, links = flows.tocoo().coords
+    is_first = np.diff(rows.astype(np.int64) * len(graph.first_out) + graph.tails[links], prepend=-1) > 0
+    firsts, node = np.flatnonzero(is_first), is_first.cumsum() - 1
+    parts = np.rint(flows.data / np.add.reduceat(flows.data, firsts)[node] * whole).astype(np.int64)
+    parts[np.lexsort((-flows.data, node))[firsts]] += whole - np.add.reduceat(parts, firsts)
+    return csr_array((parts, flows.indices, flows.indptr), shape=flows.shape)

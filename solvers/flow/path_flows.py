@@ -1,0 +1,148 @@
+"""Each pair's traffic on a few paths, and Newton-scaled shifts between them.
+
+At the optimum, all paths that a pair uses cost the same under the link prices. So traffic moves from each dearer path
+to the cheapest, by the amount that would even them out if prices were linear in the loads: the difference in cost over
+its derivative, which is Newton's step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from multitm.runtime.jit import compiled
+from multitm.solvers.core.array_types import Floats, Integers
+from multitm.solvers.core.network import Network
+from multitm.solvers.core.shortest_paths import cheapest_paths
+from multitm.solvers.core.smoothing import Loads, shift, shift_all
+
+
+class Paths(NamedTuple):
+    first_path: Integers  # of each pair
+    first_link: Integers  # of each path
+    links: Integers
+    shares: Floats  # of the pair's traffic, on each path
+
+    def incidence(self, links: int) -> csr_array:
+        """Path × link."""
+        return csr_array((np.ones(len(self.links)), self.links, self.first_link), shape=(len(self.shares), links))
+
+    def ratios(self, links: int) -> csr_array:
+        """The ratio variables B, pair × link."""
+        shape = len(self.first_path) - 1, len(self.shares)
+        return csr_array((self.shares, np.arange(shape[1]), self.first_path), shape=shape) @ self.incidence(links)
+
+
+def shortest(network: Network, prices: Floats) -> tuple[Floats, Paths]:
+    """Each pair's cheapest path, and what it pays there."""
+    costs, starts, links = cheapest_paths(network.graph, network.sources, network.destinations, network.demands, prices)
+    return costs, Paths(np.arange(len(costs) + 1), starts, links, np.ones(len(costs)))
+
+
+def utilization(network: Network, ratios: csr_array) -> Floats:
+    return np.ascontiguousarray(ratios.T @ network.demands / network.capacities[:, None])
+
+
+@compiled
+def merge(known: Paths, found: Paths) -> Paths:
+    """Drop the paths that carry nothing, and add each pair's found one, empty, if it is new."""
+    pairs = len(known.first_path) - 1
+    first_path, first_link = np.zeros(pairs + 1, np.int64), np.zeros(len(known.shares) + pairs + 1, np.int64)
+    links, shares = np.empty(len(known.links) + len(found.links), np.int64), np.zeros(len(known.shares) + pairs)
+    count = 0
+    for pair in range(pairs):
+        start, end = found.first_link[pair], found.first_link[pair + 1]
+        is_new = True
+        for path in range(known.first_path[pair], known.first_path[pair + 1]):
+            if known.shares[path] > 0:
+                offset, length = known.first_link[path], known.first_link[path + 1] - known.first_link[path]
+                same = length == end - start
+                for i in range(length):
+                    links[first_link[count] + i] = known.links[offset + i]
+                    same = same and known.links[offset + i] == found.links[start + i]
+                is_new = is_new and not same
+                shares[count], first_link[count + 1] = known.shares[path], first_link[count] + length
+                count += 1
+        if is_new:
+            for i in range(end - start):
+                links[first_link[count] + i] = found.links[start + i]
+            first_link[count + 1] = first_link[count] + end - start
+            count += 1
+        first_path[pair + 1] = count
+    return Paths(first_path, first_link[: count + 1], links[: first_link[count]], shares[:count])
+
+
+@compiled
+def balance(paths: Paths, demands: Floats, loads: Loads, pairs: Integers, trifle: float) -> tuple[float, Integers]:
+    """Move each of the pairs' traffic towards its cheapest known path.
+
+    Returns what they were overpaying, and those of them that overpaid by more than a trifle.
+    """
+    first_path, first_link, links, shares = paths
+    price = loads.price
+    marks = np.zeros(len(price), np.int64)
+    changed, signs = np.empty(len(price), np.int64), np.empty(len(price))
+    costs, unsettled = np.empty(len(shares)), np.empty(len(pairs), np.int64)
+    excess, kept = 0.0, 0
+    for pair in pairs:
+        best = first_path[pair]
+        for path in range(first_path[pair], first_path[pair + 1]):
+            cost = 0.0
+            for at in range(first_link[path], first_link[path + 1]):
+                for y in range(demands.shape[1]):
+                    cost += demands[pair, y] * price[links[at], y]
+            costs[path] = cost
+            if cost < costs[best]:
+                best = path
+        moved = False
+        for path in range(first_path[pair], first_path[pair + 1]):
+            overpaid = shares[path] * (costs[path] - costs[best])
+            excess += overpaid
+            if overpaid > trifle:
+                moved, count = True, 0
+                for route, sign in ((best, 1), (path, -1)):
+                    for at in range(first_link[route], first_link[route + 1]):
+                        marks[links[at]] += sign
+                for route in (best, path):
+                    for at in range(first_link[route], first_link[route + 1]):
+                        if marks[links[at]]:
+                            changed[count], signs[count], marks[links[at]] = links[at], marks[links[at]], 0
+                            count += 1
+                step = shift(loads, changed, signs, count, demands[pair], shares[path])
+                shares[path] -= step
+                shares[best] += step
+        if moved:
+            unsettled[kept] = pair
+            kept += 1
+    return excess, unsettled[:kept]
+
+
+@compiled
+def extrapolate(paths: Paths, earlier: Floats, demands: Floats, loads: Loads, pairs: Integers, reach: float) -> float:
+    """Go on in the direction that the shares have moved since `earlier`, all pairs at once, and return how far.
+
+    On a congested link pairs can only trade places, which shifts of one pair at a time do in very small steps.
+    """
+    first_path, first_link, links, shares = paths
+    width = demands.shape[1]
+    moves, change = np.zeros(len(shares)), np.zeros(loads.use.shape)
+    for pair in pairs:
+        first, end = first_path[pair], first_path[pair + 1]
+        furthest, largest, total = reach, first, 0.0
+        for path in range(first, end):
+            moves[path] = shares[path] - earlier[path]
+            total += moves[path]
+            largest = path if shares[path] > shares[largest] else largest
+        moves[largest] -= total  # or round-off in the sum would grow with every call
+        for path in range(first, end):
+            if moves[path] < 0:
+                furthest = min(furthest, shares[path] / -moves[path])
+        for path in range(first, end):
+            moves[path] *= furthest
+            for at in range(first_link[path], first_link[path + 1] if moves[path] else 0):
+                for y in range(width):
+                    change[links[at], y] += moves[path] * demands[pair, y]
+    step = shift_all(loads, change)
+    for path in range(len(shares)):
+        shares[path] = max(0.0, shares[path] + step * moves[path])
+    return step

@@ -1,0 +1,1 @@
+"""What follows a search: the choice among equally good routings, whole weights, and complete tables."""
