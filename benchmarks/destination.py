@@ -1,14 +1,9 @@
 """Destination routing under `pwl`: the gap to the flow optimum, beside MIX and routing for the mean matrix."""
 
-import numpy as np
 from common import measured_days, require_shared, row, table, timed
 
 from multitm.checkers import verify
-from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
-from multitm.solvers.core.network import Network
-from multitm.solvers.destination.mixes import SingleMatrixSolver
-from multitm.solvers.destination.space import Problem
 from multitm.studies.generators import random_network, with_traffic
 
 MIX_SECONDS = 30
@@ -24,9 +19,8 @@ def verified(instance, **settings):
 
 
 def for_the_mean(instance):
-    problem = Problem(Network.of(instance), "pwl")
-    splits = SingleMatrixSolver(problem).solve(np.append(problem.network.weights, 0), Budget())
-    peak = problem.use(splits).max()
+    solution = optimize(instance, "destination", cost="pwl", method="mean")
+    peak = solution.max_utilization
     return f"overloads by {peak - 1:.0%}" if peak > 1 else verified(instance, method="mean")[0]
 
 

@@ -7,8 +7,7 @@ from common import SHARED, command, require_shared, row, table, timed
 
 from multitm.formats import import_network, read_instance, write_certificate, write_instance
 from multitm.model import link_loads
-from multitm.solvers import optimize
-from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers import ecmp_routing, optimize
 from multitm.studies.evaluating import evaluate
 
 

@@ -15,8 +15,7 @@ from common import SHARED, measured_days, require_shared, row, table, timed
 from multitm.checkers import verify
 from multitm.formats import import_network
 from multitm.model.extras.convert import to_arrays
-from multitm.solvers import ecmp_routing, optimize
-from multitm.solvers.core.ecmp import METRICS
+from multitm.solvers import METRICS, ecmp_routing, optimize
 
 DAY, HOUR = 288, 12  # matrices
 COSTS = ("mm1", "pwl", "mlu")

@@ -1,22 +1,35 @@
-"""Which method is tried when. This runs in the worker process, and imports each solver only on reaching it."""
+"""Who runs when. This runs in the worker process, and imports each method only on reaching it.
+
+| The instance | First | Then, in turns |
+| --- | --- | --- |
+| flow routing, no mesh | the LP over streams | |
+| flow routing, a mesh | the optimizer | at capacity, the LP over streams |
+| the other kinds, no mesh | the SAT search, for its head start | it and the optimizers, 1 : 4; at capacity, Z3 too |
+| the other kinds, a mesh | the optimizers | at capacity, they, the SAT search and Z3 |
+
+In a *mesh* most links could serve most pairs, as in real networks. The LP over streams is then huge, and with it the
+SAT search. The optimizers work in floats, so they may never decide *at capacity*, where their best routing fills a
+link to within round-off. That, or their giving up, calls in the exact methods.
+"""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
+from itertools import islice
 
-from multitm.checkers.density import is_mesh
 from multitm.checkers.lp.presolve import Presolved
-from multitm.checkers.meshes import by_optimizing
 from multitm.checkers.turns import Method, for_a_while, in_slices, in_turns
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
-from multitm.model.instance import Instance
+from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
 
 _HEAD_START = 0.3  # seconds for the search alone, about what the optimizers take to load
 _SECONDS_A_RATE = 2e-6  # and what their first turn takes
 _GRACE = 5.0  # seconds, at the least, in which to find the proof of a "no"
+_SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
+_SAMPLE = 30  # streams
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -27,21 +40,32 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
     elif engine == "z3" and kind != "flow":
         yield from _by_z3(instance, kind)
     else:
-        yield from _best(_methods(Presolved(instance), kind))
+        yield from _until_certified(_schedule(Presolved(instance), kind))
 
 
-def _methods(presolved: Presolved, kind: RoutingKind) -> Method:
-    """On a mesh the exact methods are slow, and needed only where the optimizers end at the brink of capacity."""
-    instance = presolved.instance
-    if not is_mesh(presolved):
-        return _by_flow_lp(presolved) if kind == "flow" else _search_first(presolved, kind)
+def _schedule(presolved: Presolved, kind: RoutingKind) -> Method:
+    instance, mesh = presolved.instance, is_mesh(presolved)
     if kind == "flow":
-        return by_optimizing(presolved, kind, at_brink=_by_flow_lp(presolved))
-    exactly = in_turns(in_slices(_by_search, presolved, kind), in_slices(_by_z3, instance, kind))
-    return by_optimizing(presolved, kind, at_brink=exactly)
+        by_lp = _by_flow_lp(presolved)
+        yield from _by_optimizing(presolved, kind, at_capacity=by_lp) if mesh else by_lp
+        return
+    by_z3 = in_slices(_by_z3, instance, kind)
+    if mesh:
+        yield from _by_optimizing(presolved, kind, at_capacity=in_turns(in_slices(_by_search, presolved, kind), by_z3))
+        return
+    # The optimizers keep a rate for every destination, node and link. On a reduced formula they never get a turn.
+    rates = len(instance.traffic) * len(instance.nodes) * len(instance.links)
+    search, answered = _by_search(presolved, kind), False
+    for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
+        answered |= verdict is not None
+        yield verdict
+    if answered:  # only its proof is still to come
+        yield from search
+    else:  # what the search can do, it mostly does at once
+        yield from in_turns(search, _by_optimizing(presolved, kind, at_capacity=by_z3), shares=(1, 4))
 
 
-def _best(method: Method) -> Iterator[Verdict]:
+def _until_certified(method: Method) -> Iterator[Verdict]:
     """The method's verdicts, up to one that is certified. Once there is another, it gets as long again."""
     started, deadline = time.monotonic(), None
     for verdict in method:
@@ -56,19 +80,32 @@ def _best(method: Method) -> Iterator[Verdict]:
         yield Verdict("unknown", "every method gave up")
 
 
-def _search_first(presolved: Presolved, kind: RoutingKind) -> Method:
-    """The optimizers keep a rate for every destination, node and link. On a reduced formula they never get a turn."""
-    instance = presolved.instance
-    search, answered = _by_search(presolved, kind), False
-    rates = len(instance.traffic) * len(instance.nodes) * len(instance.links)
-    for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
-        answered |= verdict is not None
-        yield verdict
-    if answered:  # only its proof is still to come
-        yield from search
-    else:
-        optimizing = by_optimizing(presolved, kind, at_brink=in_slices(_by_z3, instance, kind))
-        yield from in_turns(search, optimizing, shares=(1, 4))  # what the search can do, it mostly does at once
+def is_mesh(presolved: Presolved) -> bool:
+    """Estimated from a sample of streams: each can use a third of the links, and together that is many."""
+    streams, links = len(presolved.streams), len(presolved.instance.links)
+    if streams * links < _SMALL_LP:
+        return False
+    sample = list(islice(presolved.streams, 0, None, 1 + streams // _SAMPLE))
+    usable = sum(len(heads) for key in sample for heads in presolved.graph(key).values()) / len(sample)
+    return 3 * usable > links and usable * streams > _SMALL_LP
+
+
+def _by_optimizing(presolved: Presolved, kind: RoutingKind, at_capacity: Method) -> Method:
+    from multitm.solvers.settling import settle
+
+    findings = settle(presolved.instance, kind)
+
+    def verdicts(until_capacity: bool) -> Method:
+        announce("lowering the worst utilization")
+        for finding in findings:
+            if finding.links_used:
+                yield from _by_flow_lp(presolved, finding.links_used)
+            yield certify(presolved.instance, finding.certificate) if finding.certificate else None
+            if finding.at_capacity and until_capacity:
+                return
+
+    yield from verdicts(until_capacity=True)
+    yield from in_turns(verdicts(until_capacity=False), at_capacity)
 
 
 def _by_search(presolved: Presolved, kind: RoutingKind) -> Method:
@@ -79,11 +116,12 @@ def _by_search(presolved: Presolved, kind: RoutingKind) -> Method:
         yield from search.steps()
 
 
-def _by_flow_lp(presolved: Presolved) -> Method:
+def _by_flow_lp(presolved: Presolved, links_used: Mapping[Pair, set[Link]] | None = None) -> Method:
+    """On all links, or on those that each pair uses in an optimum in floats."""
     from multitm.checkers.lp.flow_routing import decide_flow
 
     announce("solving the linear program")
-    yield decide_flow(presolved)
+    yield decide_flow(presolved, links_used)
 
 
 def _by_z3(instance: Instance, kind: RoutingKind) -> Iterator[Verdict]:

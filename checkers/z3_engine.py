@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import z3
 
+from multitm.checkers.repairing import repair
 from multitm.checkers.verdict import Verdict, certify
 from multitm.formats.formulation import Formulation, formulate
 from multitm.formats.smtlib import assertions
@@ -39,15 +40,15 @@ def decide_with_z3(instance: Instance, kind: RoutingKind) -> Verdict:
         return Verdict("infeasible", f"Z3 finds that no {kind} routing exists")
     if status != "sat":
         return Verdict("unknown", "Z3 gave up")
-    # Near an irrational solution there may be rational ones. Rounding is only a guess, which the verifier judges.
-    for digits in (1, 3, 9, 30):
-        guess = {**values, **{name: values[name].limit_denominator(10**digits) for name in irrational}}
-        splits = {
-            commodity: splits_of({link: guess[name] for link, name in controls.items()})
-            for commodity, controls in formulation.controls.items()
-        }
-        if verdict := certify(instance, Feasible(Routing(kind, splits))):
-            return verdict
+    splits = {
+        commodity: splits_of({link: values[name] for link, name in controls.items()})
+        for commodity, controls in formulation.controls.items()
+    }
+    routing = Routing(kind, splits)
+    # Near an irrational solution there may be rational ones.
+    certificate = repair(instance, routing, tolerance=1).certificate if irrational else Feasible(routing)
+    if certificate and (verdict := certify(instance, certificate)):
+        return verdict
     if not irrational:
         raise AssertionError("the verifier rejects Z3's rational model")
     witness = {

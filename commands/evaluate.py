@@ -12,7 +12,7 @@ from multitm.formats.files import label
 from multitm.model.instance import arrow
 from multitm.model.numbers import counted, excerpt
 from multitm.report.endings import format_of
-from multitm.solvers.core.ecmp import METRICS
+from multitm.solvers import METRICS
 from multitm.studies.evaluating import ECMP, evaluate, write_evaluation_csv, write_evaluation_page
 
 

@@ -1,5 +1,4 @@
 import argparse
-import math
 from dataclasses import asdict
 
 from multitm.commands import options as shared
@@ -11,9 +10,8 @@ from multitm.formats.results_csv import write_loads, write_routers, write_splits
 from multitm.model import InputError, Instance
 from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
-from multitm.solvers import MixSettings, Solution, cost_chain, optimize
-from multitm.solvers.core.ecmp import METRICS
-from multitm.solvers.settings import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
+from multitm.solvers import METRICS, MixSettings, Solution, cost_chain, optimize
+from multitm.solvers.methods import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
 _SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")
 _SERIES = 12  # matrices, from which they are probably a sample of measured traffic
@@ -55,10 +53,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name}", metavar="N", type=shared.whole_number, default=default, help=explained)
 
 
-def _progress(stage: str, cost: float, bound: float) -> None:
-    announce(f"{stage}{f', cost {cost:.8g}' * math.isfinite(cost)}, bound {bound:.8g}")
-
-
 def run(options: argparse.Namespace) -> Exit:
     if options.loop_free and options.routing == "flow":
         raise InputError("--loop-free goes with --routing destination")
@@ -71,7 +65,7 @@ def run(options: argparse.Namespace) -> Exit:
     mix = MixSettings(**{name: getattr(options, name) for name in _MIX_HELP})
     announce("loading the optimizer")
     with located(label(options.instance)):
-        solution = optimize(instance, kind, mix=mix, progress=_progress, **settings)
+        solution = optimize(instance, kind, mix=mix, **settings)
     _save(instance, solution, options)
     wanted = options.chain and not solution.interrupted
     announce("computing the five costs of Theorem V.2" if wanted else "finishing")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TextIO
 
 from multitm.commands.console import at_least, at_most, figure, say, say_json, say_table, say_wrapped
@@ -38,7 +38,8 @@ def print_json(outcome: Outcome, stream: TextIO) -> None:
         for m in solution.matrices
     ]
     result |= {"chain": outcome.chain or None, "routing": outcome.kind, "cost_name": outcome.cost_name}
-    result |= {"method": outcome.method, "buckets": outcome.buckets, "ecmp": solution.ecmp and asdict(solution.ecmp)}
+    ecmp = solution.ecmp and {key: getattr(solution.ecmp, key) for key in ("metric", "cost", "max_utilization")}
+    result |= {"method": outcome.method, "buckets": outcome.buckets, "ecmp": ecmp}
     say_json(result | {key: getattr(solution, key) for key in _LATER_KEYS}, stream)
 
 

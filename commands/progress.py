@@ -9,7 +9,7 @@ from contextvars import copy_context
 
 from multitm.commands.console import WIDTH, note
 from multitm.model.numbers import counted
-from multitm.runtime.progress import announce, listening
+from multitm.runtime.progress import Stage, announce, listening
 
 QUIET_SECONDS = 2.0  # before the first line, and at least between two
 _LONGEST_PAUSE = 60
@@ -28,8 +28,8 @@ def showing_stages(first: str) -> Iterator[None]:
             line = f"{time.monotonic() - started:4.0f} s  {latest[0]}"
             note(line if len(line) <= WIDTH else f"{line[:30]}...{line[33 - WIDTH :]}")
 
-    def remember(stage: str) -> None:
-        latest[0] = stage
+    def remember(stage: Stage) -> None:
+        latest[0] = str(stage)
 
     thread = threading.Thread(target=show, daemon=True)
     thread.start()
@@ -52,5 +52,5 @@ def counting(unit: str) -> Iterator[Callable[[int, int], None]]:
         left = f", about {(time.monotonic() - started) * (total - done) / done:,.0f} s left" if 0 < done < total else ""
         outside.run(announce, f"{done:,} of {counted(total, unit)} done{left}")
 
-    with listening(lambda stage: None if has_count else outside.run(announce, stage)):
+    with listening(lambda stage: None if has_count else outside.run(announce, *stage)):
         yield advance

@@ -8,12 +8,11 @@ from typing import NamedTuple
 from multitm.model.certificate import Feasible
 from multitm.model.costs import CostName, network_cost
 from multitm.model.instance import Instance
-from multitm.model.rates import Loads, rounded_loads
-from multitm.report.findings import utilizations
+from multitm.model.numbers import exact
+from multitm.model.rates import Loads
 from multitm.runtime.progress import announce
-from multitm.solvers.core.ecmp import ecmp_routing
 
-_MOST_STEPS, _MOST_RATES = 400_000, 2_000_000  # of finding the paths, and of loading them: a few seconds
+_MOST_RATES = 2_000_000  # a few seconds' worth
 
 
 class Baseline(NamedTuple):
@@ -25,15 +24,18 @@ class Baseline(NamedTuple):
 
 def ecmp_baseline(instance: Instance, certificate: Feasible, routings_loads: Sequence[Loads]) -> Baseline | None:
     """None on a reduced formula, where that would say nothing, and where it would hold up the page."""
-    nodes = len(instance.nodes)
-    rates = len(instance.traffic) * nodes * len(instance.matrices)
-    if instance.reduction or not 0 < rates <= _MOST_RATES or nodes * (nodes + len(instance.links)) > _MOST_STEPS:
+    from multitm.solvers import baseline
+
+    if (
+        instance.reduction
+        or not 0 < len(instance.traffic) * len(instance.nodes) * len(instance.matrices) <= _MOST_RATES
+    ):
         return None
     announce("comparing with ECMP")
-    loads = rounded_loads(instance, ecmp_routing(instance), ROUND_FLOOR)
-    peaks = [max(row.values(), default=0) for row in utilizations(instance, loads)]
-    name = certificate.bounds.cost if certificate.bounds else "mm1"
-    theirs = (
-        certificate.bounds.upper if certificate.bounds else network_cost(instance, routings_loads, name, ROUND_FLOOR)
-    )
-    return Baseline(peaks, name, network_cost(instance, loads, name, ROUND_FLOOR), theirs)
+    bounds = certificate.bounds
+    name = bounds.cost if bounds else "mm1"
+    if not (ecmp := baseline.ecmp_baseline(instance, name, "inverse-capacity", past_capacity=True)):
+        return None
+    cost = None if ecmp.cost is None else exact(f"{ecmp.cost:.12g}")  # without the round-off, since it is rounded up
+    own = bounds.upper if bounds else network_cost(instance, routings_loads, name, ROUND_FLOOR)
+    return Baseline(ecmp.peaks, name, cost, own)

@@ -19,11 +19,9 @@ from multitm.model.numbers import ONE, ZERO, exact, show
 from multitm.model.prices import lower_bound
 from multitm.model.rates import rounded_loads
 from multitm.model.routing import Routing, RoutingKind
-from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce
 from multitm.runtime.worker import Worker, WorkerDied
-from multitm.solvers import optimize
-from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers import ecmp_routing, optimize
 
 _SEARCH_SECONDS, _MOST_SECONDS = 1.5, 5.0  # the rest is for starting a process, and for verifying
 _MOST_SPLITS, _MOST_RATES = 60_000, 300_000  # beyond these, a search would not end in time
@@ -59,24 +57,17 @@ def largest_scale(instance: Instance, kind: RoutingKind, certificates: Iterable[
 
 def _search(instance: Instance, kind: RoutingKind, seconds: float) -> Iterator[Scales]:
     """ECMP is a routing of every kind. It also gives a scale at which the optimizers have a routing to improve."""
-    from scipy.sparse import csr_array
-
-    from multitm.solvers.branch_and_bound.optimum import branch
-    from multitm.solvers.certify.rounding import Certifier
-    from multitm.solvers.core.network import Network
+    from multitm.solvers.settling import proved_optimum
 
     start = _scale_of(instance, ecmp_routing(instance))
     yield Scales(start, ONE)
     scale = exact(show(start * Fraction(9, 10), ROUND_FLOOR, digits=1))
     lighter = instance.scaled(scale)
     if _is_small(instance):
-        certifier = Certifier(lighter, Network.of(lighter))
         by_table: RoutingKind = "destination" if kind == "flow" else kind
-        branched = branch(certifier, by_table, "mlu", _GAP, start=None, budget=Budget(seconds))
-        if branched.splits is not None:
-            roundings = (certifier.routing(by_table, csr_array(branched.splits), digits) for digits in (3, 9))
-            fits = max((_scale_of(instance, rounded[0]) for rounded in roundings if rounded), default=start)
-            yield Scales(fits, scale / branched.bound if branched.bound and by_table == kind else ONE)
+        if (small := proved_optimum(lighter, by_table, "mlu", _GAP, seconds)) and small.bounds:
+            at_most = scale / small.bounds.lower if small.bounds.lower and by_table == kind else ONE
+            yield Scales(_scale_of(instance, small.routing), at_most)
         if by_table == kind:
             return
     best = optimize(lighter, kind, cost="mlu", gap=_GAP, timeout=seconds, refine=False).certificate

@@ -1,13 +1,11 @@
-"""When to stop, and whom to tell about progress."""
+"""When to stop."""
 
 import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-
-Progress = Callable[[str, float, float], None]  # the stage, the best cost, the best bound
 
 
 class Budget:
@@ -17,26 +15,24 @@ class Budget:
     def now(cls) -> float:
         return time.monotonic() - cls.compiling
 
-    def __init__(self, seconds: float | None = None, progress: Progress | None = None, whole: "Budget | None" = None):
+    def __init__(self, seconds: float | None = None, whole: "Budget | None" = None) -> None:
         self._deadline = math.inf if seconds is None else Budget.now() + seconds
-        self._progress, self._whole = progress, whole
+        self._whole: Budget = whole or self
         self.interrupted = False
+        self.cut_short = False  # some work has found this budget spent, or a part of it
 
     def remaining(self) -> float:
-        own = 0.0 if self.interrupted else max(0.0, self._deadline - Budget.now())
-        return min(own, self._whole.remaining()) if self._whole else own
+        return 0.0 if self._whole.interrupted else max(0.0, self._deadline - Budget.now())
 
     @property
     def spent(self) -> bool:
-        return not self.remaining()
+        is_spent = not self.remaining()
+        self._whole.cut_short |= is_spent
+        return is_spent
 
-    def part(self, share: float = 1.0, quiet: bool = False) -> "Budget":
+    def part(self, share: float) -> "Budget":
         """A budget for one stage, which leaves time for the next."""
-        return Budget(self.remaining() * share, None if quiet else self._progress, self)
-
-    def report(self, stage: str, cost: float, bound: float) -> None:
-        if self._progress:
-            self._progress(stage, cost, bound)
+        return Budget(self.remaining() * share, self._whole)
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:

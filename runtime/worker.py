@@ -84,7 +84,7 @@ class Worker:
                 except queue.Empty:
                     raise TimeoutError from None
                 if kind == "stage":
-                    announce(value)
+                    announce(*value)
                     continue
                 finished = kind == "end" or isinstance(value, InputError)
                 if kind == "error":

@@ -1,9 +1,16 @@
-"""Optimizers for flow and destination routing."""
+"""Optimizers for flow and destination routing.
+
+The modules beside this one are the door: no other folder imports from the packages below it. `pipeline` shows how
+those fit together.
+"""
 
 from multitm.solvers.chain import Chain, cost_chain
+from multitm.solvers.core.ecmp import METRICS as METRICS
+from multitm.solvers.core.ecmp import Metric as Metric
+from multitm.solvers.core.ecmp import ecmp_for_traffic as ecmp_for_traffic
 from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers.core.mix_settings import MixSettings
 from multitm.solvers.optimizing import optimize
 from multitm.solvers.result import Solution
-from multitm.solvers.settings import MixSettings
 
 __all__ = ["Chain", "MixSettings", "Solution", "cost_chain", "ecmp_routing", "optimize"]

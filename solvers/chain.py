@@ -8,6 +8,7 @@ from multitm.model.costs import CostName
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ZERO
 from multitm.model.routing import RoutingKind
+from multitm.runtime.progress import listening
 from multitm.solvers.optimizing import optimize
 
 
@@ -28,7 +29,8 @@ def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0) -> 
 
 
 def _best(instance: Instance, routing: RoutingKind, cost: CostName, seed: int = 0) -> float | None:
-    solution = optimize(instance, routing, cost=cost, seed=seed, refine=False)
+    with listening(None):
+        solution = optimize(instance, routing, cost=cost, seed=seed, refine=False)
     if solution.interrupted:  # a search that was cut short would give a wrong figure
         raise KeyboardInterrupt
     return solution.cost
@@ -48,14 +50,3 @@ def single_matrix_costs(instance: Instance, cost: CostName) -> tuple[float | Non
     if len(singles) == len(weights):
         lower = max(singles, default=0.0) if cost == "mlu" else sum(map(mul, map(float, weights), singles))
     return alone(mean), lower, alone(Matrix("maximum", {pair: max(row) for pair, row in rates.items()}))
-
-
-def hardest_utilization(instance: Instance) -> float:
-    """The highest utilization that some matrix forces even when it is routed alone. An estimate in floats."""
-    from multitm.runtime.budget import Budget
-    from multitm.solvers.core.network import Network
-    from multitm.solvers.flow.projected_newton import optimum
-
-    network = Network.of(instance)
-    singles = map(network.with_one_matrix, network.demands.T)
-    return max(optimum(single, "mlu", gap=1e-6, budget=Budget()).cost for single in singles)

@@ -1,18 +1,25 @@
-"""`optimize`: the choice of method. The compiled code is loaded only when there is something to solve."""
+"""`optimize`: its arguments, and the cases that need no search. NumPy is loaded only when there is one."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 
 from multitm.model.certificate import Bounds, Feasible, Infeasible, Unreachable
-from multitm.model.costs import CostName
+from multitm.model.costs import COST_NAMES, CostName
+from multitm.model.errors import InputError, require_choice
 from multitm.model.instance import Instance
 from multitm.model.numbers import ZERO
 from multitm.model.prices import NoPath
-from multitm.model.routing import Routing, RoutingKind
-from multitm.runtime.budget import Budget, Progress
-from multitm.solvers.core.ecmp import Metric
-from multitm.solvers.refine.complete_tables import is_worth_completing, require_room, with_complete_tables
+from multitm.model.routing import ROUTING_KINDS, Routing, RoutingKind
+from multitm.runtime.budget import Budget
+from multitm.runtime.progress import listening
+from multitm.solvers.core.ecmp import METRICS, Metric
+from multitm.solvers.core.mix_settings import MixSettings
+from multitm.solvers.methods import EXACT_GAP, GAP, methods_for, require_method
+from multitm.solvers.refine.complete_tables import completed_tables, is_worth_completing, require_room
 from multitm.solvers.result import Solution
-from multitm.solvers.settings import EXACT_GAP, GAP, MixSettings, Request
+
+_WIDEST_GAP = 1e9
 
 
 def optimize(
@@ -25,7 +32,7 @@ def optimize(
     timeout: float | None = None,
     seed: int = 0,
     mix: MixSettings | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[str, float, float], None] | None = None,
     metric: Metric = "inverse-capacity",
     buckets: int | None = None,
     complete: bool | None = None,
@@ -49,44 +56,57 @@ def optimize(
     >>> optimize(half_full).cost
     1.0
     """
+    require_choice("the routing", routing, ROUTING_KINDS)
+    require_choice("the cost", cost, COST_NAMES)
+    require_choice("the metric", metric, METRICS)
+    require_method(method, routing, cost, buckets)
     if gap is None:
         gap = EXACT_GAP if method == "exact" else GAP
-    request = Request(
-        kind=routing,
-        cost=cost,
-        method=method,
-        gap=gap,
-        seed=seed,
-        mix=mix or MixSettings(),
-        metric=metric,
-        buckets=buckets,
-        refine=refine,
-    )
+    if not gap >= 0:
+        raise InputError("the gap must be at least 0")
     if pair := instance.unreachable_pair():
         return Solution("infeasible", str(NoPath(pair)), Infeasible(routing, Unreachable(pair)), largest_scale=0.0)
     if complete:
         require_room(instance)
-    budget = Budget(timeout, progress)
-    with budget.catching_interrupt():
-        solution = _search(instance, request, budget) if instance.traffic else _idle(instance, request)
+
+    budget = Budget(timeout)
+    with budget.catching_interrupt(), listening(lambda stage: progress(*stage)) if progress else nullcontext():
+        if instance.traffic:
+            from multitm.solvers.core.network import Network
+            from multitm.solvers.core.problem import Problem
+            from multitm.solvers.pipeline import solve
+
+            problem = Problem(
+                instance,
+                Network.of(instance),
+                routing,
+                cost,
+                gap=min(gap, _WIDEST_GAP),
+                seed=seed,
+                mix=mix or MixSettings(),
+                metric=metric,
+                buckets=buckets,
+                refine=refine and methods_for(routing)[method].is_refined,
+            )
+            solution = solve(problem, method, budget, in_full=refine)
+        else:
+            solution = _without_traffic(instance, routing, cost)
         if complete or (complete is None and refine and is_worth_completing(instance, routing)):
-            solution = with_complete_tables(instance, solution, request)
+            solution = _completed(instance, solution, metric if method == "ecmp" else None)
     return replace(solution, interrupted=budget.interrupted)
 
 
-def _idle(instance: Instance, request: Request) -> Solution:
-    bounds = Bounds(request.cost, ZERO, ZERO, [{} for _ in instance.matrices])
-    certificate = Feasible(Routing(request.kind, {}), bounds)
+def _without_traffic(instance: Instance, kind: RoutingKind, cost: CostName) -> Solution:
+    certificate = Feasible(Routing(kind, {}), Bounds(cost, ZERO, ZERO, [{} for _ in instance.matrices]))
     return Solution("feasible", "the instance has no traffic", certificate, cost=0.0, lower_bound=0.0)
 
 
-def _search(instance: Instance, request: Request, budget: Budget) -> Solution:
-    from multitm.solvers.baseline import baseline, by_ecmp
-    from multitm.solvers.destination.run import by_destination
-    from multitm.solvers.flow.run import by_flow
-    from multitm.solvers.run import Run
-
-    solve = by_ecmp if request.method == "ecmp" else by_flow if request.kind == "flow" else by_destination
-    run = Run(instance, request, budget)
-    solution = solve(run)
-    return replace(solution, ecmp=baseline(run)) if request.refine else solution
+def _completed(instance: Instance, solution: Solution, metric: Metric | None) -> Solution:
+    """The given matrices' traffic goes as before, so the certificate stays true."""
+    if solution.routing is None:
+        return solution
+    utilizations = [matrix.utilizations for matrix in solution.matrices]
+    routing = completed_tables(instance, solution.routing, utilizations, metric)
+    if isinstance(solution.certificate, Feasible):
+        return replace(solution, certificate=replace(solution.certificate, routing=routing), complete=True)
+    return replace(solution, overloading=routing, complete=True)

@@ -25,6 +25,7 @@ class Baseline:
     metric: Metric
     cost: float | None
     max_utilization: float
+    peaks: Sequence[float] = field(default=(), repr=False, compare=False)  # each matrix's worst utilization
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,28 @@
-"""The checkers' door to the optimizers: lower the worst utilization until it is clearly on one side of 1."""
+"""Branch and bound without the pipeline around it, for the callers that cannot wait for the compiler.
+
+`settle` serves the checkers: it lowers the worst utilization until that is clearly on one side of 1.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from scipy.sparse import csr_array
-
-from multitm.model.certificate import Certificate, Feasible, Infeasible
+from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible
+from multitm.model.costs import CostName
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.runtime.budget import Budget
-from multitm.runtime.progress import announce
+from multitm.runtime.progress import announce, listening
+from multitm.solvers.branch_and_bound.optimum import branch
 from multitm.solvers.branch_and_bound.proving import refutation_of
 from multitm.solvers.branch_and_bound.tree import DECIDING_GAP, Tree
-from multitm.solvers.certify.rounding import Certifier
-from multitm.solvers.core.dense import Grid
+from multitm.solvers.certify.bounds import Choice, costed, proved_overload
+from multitm.solvers.certify.rounding import fitting_routings
+from multitm.solvers.core.dense import DenseNetwork
 from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import NEARLY_FULL, Problem
 
 _SMALL = 50_000  # rates, about 25 nodes: up to here, branching is quicker than waiting for the compiler
 
@@ -26,50 +31,65 @@ class Finding(NamedTuple):
     """Where the search stands. A certificate is yet to be verified."""
 
     certificate: Certificate | None = None
-    at_brink: bool = False  # the best routing fills some link to within round-off, so floats may never decide
-    links_used: Mapping[Pair, set[Link]] | None = None  # by each pair, in a flow routing at the brink
+    at_capacity: bool = False  # the best routing fills some link to within round-off, so floats may never decide
+    links_used: Mapping[Pair, set[Link]] | None = None  # by each pair, in a flow routing at capacity
 
 
 def settle(instance: Instance, kind: RoutingKind) -> Iterator[Finding]:
     """A finding after each piece of work. They end early if the instance is beyond floats, or too large."""
     with suppress(InputError):
-        certifier = Certifier(instance, Network.of(instance))
-        if kind == "flow" or Grid.size(certifier.network) > _SMALL:
-            yield _by_descent(certifier, kind)
-        if kind != "flow":
-            tree = Tree(certifier, kind, "mlu", DECIDING_GAP, Budget())
-            for _ in tree.steps(enough=1 + DECIDING_GAP):
-                best = f"{tree.cost:.6g}" if tree.splits is not None else "unknown"
-                announce(f"branching: the least worst utilization is {tree.bound:.6g} to {best}")
-                yield Finding(at_brink=not tree.fits and tree.cost < 1 + DECIDING_GAP)
-            yield Finding(_outcome(tree))
+        problem = Problem(instance, Network.of(instance), kind)
+        if kind == "flow" or DenseNetwork.size(problem.network) > _SMALL:
+            yield _by_compiled_search(problem)
+        if kind == "flow":
+            return
+        tree = Tree(problem, DECIDING_GAP, Budget())
+        for _ in tree.steps(enough=1 + DECIDING_GAP):
+            announce("branching on the worst utilization", tree.cost, tree.bound)
+            yield Finding(at_capacity=not tree.fits and tree.cost < 1 + DECIDING_GAP)
+        if tree.fits and tree.splits is not None:
+            yield Finding(_feasible(problem, [Choice(tree.splits, 10**4)]))
+        else:
+            yield Finding(refutation_of(tree))
 
 
-def _outcome(tree: Tree) -> Certificate | None:
-    if not tree.fits:
-        return refutation_of(tree)
-    roundings = (tree.certifier.routing(tree.kind, csr_array(tree.splits), digits) for digits in (4, 9))
-    return next((Feasible(rounded[0]) for rounded in roundings if rounded), None)
+def proved_optimum(
+    instance: Instance, kind: RoutingKind, cost: CostName, gap: float, seconds: float | None = None
+) -> Feasible | None:
+    """The best destination or loop-free routing found, if one fits, with a proof of the bound that was reached."""
+    problem = Problem(instance, Network.of(instance), kind, cost, gap)
+    with listening(None):
+        found = branch(problem, None, Budget(seconds))
+    if found.best.overload or not found.proved or found.proved.bound is None:
+        return None
+    roundings = costed(problem, fitting_routings(problem, found.best.splits, 10**3))
+    if not (cheapest := min(roundings, key=lambda rounding: rounding[1], default=None)):
+        return None
+    loaded, upper = cheapest
+    return Feasible(loaded.routing, Bounds(cost, upper, found.proved.bound, (), found.proved.proof))
 
 
-def _by_descent(certifier: Certifier, kind: RoutingKind) -> Finding:
-    from multitm.solvers.destination.descent import Descent, pruned
-    from multitm.solvers.destination.space import Problem
-    from multitm.solvers.flow.projected_newton import optimum
+def _feasible(problem: Problem, choices: Iterable[Choice]) -> Feasible | None:
+    return next((Feasible(fit.routing) for choice in choices for fit in fitting_routings(problem, *choice)), None)
 
-    problem = None if kind == "flow" else Problem(certifier.network, "mlu")
-    flow = optimum(certifier.network, "mlu", gap=1e-10, budget=Budget(), settle=True)
-    if flow.bound > 1 and (overload := certifier.overload(flow.prices)):
-        return Finding(Infeasible(kind, overload[0]))
-    if problem:
-        descent = Descent(problem, flow, loop_free=kind == "loop-free", goal=1 - 1e-6, budget=Budget())
-        splits, digits = pruned(problem, descent.run(seed=0), allowed=1.0)
-        rounded = certifier.routing(kind, csr_array(splits), digits)
-        return Finding(Feasible(rounded[0]) if rounded else None)
-    ratios = flow.ratios()
-    if rounded := certifier.routing(kind, ratios, digits=9):
-        return Finding(Feasible(rounded[0]))
+
+def _by_compiled_search(problem: Problem) -> Finding:
+    from multitm.solvers.destination.descent import Descent
+    from multitm.solvers.destination.space import SplitSpace
+    from multitm.solvers.flow.projected_newton import flow_optimum
+    from multitm.solvers.refine.short_splits import short_splits
+
+    network = problem.network
+    space = None if problem.kind == "flow" else SplitSpace(network, "mlu")  # first, as it may be refused for its size
+    flow = flow_optimum(network, "mlu", gap=1e-10, budget=Budget(), settle=True)
+    if flow.bound > 1 and (overload := proved_overload(problem, flow.prices)):
+        return Finding(Infeasible(problem.kind, overload[0]))
+    if space:
+        best = Descent(space, flow, loop_free=problem.loop_free, goal=1 - NEARLY_FULL, budget=Budget()).run(seed=0)
+        return Finding(_feasible(problem, short_splits(space, best, allowed=1.0)))
+    if certificate := _feasible(problem, [Choice(flow.best.splits, 10**9)]):
+        return Finding(certificate)
     used: dict[Pair, set[Link]] = defaultdict(set)
-    for pair, link in zip(*ratios.nonzero(), strict=True):
-        used[certifier.pairs[pair]].add(certifier.links[link])
-    return Finding(at_brink=True, links_used=used)
+    for pair, link in zip(*flow.best.splits.nonzero(), strict=True):
+        used[network.pairs[pair]].add(network.links[link])
+    return Finding(at_capacity=True, links_used=used)

@@ -11,7 +11,7 @@ from itertools import count
 from multitm.checkers import verify
 from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import Verdict
-from multitm.model import Bounds, Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
+from multitm.model import Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
 from multitm.model.numbers import ONE, ZERO, show
 from multitm.model.routing import RoutingKind
 from multitm.studies.examples import appendix_e, figure_4_cost, figure_4_routing, paper_examples, stated_verdicts
@@ -74,14 +74,11 @@ def _looped_rates(instance: Instance) -> Claim:
 @cache
 def figure_4_optimum() -> Feasible:
     """The routing (1, 1) of equation (28), with a proof that no destination routing costs a millionth less."""
-    from multitm.runtime.budget import Budget
-    from multitm.solvers.branch_and_bound.optimum import branch
-    from multitm.solvers.certify.rounding import Certifier
-    from multitm.solvers.core.network import Network
+    from multitm.solvers.settling import proved_optimum
 
     instance = paper_examples()["equation-28"]
-    branched = branch(Certifier(instance, Network.of(instance)), "destination", "mm1", float(_GAP / 2), None, Budget())
-    bounds = Bounds("mm1", figure_4_cost(instance, ONE, ONE), branched.bound or ZERO, (), branched.proof)
+    best = proved_optimum(instance, "destination", "mm1", float(_GAP / 2))
+    bounds = replace(best.bounds, upper=figure_4_cost(instance, ONE, ONE)) if best and best.bounds else None
     return Feasible(figure_4_routing(ONE, ONE), bounds)
 
 

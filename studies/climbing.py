@@ -17,7 +17,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import islice, pairwise, permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from multitm.model.instance import Instance, Link, Matrix, Pair
@@ -27,8 +27,6 @@ from multitm.model.routing import RoutingKind
 _SINK = "0"
 _RIM = 100  # times k²: so wide that going round it costs less than a hundredth of the factor
 _END_TOOTH = Fraction(3, 2)  # about the best width for the two ends of a long comb, by experiment
-_BRANCHINGS = 4  # each is a chance to leave a local minimum
-_GAP = 1e-3
 
 
 class Estimate(NamedTuple):
@@ -108,38 +106,12 @@ def _change(table: dict[Link, Fraction], absent: Sequence[Link], rng: random.Ran
 
 def estimates(instance: Instance, feasible: RoutingKind, infeasible: RoutingKind, to_beat: float) -> Iterator[Estimate]:
     """One, for the instance with its matrices scaled, unless its factor is at most `to_beat`. No clock is read."""
+    from multitm.solvers.estimates import least_utilization
+
     alone = (Instance(instance.nodes, instance.links, (matrix,)) for matrix in instance.matrices)
-    traffic = [single.scaled(_short(1 / _flow_utilization(single))).matrices[0].demands for single in alone]
+    traffic = [single.scaled(_short(1 / least_utilization(single, "flow"))).matrices[0].demands for single in alone]
     full = _instance(len(instance.nodes), instance.links, traffic)
-    freer = _flow_utilization(full) if feasible == "flow" else _utilization(full, feasible, enough=0)
-    stricter = _utilization(full, infeasible, enough=to_beat * freer)
+    freer = least_utilization(full, feasible)
+    stricter = least_utilization(full, infeasible, enough=to_beat * freer)
     if to_beat * freer < stricter < math.inf:
         yield Estimate(full, freer, stricter)
-
-
-def _flow_utilization(instance: Instance) -> float:
-    import numpy as np
-
-    from multitm.runtime.budget import Budget
-    from multitm.solvers.core.cost_lp import ArcProgram
-    from multitm.solvers.core.network import Network
-
-    network = Network.of(instance)
-    program = ArcProgram(network, "mlu", network.destinations, network.demands)
-    solution = program.route(np.eye(network.nodes)[network.sources], Budget())
-    return network.cost("mlu", solution[0].T @ network.demands / network.capacities[:, None]) if solution else 1.0
-
-
-def _utilization(full: Instance, kind: RoutingKind, enough: float) -> float:
-    """By the first steps of branch and bound, which wants a routing that fits; so the demands are scaled down."""
-    from multitm.runtime.budget import Budget
-    from multitm.solvers.branch_and_bound.tree import Tree
-    from multitm.solvers.certify.rounding import Certifier
-    from multitm.solvers.core.network import Network
-
-    room = len(full.matrices) + 1
-    light = full.scaled(Fraction(1, room))
-    tree = Tree(Certifier(light, Network.of(light)), kind, "mlu", _GAP, Budget())
-    for _ in islice(tree.steps(enough / room), 1 + _BRANCHINGS):
-        pass
-    return float(tree.cost * room)

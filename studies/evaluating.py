@@ -8,11 +8,12 @@ from itertools import accumulate
 from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from multitm.formats.evaluation import Evaluation, Performance, Sample, write_evaluation_csv
 from multitm.formats.files import located
 from multitm.model.certificate import Certificate, Feasible, Infeasible
-from multitm.model.costs import COST_NAMES, PWL_PIECES, CostName
+from multitm.model.costs import COST_NAMES, CostName
 from multitm.model.errors import InputError, InputWarning, require_choice
 from multitm.model.instance import Instance, Link, arrow
 from multitm.model.prices import NoPath
@@ -20,9 +21,8 @@ from multitm.model.rates import carried_splits
 from multitm.model.routing import Routing, RoutingError
 from multitm.report.evaluation_page import write_evaluation_page
 from multitm.runtime.progress import announce
-from multitm.solvers.core.array_types import Floats
-from multitm.solvers.core.ecmp import METRICS, Metric, metric_lengths, shortest_ways
-from multitm.solvers.core.series import Series
+from multitm.solvers import METRICS, Metric, ecmp_for_traffic
+from multitm.solvers.series import Series
 
 __all__ = ["Evaluation", "Performance", "Sample", "evaluate", "write_evaluation_csv", "write_evaluation_page"]
 
@@ -61,8 +61,7 @@ def evaluate(
         with located(name):
             usable[name] = _usable(instance, name, given)
     announce("finding ECMP's paths")
-    ways = shortest_ways(instance, metric_lengths(instance, metric), instance.traffic)  # only where traffic goes
-    usable[ECMP] = Routing("loop-free", {(None, destination): splits for destination, splits in ways})
+    usable[ECMP] = ecmp_for_traffic(instance, metric)
     optima = _optima(instance) if optimum else None
     performances: list[Performance] = []
     for name, routing in usable.items():
@@ -113,7 +112,7 @@ def _fault(instance: Instance, routing: Routing) -> str | None:
 
 
 def _optima(instance: Instance) -> list[float]:
-    from multitm.studies.own_optima import own_optima
+    from multitm.solvers.estimates import own_optima
 
     announce("solving each matrix alone")
     optima = []
@@ -123,21 +122,8 @@ def _optima(instance: Instance) -> list[float]:
     return optima
 
 
-def _matrix_costs(use: Floats, cost: CostName) -> Floats:
-    """As model.costs.matrix_cost, in which a link without traffic costs nothing."""
-    if cost == "mlu":
-        return np.asarray(use.max(axis=0, initial=0))
-    if cost == "mm1":
-        terms = np.divide(use, 1 - use, out=np.full_like(use, np.inf), where=use < 1)
-    else:
-        terms = np.zeros_like(use)
-        for slope, offset in PWL_PIECES:
-            np.maximum(terms, slope * use + offset, out=terms)
-    return np.asarray(terms.sum(axis=0))
-
-
-def _samples(series: Series, use: Floats, cost: CostName, optima: Sequence[float] | None) -> list[Sample]:
-    samples, costs = [], _matrix_costs(use, cost).tolist()
+def _samples(series: Series, use: NDArray[np.float64], cost: CostName, optima: Sequence[float] | None) -> list[Sample]:
+    samples, costs = [], series.costs(cost, use)
     for y, matrix in enumerate(series.instance.matrices):
         worst = float(use[:, y].max(initial=0))
         link = series.links[use[:, y].argmax()] if worst else None

@@ -77,7 +77,7 @@ def with_traffic(
 
     They are scaled so that the hardest one, routed alone at its best, fills some link to `load`.
     """
-    from multitm.solvers.chain import hardest_utilization
+    from multitm.solvers.estimates import hardest_utilization
 
     require_choice("the traffic model", model, TRAFFIC_MODELS)
     size = matrices * len(topology.nodes) ** 2

@@ -15,8 +15,8 @@ from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
 from multitm.solvers.branch_and_bound.proving import proof_of
 from multitm.solvers.branch_and_bound.tree import Tree
-from multitm.solvers.certify.rounding import Certifier
 from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import Problem
 
 PIECES = [(16**i / 4, 5 * 4**i / 4 - 16**i / 4 - 1) for i in range(1, 7)]  # slope and offset, equation (10)
 
@@ -147,7 +147,7 @@ class BlindTree(Tree):
     """It never learns of a routing, so only the rules keep its bound below the optimum."""
 
     def offer(self, splits):
-        self.cost, self.fits = 1e5 if self.name != "mlu" else 1.0, True
+        self.cost, self.fits = 1e5 if self.cost_name != "mlu" else 1.0, True
 
 
 def contested_network(seed):
@@ -171,7 +171,7 @@ def certified_bounds(instance, kind, cost, branchings):
     """Of `exact`, and of a blind search after so many branchings. Infinite where they prove that nothing fits."""
     solution = optimize(instance, kind, cost=cost, method="exact", gap=1e-3, timeout=branchings / 10)
     assert solution.certificate is None or verify(instance, solution.certificate)
-    tree = BlindTree(Certifier(instance, Network.of(instance)), kind, cost, 1e-4, Budget())
+    tree = BlindTree(Problem(instance, Network.of(instance), kind, cost), 1e-4, Budget())
     tree.offer(None)
     for _ in islice(tree.steps(), branchings + 1):
         pass

@@ -7,9 +7,8 @@ import pytest
 from networks import decide, disguised, least_utilization, small_network, tight_network
 
 from multitm.checkers import check, verify
-from multitm.checkers.density import is_mesh
 from multitm.checkers.lp.presolve import Presolved
-from multitm.checkers.portfolio import verdicts
+from multitm.checkers.portfolio import is_mesh, verdicts
 from multitm.checkers.search.lemma_loop import simplest_between
 from multitm.formats import read_cnf
 from multitm.model import Instance, Matrix, Unreachable

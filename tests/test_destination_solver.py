@@ -14,7 +14,7 @@ from multitm.solvers import MixSettings, cost_chain, optimize
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.smoothing import SmoothCost
 from multitm.solvers.destination.moves import improve_all
-from multitm.solvers.destination.space import Problem
+from multitm.solvers.destination.space import SplitSpace
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 
@@ -74,19 +74,19 @@ def test_with_one_matrix_loop_free_routing_is_as_good_as_flow_routing(cost, meth
 def test_a_node_that_one_matrix_never_reaches_gets_splits():
     links = dict.fromkeys([("a", "d"), ("b", "c"), ("c", "b"), ("c", "d"), ("b", "x")], 10)
     instance = Instance(tuple("abcdx"), links, (Matrix("", {("a", "d"): 1}), Matrix("", {("b", "d"): 1})))
-    problem = Problem(Network.of(instance), "pwl")
-    splits = problem.merged(problem.solve_mix(np.array([1.0, 0, 0]), 1e-6, Budget()))
-    assert problem.judge(splits).cost == pytest.approx(0.6)
+    space = SplitSpace(Network.of(instance), "pwl")
+    splits = space.merged(space.solve_mix(np.array([1.0, 0, 0]), 1e-6, Budget()))
+    assert space.judge(splits).cost == pytest.approx(0.6)
 
 
 def test_moves_keep_track_of_the_loads_through_loops():
-    problem = Problem(Network.of(with_traffic(random_network(8), load=0.1)), "mm1")
-    tails = problem.network.graph.tails
-    splits = np.ascontiguousarray(problem.usable / np.maximum(1, problem.usable @ (tails[:, None] == tails)))
-    cost, before = SmoothCost(problem.network, "mm1", problem.use(splits), 1), problem.judge(splits)
-    improve_all(problem.network.graph, splits, problem.supplies, problem.usable, cost.loads, False, 0.0)
-    assert np.allclose(cost.loads.use, problem.use(splits), rtol=0, atol=1e-10)
-    assert problem.judge(splits) < before
+    space = SplitSpace(Network.of(with_traffic(random_network(8), load=0.1)), "mm1")
+    tails = space.network.graph.tails
+    splits = np.ascontiguousarray(space.usable / np.maximum(1, space.usable @ (tails[:, None] == tails)))
+    cost, before = SmoothCost(space.network, "mm1", space.utilization(splits), 1), space.judge(splits)
+    improve_all(space.network.graph, splits, space.supplies, space.usable, cost.state, False, 0.0)
+    assert np.allclose(cost.state.utilization, space.utilization(splits), rtol=0, atol=1e-10)
+    assert space.judge(splits) < before
 
 
 def test_splits_are_short_and_near_the_bound():

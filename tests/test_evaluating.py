@@ -30,7 +30,7 @@ from multitm.model import (
     link_loads,
     network_cost,
 )
-from multitm.solvers.core.ecmp import METRICS, ecmp_routing
+from multitm.solvers import METRICS, ecmp_routing
 from multitm.studies.evaluating import evaluate, write_evaluation_page
 
 SEEDS, KINDS = st.integers(0, 10**6), st.sampled_from(["flow", "destination"])

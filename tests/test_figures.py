@@ -23,7 +23,7 @@ from multitm.report.network_map import network_scene
 from multitm.report.placing import real_positions
 from multitm.report.scene import arrowhead
 from multitm.report.views import Painter
-from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers import ecmp_routing
 from multitm.studies.examples import paper_examples
 
 EQUATION_20 = paper_examples()["equation-20"]

@@ -23,11 +23,10 @@ from multitm.model.costs import network_cost
 from multitm.model.extras.convert import to_networkx
 from multitm.model.rates import link_loads
 from multitm.model.routing import ROUTING_KINDS, Routing
-from multitm.solvers import ecmp_routing, optimize, tables
-from multitm.solvers.core.ecmp import METRICS
+from multitm.solvers import METRICS, ecmp_routing, optimize, tables
 from multitm.solvers.core.network import Network
 from multitm.solvers.destination import descent
-from multitm.solvers.refine.circulations import without_loops
+from multitm.solvers.refine.circulations import without_circulations
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 
@@ -153,7 +152,8 @@ def test_easing_stays_within_the_gap(kind):
 def test_a_flow_routing_loses_its_loops():
     """Half goes a, b, c, d and half a, c, b, d. Without the loop, each half takes two hops."""
     square = Network.of(network(dict.fromkeys(["ab", "ac", "bc", "bd", "cb", "cd"], 1), {"ad": 1}))
-    assert without_loops(square, csr_array(np.full((1, 6), 0.5))).toarray().tolist() == [[0.5, 0.5, 0, 0.5, 0, 0.5]]
+    ratios = without_circulations(square, csr_array(np.full((1, 6), 0.5)))
+    assert ratios.toarray().tolist() == [[0.5, 0.5, 0, 0.5, 0, 0.5]]
     overloaded = loaded(40, 1.3)
     assert_serves_everyone(overloaded, optimize(overloaded, cost="mlu").routing, loop_free=True)
 

@@ -15,7 +15,7 @@ from multitm.reduction import reduce
 from multitm.report.explaining.telling import explain
 from multitm.report.scaling import largest_scale
 from multitm.report.wording import amount, percent, told_apart
-from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers import ecmp_routing
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula
 

@@ -39,7 +39,7 @@ def test_check_tells_its_stages_from_the_child_process():
     stages = []
     with listening(stages.append):
         check(paper_examples()["equation-19"])
-    assert {"probing for conflicts between demands", "verifying a certificate"} <= set(stages)
+    assert {"probing for conflicts between demands", "verifying a certificate"} <= {stage.name for stage in stages}
 
 
 def test_a_long_run_shows_its_count_though_it_never_pauses(monkeypatch):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from multitm.checkers.lp.margin import MarginProgram, Optimum
 from multitm.checkers.lp.presolve import Presolved
-from multitm.checkers.lp.stream_lp import Relaxation
+from multitm.checkers.lp.stream_lp import StreamProgram
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Feasible, Infeasible
 from multitm.model.extras.mending import completed, without_cycles
@@ -14,9 +14,13 @@ from multitm.model.numbers import ONE
 from multitm.model.routing import Commodity, Routing, Splits
 
 
-def decide_flow(presolved: Presolved, allowed: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:
-    """The verdict, found on the links `allowed` to each stream, or on all. None only if these were too few."""
-    instance, relaxation = presolved.instance, Relaxation(presolved, allowed)
+def decide_flow(presolved: Presolved, links_used: Mapping[Pair, Collection[Link]] | None = None) -> Verdict | None:
+    """The verdict, found on the links that each pair has used, or on all. None only if these were too few."""
+    allowed = links_used and {
+        key: {link for source in stream.supply for link in links_used[source, stream.destination]}
+        for key, stream in presolved.streams.items()
+    }
+    instance, relaxation = presolved.instance, StreamProgram(presolved, allowed)
     if relaxation.cut_off:
         return certify(instance, Infeasible("flow", relaxation.lengths({})))
     program = MarginProgram(relaxation.balance_rows(), list(relaxation.capacity), ceiling=ONE / 100)
@@ -31,7 +35,7 @@ def decide_flow(presolved: Presolved, allowed: Mapping[Pair, Collection[Link]] |
     return None
 
 
-def _routing(relaxation: Relaxation, optimum: Optimum) -> Routing:
+def _routing(relaxation: StreamProgram, optimum: Optimum) -> Routing:
     splits: dict[Commodity, Splits] = {}
     for key, flows in relaxation.flows(optimum).items():
         acyclic = splits_of(without_cycles(flows))

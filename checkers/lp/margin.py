@@ -15,6 +15,7 @@ import highspy
 
 from multitm.formats.formulation import Constraint, Formulation, Term
 from multitm.model.numbers import ONE, ZERO
+from multitm.runtime.highs import LinearProgram
 
 MARGIN = -1  # its column
 
@@ -82,11 +83,7 @@ class MarginProgram:
         lp.a_matrix_.start_ = starts
         lp.a_matrix_.index_ = [index[column] for row in self._rows for column in row.terms]
         lp.a_matrix_.value_ = [_float(value) for row in self._rows for value in row.terms.values()]
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "on" if len(index) > 500 else "off")
-        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs = LinearProgram(presolve="on" if len(index) > 500 else "off").highs
         if highs.passModel(lp) != highspy.HighsStatus.kError:  # else it holds another program, and we have no estimate
             highs.run()
         return highs

@@ -20,7 +20,7 @@ from multitm.model.numbers import ONE, ZERO
 _MINUS_ONE = -ONE
 
 
-class Relaxation:
+class StreamProgram:
     """`allowed`, if given, confines each stream to some links, which makes the program a restriction instead."""
 
     def __init__(self, presolved: Presolved, allowed: Mapping[Pair, Collection[Link]] | None = None) -> None:

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from multitm.checkers.lp.margin import Optimum, Row, proved_bound
 from multitm.checkers.lp.presolve import Presolved
-from multitm.checkers.lp.stream_lp import Relaxation
+from multitm.checkers.lp.stream_lp import StreamProgram
 from multitm.checkers.search.cadical import ProvingSolver
 from multitm.checkers.search.solo import Answers, Solo
 from multitm.model.instance import Link, Pair
@@ -27,7 +27,7 @@ class Theory:
     def __init__(self, presolved: Presolved, loop_free: bool) -> None:
         self.atoms: list[Atom] = []
         self.sat = ProvingSolver()
-        self.relaxation = Relaxation(presolved)
+        self.relaxation = StreamProgram(presolved)
         self.contradiction: Evidence | None = None  # of the empty clause, if that is a lemma
         self._loop_free = loop_free
         self.lemmas: list[tuple[list[int], Explanation | None]] = []

@@ -13,7 +13,7 @@ from multitm.model.numbers import exact
 from multitm.model.proof import Exceeds, Reaches
 from multitm.model.rules.couplings import Subject
 from multitm.solvers.core.array_types import Floats
-from multitm.solvers.core.dense import Grid
+from multitm.solvers.core.dense import DenseNetwork
 
 
 class Decision(NamedTuple):
@@ -27,49 +27,49 @@ class Decision(NamedTuple):
 class Box:
     """`lower` and `upper` hold all bounds, and the other arrays are views of them."""
 
-    def __init__(self, grid: Grid, decisions: Sequence[Decision], loop_free: bool) -> None:
-        splits = grid.usable.size
-        self.lower, self.upper = (np.full(splits + grid.connected.size * grid.nodes, end) for end in (0.0, 1.0))
+    def __init__(self, dense: DenseNetwork, decisions: Sequence[Decision], loop_free: bool) -> None:
+        splits = dense.usable.size
+        self.lower, self.upper = (np.full(splits + dense.connected.size * dense.nodes, end) for end in (0.0, 1.0))
         positive = np.zeros(len(self.lower), bool)
         for place, threshold, sign in decisions:
             if sign > 0:
                 self.lower[place], positive[place] = max(self.lower[place], threshold), True
             else:
                 self.upper[place] = min(self.upper[place], threshold)
-        self.used = positive[:splits].reshape(grid.usable.shape)
-        self.least_split, self.least_chance = _views(grid, self.lower)
-        self.most_split, self.most_chance = _views(grid, self.upper)
+        self.used = positive[:splits].reshape(dense.usable.shape)
+        self.least_split, self.least_chance = _views(dense, self.lower)
+        self.most_split, self.most_chance = _views(dense, self.upper)
         rows = np.flatnonzero(self.used.any(axis=1))
         if loop_free and len(rows):  # a link that would close a cycle of used links is unused
-            self.most_split[rows] *= ~grid.leads_to(self.used[rows])[:, grid.heads, grid.tails]
+            self.most_split[rows] *= ~dense.leads_to(self.used[rows])[:, dense.heads, dense.tails]
 
 
-def _views(grid: Grid, bounds: Floats) -> tuple[Floats, Floats]:
-    splits, chances = bounds[: grid.usable.size], bounds[grid.usable.size :]
-    return splits.reshape(grid.usable.shape), chances.reshape(-1, grid.nodes, grid.nodes)
+def _views(dense: DenseNetwork, bounds: Floats) -> tuple[Floats, Floats]:
+    splits, chances = bounds[: dense.usable.size], bounds[dense.usable.size :]
+    return splits.reshape(dense.usable.shape), chances.reshape(-1, dense.nodes, dense.nodes)
 
 
-def split_place(grid: Grid, row: int, link: int) -> int:
-    return row * grid.links + link
+def split_place(dense: DenseNetwork, row: int, link: int) -> int:
+    return row * dense.links + link
 
 
-def chance_place(grid: Grid, row: int, source: int, node: int) -> int:
-    return grid.usable.size + (row * grid.nodes + source) * grid.nodes + node
+def chance_place(dense: DenseNetwork, row: int, source: int, node: int) -> int:
+    return dense.usable.size + (row * dense.nodes + source) * dense.nodes + node
 
 
-def place_of(grid: Grid, subject: Subject) -> int:
+def place_of(dense: DenseNetwork, subject: Subject) -> int:
     match subject:
         case str(destination), (tail, head):
-            return split_place(grid, grid.row_of[destination], grid.link_of[tail, head])
+            return split_place(dense, dense.row_of[destination], dense.link_of[tail, head])
         case (source, destination), str(node):
-            return chance_place(grid, grid.row_of[destination], grid.node_of[source], grid.node_of[node])
+            return chance_place(dense, dense.row_of[destination], dense.node_of[source], dense.node_of[node])
     raise AssertionError(subject)
 
 
-def atom_of(grid: Grid, place: int, threshold: float) -> Exceeds | Reaches:
-    if place < grid.usable.size:
-        row, link = divmod(place, grid.links)
-        return Exceeds(grid.ends[row], grid.link_names[link], exact(threshold))
-    stream, node = divmod(place - grid.usable.size, grid.nodes)
-    row, source = divmod(stream, grid.nodes)
-    return Reaches((grid.names[source], grid.ends[row]), grid.names[node], exact(threshold))
+def atom_of(dense: DenseNetwork, place: int, threshold: float) -> Exceeds | Reaches:
+    if place < dense.usable.size:
+        row, link = divmod(place, dense.links)
+        return Exceeds(dense.ends[row], dense.link_names[link], exact(threshold))
+    pair, node = divmod(place - dense.usable.size, dense.nodes)
+    row, source = divmod(pair, dense.nodes)
+    return Reaches((dense.names[source], dense.ends[row]), dense.names[node], exact(threshold))

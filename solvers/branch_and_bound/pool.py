@@ -1,7 +1,7 @@
 """The rows and columns that the relaxation's LP holds at the moment, by name, so that any can leave and come back.
 
-Each stream has a key path, which is a constant of the LP. A column moves it to another path, or adds a cycle. A stream
-with other paths has a row, named by the stream, that lets them take no more than all of it.
+Each pair has a key path, which is a constant of the LP. A column moves it to another path, or adds a cycle. A pair
+with other paths has a row, named by the pair, that lets them take no more than all of it.
 """
 
 from collections.abc import Iterable
@@ -14,19 +14,19 @@ from multitm.model.rules.couplings import Coupling
 from multitm.solvers.branch_and_bound.box import Box, place_of
 from multitm.solvers.branch_and_bound.load_lp import Basis, LoadProgram, Optimum
 from multitm.solvers.core.array_types import Booleans, Floats, Integers, Records
-from multitm.solvers.core.dense import Grid
+from multitm.solvers.core.dense import DenseNetwork
 
 PATH, CYCLE, LOOP = range(3)  # a cycle is part of the rates y, which the LP cannot keep to paths; a loop is erased
-_TERM = np.dtype([("row", int), ("stream", int), ("link", int), ("weight", float), ("counts_loops", bool)])
+_TERM = np.dtype([("row", int), ("pair", int), ("link", int), ("weight", float), ("counts_loops", bool)])
 _SIDE = np.dtype([("row", int), ("place", int), ("threshold", float), ("sign", int)])
-_ROW = np.dtype([("limit", float), ("bound", float), ("stream", int), ("valid", bool), ("needed", int)])
-_COLUMN = np.dtype([("stream", int), ("kind", int), ("needed", int)])
+_ROW = np.dtype([("limit", float), ("bound", float), ("pair", int), ("valid", bool), ("needed", int)])
+_COLUMN = np.dtype([("pair", int), ("kind", int), ("needed", int)])
 _NO_LIMIT = 1e3  # of a row that does not hold at this node
 _ROW_AGE, _COLUMN_AGE = 6, 80  # the number of nodes for which an idle one is kept
 
 
 class Column(NamedTuple):
-    stream: int
+    pair: int
     kind: int
     links: tuple[int, ...]
 
@@ -40,20 +40,20 @@ class Start(NamedTuple):
 
 
 class Pool:
-    def __init__(self, grid: Grid, program: LoadProgram, keys: Floats) -> None:
-        """`keys` is by stream and link."""
-        self.grid, self.program, self.keys = grid, program, keys
+    def __init__(self, dense: DenseNetwork, program: LoadProgram, keys: Floats) -> None:
+        """`keys` is by pair and link."""
+        self.dense, self.program, self.keys = dense, program, keys
         self.row_names: dict[Coupling | int, int] = {}
         self.column_names: dict[Column, int] = {}
         self._terms, self._sides, self._rows, self._columns = (np.zeros(0, t) for t in (_TERM, _SIDE, _ROW, _COLUMN))
-        self._shapes = np.zeros((0, grid.links))
+        self._shapes = np.zeros((0, dense.links))
         self._clock = 0
 
     def _entries(self, terms: Records, first_row: int, rows: int, first_column: int) -> Floats:
         """By row and column, from those numbers on."""
         columns, shapes = self._columns[first_column:], self._shapes[first_column:]
-        terms = terms[np.isin(terms["stream"], columns["stream"], kind="table")]
-        term, column = np.nonzero(terms["stream"][:, None] == columns["stream"])
+        terms = terms[np.isin(terms["pair"], columns["pair"], kind="table")]
+        term, column = np.nonzero(terms["pair"][:, None] == columns["pair"])
         terms = terms[term]
         values = shapes[column, terms["link"]] * terms["weight"]
         values *= terms["counts_loops"] | (columns["kind"][column] != LOOP)
@@ -62,20 +62,20 @@ class Pool:
 
     def add_rows(self, couplings: Iterable[Coupling]) -> bool:
         """Whether any were new."""
-        grid, first = self.grid, len(self.row_names)
+        dense, first = self.dense, len(self.row_names)
         terms, sides, bounds = [], [], []
         for coupling in couplings:
             if coupling not in self.row_names:
                 row = self.row_names[coupling] = len(self.row_names)
-                inequality = coupling.inequality(grid.successors)
-                offset = grid.row_of[inequality.destination] * grid.nodes
+                inequality = coupling.inequality(dense.successors)
+                offset = dense.row_of[inequality.destination] * dense.nodes
                 terms += [
-                    (row, offset + grid.node_of[source], grid.link_of[link], weight, rate == "x")
+                    (row, offset + dense.node_of[source], dense.link_of[link], weight, rate == "x")
                     for rate, source, link, weight in inequality.terms
                     if weight
                 ]
                 sides += [
-                    (row, place_of(grid, subject), threshold, sign)
+                    (row, place_of(dense, subject), threshold, sign)
                     for subject, (sign, threshold) in inequality.sides
                     if threshold != (sign < 0)
                 ]
@@ -83,8 +83,8 @@ class Pool:
         if not bounds:
             return False
         new, rows = np.array(terms, _TERM), np.zeros(len(bounds), _ROW)
-        on_keys = np.bincount(new["row"] - first, new["weight"] * self.keys[new["stream"], new["link"]], len(rows))
-        rows["bound"], rows["stream"], rows["valid"], rows["needed"] = bounds, -1, True, self._clock
+        on_keys = np.bincount(new["row"] - first, new["weight"] * self.keys[new["pair"], new["link"]], len(rows))
+        rows["bound"], rows["pair"], rows["valid"], rows["needed"] = bounds, -1, True, self._clock
         rows["limit"] = rows["bound"] - on_keys
         self.program.add_rows(
             self._entries(new, first_row=first, rows=len(rows), first_column=0), rows["limit"].copy(), elastic=True
@@ -98,20 +98,20 @@ class Pool:
         new, first = [column for column in columns if column not in self.column_names], len(self.column_names)
         if not new:
             return False
-        if streams := sorted({stream for stream, kind, _ in new if kind == PATH and stream not in self.row_names}):
-            self.row_names.update(zip(streams, range(len(self._rows), len(self._rows) + len(streams)), strict=True))
-            self._rows = np.concatenate([self._rows, np.array([(1, 0, s, True, 0) for s in streams], _ROW)])
-            self.program.add_rows(np.zeros((len(streams), first)), np.ones(len(streams)), elastic=False)
-        records = np.array([(stream, kind, self._clock) for stream, kind, _ in new], _COLUMN)
+        if pairs := sorted({pair for pair, kind, _ in new if kind == PATH and pair not in self.row_names}):
+            self.row_names.update(zip(pairs, range(len(self._rows), len(self._rows) + len(pairs)), strict=True))
+            self._rows = np.concatenate([self._rows, np.array([(1, 0, s, True, 0) for s in pairs], _ROW)])
+            self.program.add_rows(np.zeros((len(pairs), first)), np.ones(len(pairs)), elastic=False)
+        records = np.array([(pair, kind, self._clock) for pair, kind, _ in new], _COLUMN)
         is_path = records["kind"] == PATH
-        shapes = -self.keys[records["stream"]] * is_path[:, None]
+        shapes = -self.keys[records["pair"]] * is_path[:, None]
         for number, column in enumerate(new):
             self.column_names[column] = first + number
             shapes[number, list(column.links)] += 1
         self._columns, self._shapes = np.concatenate([self._columns, records]), np.vstack([self._shapes, shapes])
         entries = self._entries(self._terms, first_row=0, rows=len(self._rows), first_column=first)
-        entries += (self._rows["stream"][:, None] == records["stream"]) & is_path
-        rates = self.grid.rates.reshape(len(self.keys), -1)[records["stream"]]
+        entries += (self._rows["pair"][:, None] == records["pair"]) & is_path
+        rates = self.dense.demands.reshape(len(self.keys), -1)[records["pair"]]
         self.program.add_columns(shapes, rates, entries.T, np.zeros(len(new)), np.full(len(new), np.inf))
         return True
 
@@ -141,8 +141,8 @@ class Pool:
         rows, columns = self._rows, self._columns
         rows["needed"][tight] = columns["needed"][basic] = self._clock
         old_columns = columns["needed"] < self._clock - _COLUMN_AGE
-        still_split = np.isin(rows["stream"], columns["stream"][~old_columns & (columns["kind"] == PATH)])
-        old_rows = np.where(rows["stream"] < 0, rows["needed"] < self._clock - _ROW_AGE, ~still_split)
+        still_split = np.isin(rows["pair"], columns["pair"][~old_columns & (columns["kind"] == PATH)])
+        old_rows = np.where(rows["pair"] < 0, rows["needed"] < self._clock - _ROW_AGE, ~still_split)
         self.program.drop(old_rows, old_columns)
         self.row_names = {name: number for number, name in enumerate(compress(self.row_names, ~old_rows))}
         self.column_names = {name: number for number, name in enumerate(compress(self.column_names, ~old_columns))}
@@ -150,13 +150,13 @@ class Pool:
         self._terms, self._sides = _without(self._terms, old_rows), _without(self._sides, old_rows)
 
     def flows(self, optimum: Optimum) -> tuple[Floats, Floats]:
-        """The rates x and y, by stream and link."""
+        """The rates x and y, by pair and link."""
         moved = np.flatnonzero(optimum.columns > 0)
         self._columns["needed"][moved] = self._rows["needed"][optimum.duals > 0] = self._clock
 
         def added(flows: Floats, chosen: Integers) -> Floats:
             flows = flows.copy()
-            np.add.at(flows, self._columns["stream"][chosen], self._shapes[chosen] * optimum.columns[chosen, None])
+            np.add.at(flows, self._columns["pair"][chosen], self._shapes[chosen] * optimum.columns[chosen, None])
             return flows
 
         is_loop = self._columns["kind"][moved] == LOOP
@@ -165,16 +165,16 @@ class Pool:
 
     def multipliers(self, optimum: Optimum) -> Floats:
         """By row: the duals of the couplings that hold here."""
-        return np.asarray(optimum.duals * (self._rows["valid"] & (self._rows["stream"] < 0)))
+        return np.asarray(optimum.duals * (self._rows["valid"] & (self._rows["pair"] < 0)))
 
     def named(self, multipliers: Floats) -> list[tuple[Coupling, float]]:
         pairs = zip(compress(self.row_names, multipliers > 0), multipliers[multipliers > 0].tolist(), strict=True)
         return [(name, multiplier) for name, multiplier in pairs if not isinstance(name, int)]
 
     def lengths(self, multipliers: Floats, of_loops: bool) -> Floats:
-        """What the multiplied couplings charge a path, or a loop, by stream and link."""
+        """What the multiplied couplings charge a path, or a loop, by pair and link."""
         terms = self._terms[self._terms["counts_loops"]] if of_loops else self._terms
-        cells, weights = terms["stream"] * self.grid.links + terms["link"], multipliers[terms["row"]] * terms["weight"]
+        cells, weights = terms["pair"] * self.dense.links + terms["link"], multipliers[terms["row"]] * terms["weight"]
         return np.bincount(cells, weights, self.keys.size).reshape(self.keys.shape).astype(float, copy=False)
 
     def allowance(self, multipliers: Floats) -> float:

@@ -14,8 +14,9 @@ from multitm.model.numbers import exact
 from multitm.model.proof import CoupledEvidence, Lemma, Proof, Step
 from multitm.model.rules.couplings import Coupling, Product, Side
 from multitm.solvers.branch_and_bound.box import Decision, atom_of, place_of, split_place
-from multitm.solvers.branch_and_bound.relaxation import ROUND_OFF
+from multitm.solvers.branch_and_bound.relaxation import LOOP_ROUND_OFF
 from multitm.solvers.branch_and_bound.tree import Node, Tree
+from multitm.solvers.certify.bounds import exact_prices
 
 _AT_LEAST_0, _AT_MOST_1 = Side(sign=1, threshold=0), Side(sign=-1, threshold=1)
 
@@ -42,15 +43,16 @@ def refutation_of(tree: Tree) -> Infeasible | None:
     if tree.bound < tree.cutoff:
         return None
     if tree.root.duals.bound >= tree.cutoff and not tree.root.duals.multipliers:
-        return Infeasible(tree.kind, Lengths(tree.certifier.prices(tree.root.duals.prices)))
-    return Infeasible(tree.kind, proof_of(tree))
+        return Infeasible(tree.problem.kind, Lengths(exact_prices(tree.problem.network, tree.root.duals.prices)))
+    return Infeasible(tree.problem.kind, proof_of(tree))
 
 
 def proof_of(tree: Tree) -> Proof:
     """It shows the tree's bound, to within round-off. Nodes that have that bound by themselves count as leaves."""
     nodes, level = [tree.root], tree.bound
     for node in nodes:
-        nodes += node.children if node.duals.bound < level else ()
+        if node.duals.bound < level:
+            nodes += node.children
     parts: dict[Node, _Part] = {}
     for node in reversed(nodes):
         if node.children and node.duals.bound < level:
@@ -65,11 +67,11 @@ def proof_of(tree: Tree) -> Proof:
 
 
 def _leaf(tree: Tree, node: Node) -> _Leaf:
-    grid, decisions, closed = tree.grid, set(), {}
-    sides = {side for coupling, _ in node.duals.multipliers for side in coupling.inequality(grid.successors).sides}
+    dense, decisions, closed = tree.dense, set(), {}
+    sides = {side for coupling, _ in node.duals.multipliers for side in coupling.inequality(dense.successors).sides}
     for subject, (sign, threshold) in sides:
         if threshold != (sign < 0):
-            place = place_of(grid, subject)
+            place = place_of(dense, subject)
             implying = (d for d in node.decisions if (d.place, d.sign) == (place, sign))
             if earliest := next((d for d in implying if sign * d.threshold >= sign * threshold), None):
                 decisions.add(earliest)
@@ -80,15 +82,15 @@ def _leaf(tree: Tree, node: Node) -> _Leaf:
 
 def _way_back(tree: Tree, decisions: Sequence[Decision], place: int) -> list[Decision]:
     """The decisions by which links are in use all the way from this link's head to its tail."""
-    grid = tree.grid
-    row, link = divmod(place, grid.links)
+    dense = tree.dense
+    row, link = divmod(place, dense.links)
     used = {decision.place: decision for decision in reversed(decisions) if decision.sign > 0}
 
     def decision_on(tail: str, head: str) -> Decision | None:
-        return used.get(split_place(grid, row, grid.link_of[tail, head]))
+        return used.get(split_place(dense, row, dense.link_of[tail, head]))
 
-    node, start = grid.link_names[link]
-    parents = reachable([start], lambda tail: [head for head in grid.successors[tail] if decision_on(tail, head)])
+    node, start = dense.link_names[link]
+    parents = reachable([start], lambda tail: [head for head in dense.successors[tail] if decision_on(tail, head)])
     way = []
     while (parent := parents[node]) is not None:
         way.append(decision_on(parent, node))
@@ -124,10 +126,10 @@ class _Writer:
             if len(hints) > 1:
                 steps.append(Step(self.denying(part.decisions), hints))
             clause_of[part] = len(lemmas) + len(steps) if len(hints) > 1 else hints[0]
-        return Proof([atom_of(self.tree.grid, *atom) for atom in self.atoms], [], lemmas, steps)
+        return Proof([atom_of(self.tree.dense, *atom) for atom in self.atoms], [], lemmas, steps)
 
     def evidence(self, node: Node) -> CoupledEvidence:
-        rows = enumerate(self.tree.certifier.prices(node.duals.prices))
+        rows = enumerate(exact_prices(self.tree.problem.network, node.duals.prices))
         prices = {(y, link): price for y, row in rows for link, price in row.items()}
         multipliers = [*node.duals.multipliers, *(() if self.tree.loop_free else self.against_round_off(node))]
         return CoupledEvidence(
@@ -135,18 +137,18 @@ class _Writer:
         )
 
     def against_round_off(self, node: Node) -> Iterator[tuple[Coupling, float]]:
-        """The loops of a node without demand must not be negative, so a trifle is moved onto the sources' loops."""
-        grid, multipliers = self.tree.grid, node.duals.multipliers
-        inequalities = (coupling.inequality(grid.successors) for coupling, _ in multipliers)
+        """The loops of a node without demand must not be negative, so a little is moved onto the sources' loops."""
+        dense, multipliers = self.tree.dense, node.duals.multipliers
+        inequalities = (coupling.inequality(dense.successors) for coupling, _ in multipliers)
         charged = {
             (term[1], one.destination) for one in inequalities for term in one.terms if term[0] == "x" and term[3]
         }
-        trifle = 2 * ROUND_OFF * grid.nodes + 1e-11 * max((factor for _, factor in multipliers), default=0)
+        margin = 2 * LOOP_ROUND_OFF * dense.nodes + 1e-11 * max((factor for _, factor in multipliers), default=0)
         for source, destination in sorted(charged):
-            sources = self.tree.certifier.instance.traffic[destination]
-            for link in grid.link_names if source not in sources else ():
-                if link[0] in sources:
-                    yield Product((source, destination), link, _AT_LEAST_0, _AT_MOST_1), trifle
+            sources = self.tree.problem.instance.traffic[destination]
+            for link in dense.link_names:
+                if source not in sources and link[0] in sources:
+                    yield Product((source, destination), link, _AT_LEAST_0, _AT_MOST_1), margin
 
 
 def _exactly(value: Any) -> Any:

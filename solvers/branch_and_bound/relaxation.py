@@ -1,4 +1,4 @@
-"""The bound at one node of the tree: an LP over paths, with couplings and paths added as they are missed.
+"""The bound at one node of the tree: an LP over paths, by cutting planes and column generation.
 
 The bound is never the LP's own value. It is what the LP's duals prove by shortest paths, as the verifier works it out,
 so it holds even while paths are missing.
@@ -13,13 +13,14 @@ from multitm.model.costs import CostName
 from multitm.model.rules.couplings import Coupling
 from multitm.runtime.budget import Budget
 from multitm.solvers.branch_and_bound.box import Box
+from multitm.solvers.branch_and_bound.cuts import violated
+from multitm.solvers.branch_and_bound.cuts.flows import UnitFlows, source_sizes
 from multitm.solvers.branch_and_bound.load_lp import LoadProgram, Optimum
 from multitm.solvers.branch_and_bound.pool import CYCLE, LOOP, PATH, Column, Pool, Start
-from multitm.solvers.branch_and_bound.separation import Separator
 from multitm.solvers.core.array_types import Floats, Integers
-from multitm.solvers.core.dense import Grid
+from multitm.solvers.core.dense import DenseNetwork
 
-ROUND_OFF = 2e-9  # by which a loop may seem negative, for each of its links
+LOOP_ROUND_OFF = 2e-9  # by which a loop may seem negative, for each of its links
 _ROUNDS = 300
 _SLIGHT = 0.02  # of the way from the bound to the cutoff
 
@@ -36,26 +37,28 @@ class Point(NamedTuple):
     """The LP's solution, and how to get back to it."""
 
     rates: Floats  # by destination, source and link
-    use: Floats
+    utilization: Floats
     prices: Floats
     start: Start
 
 
 class Relaxation:
-    def __init__(self, grid: Grid, name: CostName, loop_free: bool, accuracy: float, splits: Floats | None) -> None:
+    def __init__(
+        self, dense: DenseNetwork, cost_name: CostName, loop_free: bool, accuracy: float, splits: Floats | None
+    ) -> None:
         """`splits` are a good routing's, if one is known."""
-        self.grid, self.name, self.loop_free, self.accuracy = grid, name, loop_free, accuracy
-        lengths = 1 / grid.network.capacities * np.ones(grid.usable.shape) if splits is None else 1.001 - splits
-        keys = np.rint(grid.unit_flows(grid.trees(lengths)))
-        likely = grid.use(0 * keys if splits is None or name != "mm1" else grid.unit_flows(splits))
-        self.program = LoadProgram(grid.network, name, grid.use(keys), likely, accuracy)
-        self.pool = Pool(grid, self.program, keys.reshape(-1, grid.links))
-        self.separator = Separator(grid, loop_free)
+        self.dense, self.cost_name, self.loop_free, self.accuracy = dense, cost_name, loop_free, accuracy
+        lengths = 1 / dense.network.capacities * np.ones(dense.usable.shape) if splits is None else 1.001 - splits
+        keys = np.rint(dense.unit_flows(dense.trees(lengths)))
+        likely = dense.utilization(0 * keys if splits is None or cost_name != "mm1" else dense.unit_flows(splits))
+        self.program = LoadProgram(dense.network, cost_name, dense.utilization(keys), likely, accuracy)
+        self.pool = Pool(dense, self.program, keys.reshape(-1, dense.links))
+        self._sizes = source_sizes(dense, loop_free)
         self.programs = 0  # LPs solved
-        self._streams = np.flatnonzero(grid.connected)
-        rows, self._sources = np.divmod(self._streams, grid.nodes)
-        self._ends = grid.destinations[rows]
-        self._no_return = np.where(grid.heads == self._sources[:, None], np.inf, 0)
+        self._pairs = np.flatnonzero(dense.connected)
+        rows, self._sources = np.divmod(self._pairs, dense.nodes)
+        self._ends = dense.destinations[rows]
+        self._no_return = np.where(dense.heads == self._sources[:, None], np.inf, 0)
 
     def solve(
         self, box: Box | None, best: Duals, start: Start | None, cutoff: float, budget: Budget
@@ -64,63 +67,63 @@ class Relaxation:
 
         The root, which has no start, is solved in full. Below it, what is slight beside the way to go is left out.
         """
-        pool, program, shape = self.pool, self.program, (-1, self.grid.nodes, self.grid.links)
+        pool, program, shape = self.pool, self.program, (-1, self.dense.nodes, self.dense.links)
         slight = _SLIGHT if start else 0.0
         if box:
             pool.enter(box, start)
         for _ in range(_ROUNDS):
-            if budget.spent or not (optimum := program.solve(budget.remaining())):
+            if budget.spent or not (optimum := program.solve(budget)):
                 break
             self.programs += 1
             rates, paths = (flows.reshape(shape) for flows in pool.flows(optimum))
             to_go = max(1 - best.bound / cutoff, 1e-6) if start else 0.0
-            lots = self.separator.broken(box, rates, paths, to_go) if box else ()
+            lots = violated(UnitFlows(self.dense, self.loop_free, box, rates, paths, self._sizes), to_go) if box else ()
             missing = ([coupling for coupling in lot if coupling not in pool.row_names] for lot in lots)
-            broken, is_breached = next(missing, []), optimum.breach > 1e-9
+            cuts, is_elastic_used = next(missing, []), optimum.violation > 1e-9
             undercharged = program.learn_cost(optimum, max(2 * _SLIGHT * (1 - optimum.value / cutoff), self.accuracy))
             columns: list[Column] = []
-            if not (broken or undercharged) or optimum.value > cutoff or is_breached:
+            if not (cuts or undercharged) or optimum.value > cutoff or is_elastic_used:
                 duals, columns = self._price(optimum, paths)
                 if duals.bound > best.bound:
                     best = duals
                 if best.bound >= cutoff:
                     break
-                if not is_breached and optimum.value - duals.bound < slight * (cutoff - best.bound):
+                if not is_elastic_used and optimum.value - duals.bound < slight * (cutoff - best.bound):
                     columns = []
-                broken = broken or next(missing, [])
-            grown = pool.add_columns(columns) | pool.add_rows(broken) | undercharged
-            if not grown and not (is_breached and program.raise_penalty()):
-                return best, Point(rates, optimum.use, optimum.prices, pool.start())
+                cuts = cuts or next(missing, [])
+            grown = pool.add_columns(columns) | pool.add_rows(cuts) | undercharged
+            if not grown and not (is_elastic_used and program.raise_penalty()):
+                return best, Point(rates, optimum.utilization, optimum.prices, pool.start())
         return best, None
 
     def _price(self, optimum: Optimum, paths: Floats) -> tuple[Duals, list[Column]]:
         """What the duals prove, and the paths and cycles that would lower the LP's value."""
-        grid, pool, streams = self.grid, self.pool, self._streams
+        dense, pool, pairs = self.dense, self.pool, self._pairs
         multipliers = pool.multipliers(optimum)
-        charges = grid.rates.reshape(len(pool.keys), -1) @ optimum.prices.T
-        lengths = (charges + pool.lengths(multipliers, of_loops=False))[streams]
-        paid = (paths.reshape(pool.keys.shape)[streams] * lengths).sum(axis=1)
+        charges = dense.demands.reshape(len(pool.keys), -1) @ optimum.prices.T
+        lengths = (charges + pool.lengths(multipliers, of_loops=False))[pairs]
+        paid = (paths.reshape(pool.keys.shape)[pairs] * lengths).sum(axis=1)
         lengths += self._no_return
-        distances, cyclic = grid.distances(lengths, self._ends)
-        least = distances[np.arange(len(streams)), self._sources]
+        distances, cyclic = dense.distances(lengths, self._ends)
+        least = distances[np.arange(len(pairs)), self._sources]
         columns = self._walks(
             lengths, np.union1d(cyclic, np.flatnonzero(paid - least > 1e-8 * self.program.unit)), CYCLE
         )
         if not self.loop_free:
-            lengths = (charges + pool.lengths(multipliers, of_loops=True))[streams] + ROUND_OFF
+            lengths = (charges + pool.lengths(multipliers, of_loops=True))[pairs] + LOOP_ROUND_OFF
             doubtful = np.flatnonzero((lengths < 0).any(axis=1))
-            cyclic = doubtful[grid.distances(lengths[doubtful], self._ends[doubtful])[1]]
+            cyclic = doubtful[dense.distances(lengths[doubtful], self._ends[doubtful])[1]]
             columns += [column for column in self._walks(lengths, cyclic, LOOP) if column.kind == LOOP]
         # A negative cycle that the LP already has is round-off, which costs the verifier next to nothing.
         if any(column.kind != PATH for column in columns):
             return Duals(-np.inf, optimum.prices, ()), columns
-        bound = grid.network.bound(self.name, optimum.prices, least.sum() - pool.allowance(multipliers))
+        bound = dense.network.bound(self.cost_name, optimum.prices, least.sum() - pool.allowance(multipliers))
         return Duals(bound, optimum.prices, pool.named(multipliers)), columns
 
     def _walks(self, lengths: Floats, wanted: Integers, kind_of_cycle: int) -> list[Column]:
         """The cheapest walk of each wanted row of lengths, unless the LP has it."""
         columns = []
         for at in wanted:
-            links, is_cycle = self.grid.cheapest_walk(lengths[at], int(self._sources[at]), int(self._ends[at]))
-            columns.append(Column(int(self._streams[at]), kind_of_cycle if is_cycle else PATH, tuple(sorted(links))))
+            links, is_cycle = self.dense.cheapest_walk(lengths[at], int(self._sources[at]), int(self._ends[at]))
+            columns.append(Column(int(self._pairs[at]), kind_of_cycle if is_cycle else PATH, tuple(sorted(links))))
         return [column for column in columns if column not in self.pool.column_names]

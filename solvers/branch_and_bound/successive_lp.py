@@ -1,4 +1,4 @@
-"""From an LP's flows to a good routing, by successive linear programming.
+"""The primal heuristic: from an LP's flows to a good routing, by successive linear programming.
 
 The loads are linearized in the splits, an LP finds the best step within a trust region, and the step is kept if the
 true cost falls. The costs' corners are exact in that LP, so it ends on them, where smooth descent only comes near.
@@ -10,119 +10,119 @@ from multitm.model.costs import CostName
 from multitm.runtime.budget import Budget
 from multitm.solvers.branch_and_bound.load_lp import PENALTY, LoadProgram
 from multitm.solvers.core.array_types import Booleans, Floats
-from multitm.solvers.core.dense import Grid
+from multitm.solvers.core.dense import DenseNetwork
 
 _STEPS, _ROUNDS = 60, 40  # and the LPs for one step, at most
 _MARGIN = 2e-8
 _DUST = 1e-9  # a split that is taken for 0
 
 
-def merged(grid: Grid, flows: Floats, loop_free: bool) -> Floats:
+def merged(dense: DenseNetwork, flows: Floats, loop_free: bool) -> Floats:
     """The splits of each destination's flows added up. A node that carries nothing has none."""
-    totals = (grid.rates.sum(axis=2)[:, None, :] @ flows)[:, 0]
+    totals = (dense.demands.sum(axis=2)[:, None, :] @ flows)[:, 0]
     totals[totals < 1e-12 * totals.max(axis=1, keepdims=True)] = 0
-    while loop_free and (looped := grid.on_cycles(totals > 0)).any():
+    while loop_free and (looped := dense.on_cycles(totals > 0)).any():
         for row in np.flatnonzero(looped.any(axis=1)):
-            cycle = grid.a_cycle(looped[row])
+            cycle = dense.a_cycle(looped[row])
             totals[row, cycle] -= totals[row, cycle].min()
-    return grid.shares(totals)
+    return dense.shares(totals)
 
 
-class Polisher:
-    def __init__(self, grid: Grid, name: CostName, loop_free: bool, accuracy: float) -> None:
-        self.grid, self.name, self.loop_free, self.accuracy = grid, name, loop_free, accuracy
+class SuccessiveLp:
+    def __init__(self, dense: DenseNetwork, cost_name: CostName, loop_free: bool, accuracy: float) -> None:
+        self.dense, self.cost_name, self.loop_free, self.accuracy = dense, cost_name, loop_free, accuracy
         self.programs = 0  # LPs solved
 
-    def _use(self, splits: Floats) -> Floats:
+    def _utilization(self, splits: Floats) -> Floats:
         """A little too high, so that a link stays on the cheap side of a corner, or within capacity, once rounded."""
-        return self.grid.use(self.grid.unit_flows(splits)) * (1 + _MARGIN)
+        return self.dense.utilization(self.dense.unit_flows(splits)) * (1 + _MARGIN)
 
-    def _merit(self, use: Floats) -> float:
+    def _merit(self, utilization: Floats) -> float:
         """The cost, continued steeply past capacity."""
-        if self.name == "mm1":
-            fitting = np.minimum(use, 1 - 1e-6)
-            return self.grid.network.cost("mm1", fitting) + 1e12 * float((use - fitting).sum())
-        overload = 0.0 if self.name == "mlu" else PENALTY * max(0.0, float(use.max()) - 1)
-        return self.grid.network.cost(self.name, use) + overload
+        if self.cost_name == "mm1":
+            fitting = np.minimum(utilization, 1 - 1e-6)
+            return self.dense.network.cost("mm1", fitting) + 1e12 * float((utilization - fitting).sum())
+        overload = 0.0 if self.cost_name == "mlu" else PENALTY * max(0.0, float(utilization.max()) - 1)
+        return self.dense.network.cost(self.cost_name, utilization) + overload
 
     def run(self, splits: Floats, prices: Floats, rival: float, goal: float, budget: Budget) -> Floats:
         """Better splits. It stops at the cost `goal`, and gives up early if it is not closing in on `rival`."""
         splits = self._completed(splits, prices)
-        use = self._use(splits)
-        merits, radius = [self._merit(use)], 0.1
+        utilization = self._utilization(splits)
+        merits, radius = [self._merit(utilization)], 0.1
         for _ in range(_STEPS):
             hopeless = len(merits) > 5 and merits[-1] - rival > 5 * (merits[-5] - merits[-1])
             if budget.spent or hopeless or merits[-1] <= goal or radius < 1e-9:
                 break
-            if not (step := self._step(splits, use, prices, radius, budget)):
+            if not (step := self._step(splits, utilization, prices, radius, budget)):
                 break
             change, promised, prices = step
             if (hope := merits[-1] - self._merit(promised)) < self.accuracy * merits[-1] * min(1, 10 * radius):
                 break
             moved = self._completed(splits + change, prices)
-            moved_use = self._use(moved)
-            gain = merits[-1] - self._merit(moved_use)
+            moved_utilization = self._utilization(moved)
+            gain = merits[-1] - self._merit(moved_utilization)
             if gain > 0:
-                splits, use = moved, moved_use
+                splits, utilization = moved, moved_utilization
                 merits.append(merits[-1] - gain)
             radius = min(1, 2 * radius) if gain > 0.7 * hope else radius if gain > 0.25 * hope else radius / 3
         return splits
 
     def _completed(self, splits: Floats, prices: Floats) -> Floats:
         """Without dust, and with a shortest path for each node that has no traffic, or no way to deliver it."""
-        grid = self.grid
+        dense = self.dense
         lengths = prices.sum(axis=1)
-        trees = grid.trees(np.broadcast_to(lengths + 1e-6 * lengths.max(), splits.shape))
-        splits = grid.shares(np.where(splits > _DUST, splits, 0))
-        leads = grid.leads_to(splits > 0)
-        reached = (leads & grid.is_source[:, :, None]).any(axis=1)
-        delivering = leads[np.arange(len(leads)), :, grid.destinations]
-        kept = grid.shares(splits * (reached & delivering)[:, grid.tails] * (delivering[:, grid.heads]))
-        return np.where(grid.at_tails(kept) > 0, kept, trees)
+        trees = dense.trees(np.broadcast_to(lengths + 1e-6 * lengths.max(), splits.shape))
+        splits = dense.shares(np.where(splits > _DUST, splits, 0))
+        leads = dense.leads_to(splits > 0)
+        reached = (leads & dense.is_source[:, :, None]).any(axis=1)
+        delivering = leads[np.arange(len(leads)), :, dense.destinations]
+        kept = dense.shares(splits * (reached & delivering)[:, dense.tails] * (delivering[:, dense.heads]))
+        return np.where(dense.at_tails(kept) > 0, kept, trees)
 
     def _downhill(self, splits: Floats, onward: Floats) -> Booleans:
         """The links that keep to one order of the nodes, which the splits keep to as well."""
-        grid, rank = self.grid, np.argsort(np.argsort(onward)).astype(float)
-        below = np.where(grid.leads_to(splits > 0), rank[:, None, :], -1)
-        rank = below.max(axis=2) * grid.nodes + (below >= 0).sum(axis=2)
-        return np.asarray(rank[:, grid.tails] > rank[:, grid.heads])
+        dense, rank = self.dense, np.argsort(np.argsort(onward)).astype(float)
+        below = np.where(dense.leads_to(splits > 0), rank[:, None, :], -1)
+        rank = below.max(axis=2) * dense.nodes + (below >= 0).sum(axis=2)
+        return np.asarray(rank[:, dense.tails] > rank[:, dense.heads])
 
     def _step(
-        self, splits: Floats, use: Floats, prices: Floats, radius: float, budget: Budget
+        self, splits: Floats, utilization: Floats, prices: Floats, radius: float, budget: Budget
     ) -> tuple[Floats, Floats, Floats] | None:
         """The change of the splits, the utilizations that it promises, and their prices.
 
         A column moves traffic from a node's main link to another. Those that the prices favour join as they do.
         """
-        grid, visits = self.grid, self.grid.visits(splits)
-        flows = visits[:, :, grid.tails] * splits[:, None, :]
-        passing = (visits.transpose(0, 2, 1) @ grid.rates)[:, grid.tails]  # destination × link × matrix
-        is_main = grid.least_at_each_node(-splits)
-        main = np.rint(grid.at_tails(is_main * np.arange(grid.links, dtype=float))).astype(int)
-        waiting = grid.usable & ~is_main & (passing.max(axis=2) > 1e-13)
+        dense, visits = self.dense, self.dense.visits(splits)
+        flows = visits[:, :, dense.tails] * splits[:, None, :]
+        passing = (visits.transpose(0, 2, 1) @ dense.demands)[:, dense.tails]  # destination × link × matrix
+        is_main = dense.least_at_each_node(-splits)
+        main = np.rint(dense.at_tails(is_main * np.arange(dense.links, dtype=float))).astype(int)
+        waiting = dense.usable & ~is_main & (passing.max(axis=2) > 1e-13)
         if self.loop_free:
             waiting &= self._downhill(splits, flows @ prices.sum(axis=1))
-        program = LoadProgram(grid.network, self.name, use, use, self.accuracy)
-        cost = grid.network.cost(self.name, use)
+        program = LoadProgram(dense.network, self.cost_name, utilization, utilization, self.accuracy)
+        cost = dense.network.cost(self.cost_name, utilization)
         rows, links, optimum = np.zeros(0, int), np.zeros(0, int), None
         for _ in range(_ROUNDS):
-            offers = ((prices + (flows @ prices)[:, grid.heads]) * passing).sum(axis=2)
+            offers = ((prices + (flows @ prices)[:, dense.heads]) * passing).sum(axis=2)
             row, link = np.nonzero(waiting & ((splits > 0) | (offers < np.take_along_axis(offers, main, 1) - 1e-9)))
             if optimum:
                 roughly = max(self.accuracy, 0.1 * (1 - optimum.value / cost))
                 if not (program.learn_cost(optimum, roughly) or len(row)):
                     break
             waiting[row, link], rival, each = False, main[row, link], np.arange(len(row))
-            shapes = flows[row, grid.heads[link]] - flows[row, grid.heads[rival]]
+            shapes = flows[row, dense.heads[link]] - flows[row, dense.heads[rival]]
             shapes[each, link] += 1
             shapes[each, rival] -= 1
             lower, upper = -np.minimum(splits[row, link], radius), np.minimum(splits[row, rival], radius)
             program.add_columns(shapes, passing[row, link], np.zeros((len(row), 0)), lower, upper)
             rows, links = np.append(rows, row), np.append(links, link)
             self.programs += 1
-            if not (optimum := program.solve(budget.remaining())):
+            if not (optimum := program.solve(budget)):
                 return None
-            amounts, promised, prices = optimum.columns, optimum.use, optimum.prices
+            amounts, promised, prices = optimum.columns, optimum.utilization, optimum.prices
         change = np.zeros(splits.shape)
         change[rows, links] = amounts
-        return change - is_main * grid.at_tails(change), promised, prices
+        return change - is_main * dense.at_tails(change), promised, prices

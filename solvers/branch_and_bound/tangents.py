@@ -9,9 +9,10 @@ import numpy as np
 
 from multitm.model.costs import CostName
 from multitm.solvers.core.array_types import Floats, Integers, Records
-from multitm.solvers.core.network import PWL_BENDS, PWL_OFFSETS, PWL_SLOPES, Network
+from multitm.solvers.core.link_costs import PWL_BENDS, PWL_OFFSETS, PWL_SLOPES
+from multitm.solvers.core.network import Network
 
-BREACH = 0  # the variable by which capacities may be exceeded, at a penalty. The excesses follow it.
+VIOLATION = 0  # the variable by which capacities may be exceeded, at a penalty. The excesses follow it.
 _FAINT = 1e-3  # under `mlu`, what any load costs, so that short paths win where nothing else matters
 _LEAST_SLACK = 1e-6  # at which `mm1` still gets a tangent
 _NOISE = 1e-8  # in a utilization
@@ -21,64 +22,63 @@ _MOST_TANGENTS, _MOST_PEAKS = 1000, 20  # new rows at a time
 class Tangents:
     """A row says that slopes·(a link's utilizations) − relief·variable ≤ limit."""
 
-    def __init__(self, network: Network, name: CostName, likely_use: Floats, accuracy: float) -> None:
-        self.name, self.weights = name, network.weights
-        self._slack = np.maximum(1 - likely_use, 0.1)  # the least at which `mm1` has a tangent so far
-        self.slopes, self.offsets = self._at(np.minimum(likely_use, 0.9))
-        self.unit = (
-            _FAINT * likely_use.size / max(accuracy, 1e-7) if name == "mlu" else 1.0
-        )  # the objective of a cost of 1
+    def __init__(self, network: Network, cost_name: CostName, likely_utilization: Floats, accuracy: float) -> None:
+        self.cost_name, self.weights = cost_name, network.weights
+        self._slack = np.maximum(1 - likely_utilization, 0.1)  # the least at which `mm1` has a tangent so far
+        self.slopes, self.offsets = self._at(np.minimum(likely_utilization, 0.9))
+        # The objective of a cost of 1.
+        self.unit = _FAINT * likely_utilization.size / max(accuracy, 1e-7) if cost_name == "mlu" else 1.0
         self.excess_costs = {
             "mlu": np.array([self.unit]),
-            "pwl": np.tile(self.weights, len(likely_use)),
-            "mm1": np.ones(len(likely_use)),
-        }[name]
+            "pwl": np.tile(self.weights, len(likely_utilization)),
+            "mm1": np.ones(len(likely_utilization)),
+        }[cost_name]
         fields = [("link", int), ("variable", int), ("relief", float), ("limit", float), ("serial", int)]
         self.row_type = np.dtype([*fields, ("needed", int), ("slopes", float, len(self.weights))])
         self._made = 0
 
-    def _at(self, use: Floats) -> tuple[Floats, Floats]:
+    def _at(self, utilization: Floats) -> tuple[Floats, Floats]:
         """The weighted tangents at these utilizations."""
-        if self.name == "mlu":
-            return np.full(use.shape, _FAINT), np.zeros(use.shape)
-        if self.name == "pwl":
-            piece = np.searchsorted(PWL_BENDS, use)
+        if self.cost_name == "mlu":
+            return np.full(utilization.shape, _FAINT), np.zeros(utilization.shape)
+        if self.cost_name == "pwl":
+            piece = np.searchsorted(PWL_BENDS, utilization)
             return PWL_SLOPES[piece] * self.weights, PWL_OFFSETS[piece] * self.weights
-        slack = np.maximum(1 - use, np.maximum(self._slack / 4, _LEAST_SLACK))  # steeper by steps
+        slack = np.maximum(1 - utilization, np.maximum(self._slack / 4, _LEAST_SLACK))  # steeper by steps
         self._slack = np.minimum(self._slack, slack)
         return slack**-2 * self.weights, -((1 / slack - 1) ** 2) * self.weights
 
-    def value(self, use: Floats, excesses: Floats) -> float:
+    def value(self, utilization: Floats, excesses: Floats) -> float:
         """The cost as far as the LP knows it."""
-        if self.name == "mlu":
+        if self.cost_name == "mlu":
             return float(excesses[0])
-        return float((self.slopes * use + self.offsets).sum() + excesses @ self.excess_costs)
+        return float((self.slopes * utilization + self.offsets).sum() + excesses @ self.excess_costs)
 
-    def missing(self, use: Floats, excesses: Floats, breach: float, accuracy: float) -> Records:
-        """Rows that the utilizations break. The cost may fall short of the truth by the share `accuracy`."""
-        if self.name == "mlu":
-            return self._peaks(use, excesses[0], variable=1, limit=0)
-        slopes, offsets = self._at(use)
+    def missing(self, utilization: Floats, excesses: Floats, violation: float, accuracy: float) -> Records:
+        """Rows that the utilizations violate. The cost may fall short of the truth by the share `accuracy`."""
+        if self.cost_name == "mlu":
+            return self._peaks(utilization, excesses[0], variable=1, limit=0)
+        slopes, offsets = self._at(utilization)
         slopes, offsets = slopes - self.slopes, offsets - self.offsets
-        if self.name == "pwl":  # each place by itself
+        if self.cost_name == "pwl":  # each place by itself
             links, matrices = np.nonzero(slopes)
             variables, offsets = links * len(self.weights) + matrices, offsets[links, matrices]
             slopes = _only(matrices, len(self.weights)) * slopes[links, matrices, None]
         else:
-            links = variables = np.arange(len(use))
+            links = variables = np.arange(len(utilization))
             offsets = offsets.sum(axis=1)
-        missed = (slopes * use[links]).sum(axis=1) + offsets - (excesses * self.excess_costs)[variables]
-        scales, allowed = abs(slopes).max(axis=1), accuracy * abs(self.value(use, excesses))
+        missed = (slopes * utilization[links]).sum(axis=1) + offsets - (excesses * self.excess_costs)[variables]
+        scales, allowed = abs(slopes).max(axis=1), accuracy * abs(self.value(utilization, excesses))
         worth = np.flatnonzero(missed > np.maximum(_NOISE * scales, allowed / max(1, len(missed))))
         at = worth[np.argsort(-missed[worth])[: _MOST_TANGENTS if missed[worth].sum() > allowed else 0]]
         rows = self._rows(links[at], slopes[at] / scales[at, None])
         rows["variable"], rows["relief"] = 1 + variables[at], self.excess_costs[variables[at]] / scales[at]
         rows["limit"] = -offsets[at] / scales[at]
-        return np.concatenate([rows, self._peaks(use, 1 + breach, variable=BREACH, limit=1)])
+        return np.concatenate([rows, self._peaks(utilization, 1 + violation, variable=VIOLATION, limit=1)])
 
-    def _peaks(self, use: Floats, level: float, variable: int, limit: float) -> Records:
-        above = np.flatnonzero(use > level + _NOISE)
-        links, matrices = np.divmod(above[np.argsort(-use.flat[above])[:_MOST_PEAKS]], len(self.weights))
+    def _peaks(self, utilization: Floats, level: float, variable: int, limit: float) -> Records:
+        above = np.flatnonzero(utilization > level + _NOISE)
+        links, matrices = np.divmod(above[np.argsort(-utilization.flat[above])[:_MOST_PEAKS]], len(self.weights))
         rows = self._rows(links, _only(matrices, len(self.weights)))
         rows["variable"], rows["relief"], rows["limit"] = variable, 1, limit
         return rows

@@ -5,7 +5,6 @@ are those unit flows, weighted by its demands. Under given splits, the unit flow
 inverse.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -17,17 +16,16 @@ from multitm.solvers.core.network import Network
 _NOISE = 1e-11  # a path that is shorter by less than this is not shorter
 
 
-class Grid:
-    """Flows are arrays by destination, source and link. A *stream* is a destination and a source, as one index."""
+class DenseNetwork:
+    """Flows are arrays by destination, source and link. A *pair* is a destination and a source, as one index."""
 
-    def __init__(self, network: Network, names: Sequence[str]) -> None:
-        self.network, self.names = network, names
+    def __init__(self, network: Network) -> None:
+        self.network, self.names, self.link_names = network, network.names, network.links
         self.tails, self.heads, first_out, _, _ = network.graph
         self.nodes, self.links = network.nodes, len(self.tails)
-        self.destinations, rows = np.unique(network.destinations, return_inverse=True)
-        self.rates = np.zeros((len(self.destinations), self.nodes, len(network.weights)))  # by matrix
-        self.rates[rows, network.sources] = network.demands
-        self.is_source: Booleans = np.asarray(self.rates.any(axis=2))  # destination × node
+        self.destinations = network.ends
+        self.demands = network.by_destination(network.demands)  # destination × source × matrix
+        self.is_source: Booleans = np.asarray(self.demands.any(axis=2))  # destination × node
         self.leaving = (self.tails == np.arange(self.nodes)[:, None]).astype(float)  # node × link
         self._first_links = first_out[np.flatnonzero(np.diff(first_out))]
         rank = np.arange(self.links) - first_out[self.tails]  # links of one rank have different tails
@@ -37,19 +35,18 @@ class Grid:
         hops = self.distances(np.ones((len(self.destinations), self.links)), self.destinations)[0]
         self.connected = np.isfinite(hops) & (hops > 0)  # destination × node
         self.usable = self.connected[:, self.tails] & np.isfinite(hops[:, self.heads])  # destination × link
-        self.ends = [names[end] for end in self.destinations]
-        self.link_names = [(names[tail], names[head]) for tail, head in zip(self.tails, self.heads, strict=True)]
+        self.ends = [self.names[end] for end in self.destinations]
         self.row_of = {name: row for row, name in enumerate(self.ends)}
-        self.node_of = {name: node for node, name in enumerate(names)}
+        self.node_of = {name: node for node, name in enumerate(self.names)}
         self.link_of = {name: link for link, name in enumerate(self.link_names)}
-        self.successors: dict[str, list[str]] = {name: [] for name in names}
+        self.successors: dict[str, list[str]] = {name: [] for name in self.names}
         for tail, head in self.link_names:
             self.successors[tail].append(head)
 
     @staticmethod
     def size(network: Network) -> int:
         """The entries of the largest array."""
-        return len(np.unique(network.destinations)) * network.nodes * max(network.nodes, len(network.capacities))
+        return len(network.ends) * network.nodes * max(network.nodes, len(network.capacities))
 
     def distances(self, lengths: Floats, ends: Integers) -> tuple[Floats, Integers]:
         """Bellman and Ford for each row of lengths: every node's distance, and the rows with a negative cycle."""
@@ -133,9 +130,9 @@ class Grid:
     def unit_flows(self, splits: Floats) -> Floats:
         return np.asarray(self.visits(splits)[:, :, self.tails] * splits[:, None, :])
 
-    def use(self, flows: Floats) -> Floats:
+    def utilization(self, flows: Floats) -> Floats:
         """The utilizations, by link and matrix."""
-        loads = flows.reshape(-1, self.links).T @ self.rates.reshape(-1, self.rates.shape[2])
+        loads = flows.reshape(-1, self.links).T @ self.demands.reshape(-1, self.demands.shape[2])
         return np.asarray(loads / self.network.capacities[:, None])
 
     def leads_to(self, chosen: Booleans) -> Booleans:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, get_args
 
 from multitm.model.errors import require_choice
+from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Link
 from multitm.model.numbers import ONE
 from multitm.model.routing import Routing, Splits
@@ -23,6 +24,12 @@ def ecmp_routing(instance: Instance, metric: Metric = "inverse-capacity") -> Rou
     """
     tables = shortest_ways(instance, metric_lengths(instance, metric), instance.nodes)
     return Routing("loop-free", {(None, destination): splits for destination, splits in tables if splits})
+
+
+def ecmp_for_traffic(instance: Instance, metric: Metric) -> Routing:
+    """The same, for the destinations that have a demand."""
+    tables = shortest_ways(instance, metric_lengths(instance, metric), instance.traffic)
+    return Routing("loop-free", {(None, destination): splits for destination, splits in tables})
 
 
 def metric_lengths(instance: Instance, metric: Metric) -> dict[Link, int]:
@@ -59,3 +66,20 @@ def _towards(destination: str, entering: Mapping[str, list[tuple[str, int]]]) ->
         if node != destination and distance == distances[node]:
             next_hops.setdefault(node, []).append(head)
     return {node: dict.fromkeys(heads, ONE / len(heads) if heads[1:] else ONE) for node, heads in next_hops.items()}
+
+
+def extended(routing: Routing, additions: Iterable[tuple[str, Splits, Iterable[str]]]) -> Routing:
+    """Each addition is a destination, a way to it from every node, and sources that go that way if they have none."""
+    tables = dict(routing.splits)
+    for destination, way, sources in additions:
+        if routing.kind == "flow":
+            for source in sources:
+                if (source, destination) not in tables:
+                    tables[source, destination] = _reached(way, [source])
+        elif way:
+            tables[None, destination] = {**_reached(way, sources), **tables.get((None, destination), {})}
+    return Routing(routing.kind, tables)
+
+
+def _reached(way: Splits, sources: Iterable[str]) -> Splits:
+    return {node: way[node] for node in reachable(sources, lambda node: way.get(node, ())) if node in way}

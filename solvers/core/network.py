@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from multitm.model.costs import PWL_PIECES, CostName
+from multitm.model.costs import CostName
 from multitm.model.errors import InputError
-from multitm.model.instance import Instance
+from multitm.model.instance import Instance, Link, Pair
 from multitm.solvers.core.array_types import Floats, Integers
-
-PWL_SLOPES, PWL_OFFSETS = np.array(PWL_PIECES, dtype=float).T
-PWL_BENDS = 1 - 0.25 ** np.arange(1, 6)  # the utilizations at which the slope rises
+from multitm.solvers.core.link_costs import least_cost, network_cost
 
 
 class Graph(NamedTuple):
@@ -36,6 +35,7 @@ class Network:
     demands: Floats  # pair × matrix
     weights: Floats
     unit: Fraction
+    names: tuple[str, ...]  # of the nodes
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
@@ -58,33 +58,52 @@ class Network:
         destinations, sources, demands = map(np.array, zip(*pairs, strict=True))
         nodes, links_in = np.arange(len(index) + 1), np.argsort(heads, kind="stable")
         graph = Graph(tails, heads, np.searchsorted(tails, nodes), np.searchsorted(heads[links_in], nodes), links_in)
-        weights = np.array([max(float(matrix.weight), 1e-100) for matrix in instance.matrices])
-        return cls(graph, capacities, sources, destinations, demands, weights, unit)
+        weights = weights_of(instance)
+        return cls(graph, capacities, sources, destinations, demands, weights, unit, instance.nodes)
 
     @property
     def nodes(self) -> int:
-        return len(self.graph.first_out) - 1
+        return len(self.names)
+
+    @cached_property
+    def links(self) -> list[Link]:
+        return [(self.names[tail], self.names[head]) for tail, head in zip(*self.graph[:2], strict=True)]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return [(self.names[s], self.names[d]) for s, d in zip(self.sources, self.destinations, strict=True)]
+
+    @cached_property
+    def ends(self) -> Integers:
+        """The destinations, each once. They are the rows of every array by destination."""
+        return np.unique(self.destinations)
+
+    @cached_property
+    def rows(self) -> Integers:
+        """The row of each pair's destination."""
+        return np.searchsorted(self.ends, self.destinations)
+
+    def by_destination(self, by_pair: Floats) -> Floats:
+        """The same values by destination and source, and 0 where there is no such pair."""
+        table = np.zeros((len(self.ends), self.nodes, *by_pair.shape[1:]))
+        table[self.rows, self.sources] = by_pair
+        return table
 
     def with_one_matrix(self, demands: Floats) -> "Network":
         return replace(self, demands=np.ascontiguousarray(demands[:, None]), weights=np.ones(1))
 
-    def cost(self, name: CostName, use: Floats) -> float:
-        """The cost of utilizations (link × matrix); `pwl` goes on past capacity, `mm1` is infinite there."""
-        if name == "mlu":
-            return float(use.max())
-        if name == "mm1":
-            return float((use / (1 - use)).sum(axis=0) @ self.weights) if use.max() < 1 else np.inf
-        return float((use[..., None] * PWL_SLOPES + PWL_OFFSETS).max(axis=2).sum(axis=0) @ self.weights)
+    def utilization(self, ratios: Floats) -> Floats:
+        """Equation (8), link × matrix, under a flow routing's ratios (pair × link)."""
+        return np.ascontiguousarray(ratios.T @ self.demands / self.capacities[:, None])
 
-    def bound(self, name: CostName, prices: Floats, cheapest_total: float) -> float:
-        """The float twin of model.prices.lower_bound."""
-        worth = prices * self.capacities[:, None]
-        if name == "mlu":
-            return cheapest_total / float(worth.sum()) if worth.any() else 0.0
-        slopes = worth / self.weights
-        if name == "mm1":
-            surplus = (np.sqrt(np.maximum(slopes, 1)) - 1) ** 2
-        else:
-            steps = np.maximum(slopes[..., None] - PWL_SLOPES, 0)
-            surplus = steps @ np.diff([0, *PWL_BENDS, 1])
-        return cheapest_total - float(surplus.sum(axis=0) @ self.weights)
+    def cost(self, cost_name: CostName, utilization: Floats) -> float:
+        return network_cost(cost_name, utilization, self.weights)
+
+    def bound(self, cost_name: CostName, prices: Floats, paid: float) -> float:
+        """The least cost of loads that pay so much under the prices."""
+        return least_cost(cost_name, prices * self.capacities[:, None], self.weights, paid)
+
+
+def weights_of(instance: Instance) -> Floats:
+    """None may round to 0, since a matrix's cost may be infinite."""
+    return np.array([max(float(matrix.weight), 1e-100) for matrix in instance.matrices])

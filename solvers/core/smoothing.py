@@ -19,16 +19,17 @@ import numpy as np
 from multitm.model.costs import CostName
 from multitm.runtime.jit import compiled, inlined
 from multitm.solvers.core.array_types import Floats, Integers
-from multitm.solvers.core.network import PWL_BENDS, PWL_SLOPES, Network
+from multitm.solvers.core.link_costs import PWL_BENDS, PWL_SLOPES
+from multitm.solvers.core.network import Network
 
 _CORNER, _STEEPNESS, _HEIGHT = range(3)
 _KNEE = 0.95  # at the least
 
 
-class Loads(NamedTuple):
+class LinkState(NamedTuple):
     """Arrays by link and matrix, then the shape of the cost."""
 
-    use: Floats  # utilization
+    utilization: Floats
     price: Floats  # marginal cost of a unit of traffic
     bend: Floats  # the price's derivative
     multipliers: Floats  # a third axis for the ramps, or the one parabola
@@ -38,55 +39,64 @@ class Loads(NamedTuple):
     inverse_capacities: Floats
     ceiling: float = np.inf  # the utilization past which no shift may take a link
 
+    @classmethod
+    def of(cls, network: Network, utilization: Floats, ramps: Floats, level: float, weights: Floats) -> "LinkState":
+        """Still to be priced."""
+        multipliers = np.zeros((*utilization.shape, max(1, len(ramps))))
+        price, bend = np.empty(utilization.shape), np.empty(utilization.shape)
+        return cls(
+            utilization.copy(), price, bend, multipliers, ramps, np.array([level]), weights, 1 / network.capacities
+        )
+
 
 @inlined
-def _reprice(loads: Loads, link: int, y: int) -> None:
-    use, level, ramps = loads.use[link, y], loads.level[0], loads.ramps
+def _reprice(state: LinkState, link: int, y: int) -> None:
+    utilization, level, ramps = state.utilization[link, y], state.level[0], state.ramps
     if len(ramps):
         slope, bend = level, 0.0
         for k in range(len(ramps)):
-            rise = loads.multipliers[link, y, k] + ramps[k, _STEEPNESS] * (use - ramps[k, _CORNER])
+            rise = state.multipliers[link, y, k] + ramps[k, _STEEPNESS] * (utilization - ramps[k, _CORNER])
             if rise <= 0:
                 break
             slope += min(rise, ramps[k, _HEIGHT])
             bend += ramps[k, _STEEPNESS] if rise < ramps[k, _HEIGHT] else 0.0
     else:
-        use += loads.multipliers[link, y, 0]
-        inverse = 1 / (1 - min(use, level))
+        utilization += state.multipliers[link, y, 0]
+        inverse = 1 / (1 - min(utilization, level))
         bend = 2 * inverse**3
-        slope = inverse**2 + bend * max(0.0, use - level)
-    scale = loads.inverse_capacities[link]
-    loads.price[link, y] = slope * loads.weights[y] * scale
-    loads.bend[link, y] = bend * loads.weights[y] * scale * scale
+        slope = inverse**2 + bend * max(0.0, utilization - level)
+    scale = state.inverse_capacities[link]
+    state.price[link, y] = slope * state.weights[y] * scale
+    state.bend[link, y] = bend * state.weights[y] * scale * scale
 
 
 @compiled
-def reprice(loads: Loads) -> None:
-    for link in range(loads.use.shape[0]):
-        for y in range(loads.use.shape[1]):
-            _reprice(loads, link, y)
+def reprice(state: LinkState) -> None:
+    for link in range(state.utilization.shape[0]):
+        for y in range(state.utilization.shape[1]):
+            _reprice(state, link, y)
 
 
 @inlined
-def _room(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floats) -> float:
+def _room(state: LinkState, links: Integers, shares: Floats, count: int, rates: Floats) -> float:
     """The longest step of `shift` that stays under the ceiling."""
     room = np.inf
     for i in range(count):
-        for y in range(len(rates) if shares[i] > 1e-12 else 0):  # less than that is round-off
-            if rates[y] > 0:
-                rise = shares[i] * rates[y] * loads.inverse_capacities[links[i]]
-                room = min(room, (loads.ceiling - loads.use[links[i], y]) / rise)
+        for y in range(len(rates)):
+            if shares[i] > 1e-12 and rates[y] > 0:  # a smaller share is round-off
+                rise = shares[i] * rates[y] * state.inverse_capacities[links[i]]
+                room = min(room, (state.ceiling - state.utilization[links[i], y]) / rise)
     return max(room, 0.0)
 
 
 @compiled
-def shift(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floats, longest: float) -> float:
+def shift(state: LinkState, links: Integers, shares: Floats, count: int, rates: Floats, longest: float) -> float:
     """Add step·shares[i]·rates[y] to each link's load, with a step up to `longest` near the least cost. Return it.
 
     One Newton step is usually enough; after an overshoot it goes on, inside the bracket.
     """
-    if loads.ceiling < np.inf:
-        longest = min(longest, _room(loads, links, shares, count, rates))
+    if state.ceiling < np.inf:
+        longest = min(longest, _room(state, links, shares, count, rates))
     step, change, low, high, first = 0.0, 0.0, 0.0, longest, 0.0
     for attempt in range(40):
         slope, bend = 0.0, 0.0
@@ -95,10 +105,10 @@ def shift(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floa
             for y in range(len(rates)):
                 amount = shares[i] * rates[y]
                 if change and amount:
-                    loads.use[link, y] += change * amount * loads.inverse_capacities[link]
-                    _reprice(loads, link, y)
-                slope += amount * loads.price[link, y]
-                bend += amount * amount * loads.bend[link, y]
+                    state.utilization[link, y] += change * amount * state.inverse_capacities[link]
+                    _reprice(state, link, y)
+                slope += amount * state.price[link, y]
+                bend += amount * amount * state.bend[link, y]
         if attempt == 0:
             first = -slope
             if first <= 0:
@@ -119,7 +129,7 @@ def shift(loads: Loads, links: Integers, shares: Floats, count: int, rates: Floa
 
 
 @compiled
-def shift_all(loads: Loads, change: Floats) -> float:
+def shift_all(state: LinkState, change: Floats) -> float:
     """Add step·change to the loads, with the step from 0 to 1 of about the least cost, and return it."""
     step, low, high = 0.0, 0.0, 1.0
     for attempt in range(12):
@@ -128,9 +138,9 @@ def shift_all(loads: Loads, change: Floats) -> float:
         for link in range(change.shape[0]):
             for y in range(change.shape[1]):
                 if change[link, y]:
-                    loads.use[link, y] += (target - step) * change[link, y] * loads.inverse_capacities[link]
-                    _reprice(loads, link, y)
-                    slope += change[link, y] * loads.price[link, y]
+                    state.utilization[link, y] += (target - step) * change[link, y] * state.inverse_capacities[link]
+                    _reprice(state, link, y)
+                    slope += change[link, y] * state.price[link, y]
         step = target
         if slope > 0:
             high = step
@@ -142,53 +152,43 @@ def shift_all(loads: Loads, change: Floats) -> float:
 
 
 class SmoothCost:
-    """Owns the loads, and moves their cost towards the true one."""
+    """Owns the state of the links, and moves their cost towards the true one."""
 
-    def __init__(self, network: Network, name: CostName, use: Floats, width: float) -> None:
+    def __init__(self, network: Network, cost_name: CostName, utilization: Floats, width: float) -> None:
         """`width` is that of a ramp, as a share of the room above its corner (`pwl`) or of the level (`mlu`).
 
         For `mm1` it is the room above the knee, as a multiple of the busiest link's.
         """
-        self.name = name
-        ramps = {"mm1": np.zeros((0, 3)), "pwl": np.zeros((6, 3)), "mlu": np.zeros((1, 3))}[name]
-        if name == "pwl":
+        self.cost_name = cost_name
+        ramps = {"mm1": np.zeros((0, 3)), "pwl": np.zeros((6, 3)), "mlu": np.zeros((1, 3))}[cost_name]
+        if cost_name == "pwl":
             ramps[:, _CORNER], ramps[:, _HEIGHT] = [*PWL_BENDS, 1], [*np.diff(PWL_SLOPES), np.inf]
-        level = np.array([{"mm1": _KNEE, "pwl": PWL_SLOPES[0], "mlu": 1e-3 / use.size}[name]])
-        weights = np.ones_like(network.weights) if name == "mlu" else network.weights
-        multipliers = np.zeros((*use.shape, max(1, len(ramps))))
-        self.loads = Loads(
-            use.copy(),
-            np.empty(use.shape),
-            np.empty(use.shape),
-            multipliers,
-            ramps,
-            level,
-            weights,
-            1 / network.capacities,
-        )
+        level = {"mm1": _KNEE, "pwl": PWL_SLOPES[0], "mlu": 1e-3 / utilization.size}[cost_name]
+        weights = np.ones_like(network.weights) if cost_name == "mlu" else network.weights
+        self.state = LinkState.of(network, utilization, ramps, level, weights)
         self.set_width(width)
 
     def set_width(self, width: float) -> None:
-        self.width, ramps = width, self.loads.ramps
-        if self.name == "pwl":
+        self.width, ramps = width, self.state.ramps
+        if self.cost_name == "pwl":
             steepness = np.diff(PWL_SLOPES) / (width * (1 - PWL_BENDS))
             ramps[:, _STEEPNESS] = [*steepness, 16 * steepness[-1]]
-        elif self.name == "mlu":
-            ramps[0, _STEEPNESS:] = 1 / (width * max(self.loads.use.max(), 1e-300)), np.inf
+        elif self.cost_name == "mlu":
+            ramps[0, _STEEPNESS:] = 1 / (width * max(self.state.utilization.max(), 1e-300)), np.inf
         self.refresh()
 
     def refresh(self) -> None:
         """Recompute the prices. The level of `mlu` goes to where the ramps' marginal costs sum to 1."""
-        if self.name == "mlu":
-            steepness = self.loads.ramps[0, _STEEPNESS]
-            peaks = np.sort((self.loads.use + self.loads.multipliers[..., 0] / steepness).ravel())[::-1]
-            self.loads.ramps[0, _CORNER] = ((peaks.cumsum() - 1 / steepness) / np.arange(1, len(peaks) + 1)).max()
-        reprice(self.loads)
+        if self.cost_name == "mlu":
+            steepness = self.state.ramps[0, _STEEPNESS]
+            peaks = np.sort((self.state.utilization + self.state.multipliers[..., 0] / steepness).ravel())[::-1]
+            self.state.ramps[0, _CORNER] = ((peaks.cumsum() - 1 / steepness) / np.arange(1, len(peaks) + 1)).max()
+        reprice(self.state)
 
     def sharpen(self) -> None:
         """Update the multipliers."""
-        use, price, _, multipliers, ramps, level, weights, inverse_capacities, _ = self.loads
-        if self.name == "mm1":
+        utilization, price, _, multipliers, ramps, level, weights, inverse_capacities, _ = self.state
+        if self.cost_name == "mm1":
             # Shift each parabola so that it has its present slope where the true cost has. The knee follows the
             # busiest link at a distance, which keeps that link from being too stiff for traffic to move.
             slopes = np.minimum(price / weights / inverse_capacities[:, None], 1e24)
@@ -199,8 +199,8 @@ class SmoothCost:
             level[0] = 1 - room
             multipliers[..., 0] = np.where(slack < room, slack - room + (slopes - room**-2) * room**3 / 2, 0)
         else:
-            rises = multipliers + ramps[:, _STEEPNESS] * (use[..., None] - ramps[:, _CORNER])
+            rises = multipliers + ramps[:, _STEEPNESS] * (utilization[..., None] - ramps[:, _CORNER])
             multipliers[:] = np.clip(rises, 0, ramps[:, _HEIGHT])
-        if self.name == "mlu":  # a fading cost of all traffic, so that short paths win where nothing else matters
-            level[0] = max(0.85 * level[0], 1e-10 / use.size)
+        if self.cost_name == "mlu":  # a fading cost of all traffic, so that short paths win where nothing else matters
+            level[0] = max(0.85 * level[0], 1e-10 / utilization.size)
         self.refresh()

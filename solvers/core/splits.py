@@ -5,7 +5,6 @@ by lowering every link of a cycle until one is empty. That delivers the same tra
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from multitm.runtime.jit import compiled
 from multitm.solvers.core.array_types import Floats, Integers
@@ -63,19 +62,7 @@ def splits_from_flows(graph: Graph, flows: Floats, destinations: Integers, lengt
         first_links = tree_to(graph, lengths, destinations[row])[1]
         for node in range(len(first_links)):
             total = flow[first_out[node] : first_out[node + 1]].sum()
-            for link in range(first_out[node], first_out[node + 1] if first_links[node] >= 0 else 0):
-                splits[row, link] = flow[link] / total if total > 0 else link == first_links[node]
+            if first_links[node] >= 0:
+                for link in range(first_out[node], first_out[node + 1]):
+                    splits[row, link] = flow[link] / total if total > 0 else link == first_links[node]
     return splits
-
-
-def rounded_splits(graph: Graph, flows: csr_array, whole: int) -> csr_array:
-    """Each row's splits as integers that sum to `whole` at every node. A node's largest takes up the rounding."""
-    flows = csr_array(flows.multiply(flows > 1e-13))
-    flows.eliminate_zeros()
-    flows.sort_indices()
-    rows, links = flows.tocoo().coords
-    is_first = np.diff(rows.astype(np.int64) * len(graph.first_out) + graph.tails[links], prepend=-1) > 0
-    firsts, node = np.flatnonzero(is_first), is_first.cumsum() - 1
-    parts = np.rint(flows.data / np.add.reduceat(flows.data, firsts)[node] * whole).astype(np.int64)
-    parts[np.lexsort((-flows.data, node))[firsts]] += whole - np.add.reduceat(parts, firsts)
-    return csr_array((parts, flows.indices, flows.indptr), shape=flows.shape)

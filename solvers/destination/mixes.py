@@ -8,96 +8,113 @@ then walked downhill.
 import random
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import numpy as np
 
 from multitm.runtime.budget import Budget
+from multitm.runtime.progress import announce
 from multitm.solvers.core.array_types import Floats
 from multitm.solvers.core.cost_lp import ArcProgram
-from multitm.solvers.destination.space import Candidate, Problem
-from multitm.solvers.settings import MixSettings
+from multitm.solvers.core.problem import NO_ROUTING, Candidate, Found, Problem
+from multitm.solvers.destination.space import SplitSpace
 
 Point = tuple[int, ...]  # δ times the weights ω of the matrices and of their maximum
 _LANES = 2  # fixed, and each with its own warm start, so that a seed gives the same result on any machine
-_WORST = np.inf, np.inf
+
+
+def by_mean(problem: Problem, budget: Budget) -> Found:
+    """The usual practice."""
+    space = SplitSpace(problem.network, problem.cost_name)
+    splits = SingleMatrixSolver(space).solve(np.append(problem.network.weights, 0), budget)
+    return replace(problem.flow, best=NO_ROUTING if splits is None else space.judge(splits))
+
+
+def by_single(problem: Problem, budget: Budget) -> Found:
+    """SINGLE."""
+    search = _MixSearch(problem, budget)
+    search.evaluate(search.corners()[:-1])
+    return search.found()
+
+
+def by_single_and_max(problem: Problem, budget: Budget) -> Found:
+    """SINGLE+MAX."""
+    search = _MixSearch(problem, budget)
+    search.evaluate(search.corners())
+    return search.found()
+
+
+def by_mix(problem: Problem, budget: Budget) -> Found:
+    """MIX(SINGLE+MAX). The corners are always tried, which (36) relies on."""
+    search, settings = _MixSearch(problem, budget), problem.mix
+    search.evaluate(search.corners(settings.delta))
+    rng, slots = random.Random(problem.seed), settings.delta + search.dimensions - 1
+    # Stars and bars: every grid point is equally likely.
+    bars = (sorted(rng.sample(range(slots), search.dimensions - 1)) for _ in range(settings.samples))
+    samples = [tuple(right - left - 1 for left, right in pairwise([-1, *cuts, slots])) for cuts in bars]
+    search.evaluate(samples)
+    for point in sorted(dict.fromkeys(samples), key=search.scores.__getitem__)[: settings.keep]:
+        visited = {point}  # or a move that does not improve would be undone by the next
+        for _ in range(settings.steps):
+            options = [neighbour for neighbour in _neighbours(point) if neighbour not in visited]
+            if not options or budget.spent:
+                break
+            search.evaluate(options)
+            point = min(options, key=search.scores.__getitem__)
+            visited.add(point)
+    return search.found()
 
 
 class SingleMatrixSolver:
     """The optimum over destination-based rates, (15) and (16), as loop-free splits (17)."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.program = None
-        if problem.name != "mm1":
-            single = problem.network.with_one_matrix(problem.corners[:, 0])
-            self.program = ArcProgram(single, problem.name, problem.destinations, np.ones((len(problem.supplies), 1)))
+    def __init__(self, space: SplitSpace) -> None:
+        self.space = space
+        self.program = None if space.cost_name == "mm1" else ArcProgram.by_destination(space.network, space.cost_name)
 
     def solve(self, mix: Floats, budget: Budget) -> Floats | None:
         """None if the mixed matrix is itself infeasible, or time is up."""
-        problem = self.problem
+        space = self.space
         if self.program is None:  # not an LP
-            solved = problem.solve_mix(mix, gap=1e-6, budget=budget)
-            return problem.merged(solved) if solved.fits else None
-        supplies = np.zeros((len(problem.destinations), problem.network.nodes))
-        supplies[problem.rows, problem.network.sources] = problem.corners @ mix
-        solution = self.program.route(supplies, budget)
-        return problem.from_flows(*solution) if solution else None
+            splits, fits = space.solve_mix(mix, gap=1e-6, budget=budget)
+            return splits if fits else None
+        solution = self.program.route(space.network.by_destination(space.corners @ mix), budget)
+        return space.from_flows(*solution) if solution else None
 
 
-class MixSearch:
-    def __init__(self, problem: Problem, bound: float, budget: Budget) -> None:
-        self.problem, self.bound, self.budget = problem, bound, budget
-        self.dimensions = problem.corners.shape[1]
-        self.solvers = [SingleMatrixSolver(problem) for _ in range(_LANES)]
+class _MixSearch:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.flow, self.budget = problem.flow, budget
+        self.space = SplitSpace(problem.network, problem.cost_name)
+        self.dimensions = self.space.corners.shape[1]
+        self.solvers = [SingleMatrixSolver(self.space) for _ in range(_LANES)]
         self.scores: dict[Point, tuple[float, float]] = {}  # the paper's g(ω), after any overload
-        self.best: Candidate | None = None
+        self.best = NO_ROUTING
 
-    def _evaluate(self, points: Iterable[Point]) -> None:
+    def corners(self, delta: int = 1) -> list[Point]:
+        """Each matrix alone, and last their maximum."""
+        return [tuple(delta * (axis == y) for axis in range(self.dimensions)) for y in range(self.dimensions)]
+
+    def evaluate(self, points: Iterable[Point]) -> None:
         new = sorted(set(points) - set(self.scores))  # neighbours in this order are close, which warm starts like
-
-        def work(lane: int) -> Candidate | None:
-            best = None
-            for point in new[lane * len(new) // _LANES : (lane + 1) * len(new) // _LANES]:
-                splits = (
-                    None if self.budget.spent else self.solvers[lane].solve(np.divide(point, sum(point)), self.budget)
-                )
-                self.scores[point] = _WORST
-                if splits is not None:
-                    candidate = self.problem.judge(splits)
-                    self.scores[point] = candidate.overload, candidate.cost
-                    best = min(best or candidate, candidate)
-            return best
-
         if new:
+            lanes = [new[lane * len(new) // _LANES : (lane + 1) * len(new) // _LANES] for lane in range(_LANES)]
             with ThreadPoolExecutor(_LANES) as pool:
-                self.best = min(filter(None, [self.best, *pool.map(work, range(_LANES))]), default=None)
-            self.budget.report(f"{len(self.scores)} mixes", self.best.cost if self.best else np.inf, self.bound)
+                self.best = min(self.best, *pool.map(self._best_of, lanes, self.solvers))
+            announce(f"{len(self.scores)} mixes", self.best.cost, self.flow.bound)
 
-    def corners(self, with_maximum: bool, delta: int = 1) -> Candidate | None:
-        """SINGLE, or SINGLE+MAX."""
-        axes = range(self.dimensions)
-        self._evaluate(tuple(delta * (axis == y) for axis in axes) for y in axes[: None if with_maximum else -1])
-        return self.best
+    def _best_of(self, points: list[Point], solver: SingleMatrixSolver) -> Candidate:
+        best = NO_ROUTING
+        for point in points:
+            splits = None if self.budget.spent else solver.solve(np.divide(point, sum(point)), self.budget)
+            candidate = NO_ROUTING if splits is None else self.space.judge(splits)
+            self.scores[point] = candidate.overload, candidate.cost
+            best = min(best, candidate)
+        return best
 
-    def mix(self, settings: MixSettings, seed: int) -> Candidate | None:
-        """MIX(SINGLE+MAX). The corners are always tried, which (36) relies on."""
-        self.corners(with_maximum=True, delta=settings.delta)
-        rng, slots = random.Random(seed), settings.delta + self.dimensions - 1
-        # Stars and bars: every grid point is equally likely.
-        bars = (sorted(rng.sample(range(slots), self.dimensions - 1)) for _ in range(settings.samples))
-        samples = [tuple(right - left - 1 for left, right in pairwise([-1, *cuts, slots])) for cuts in bars]
-        self._evaluate(samples)
-        for point in sorted(dict.fromkeys(samples), key=self.scores.__getitem__)[: settings.keep]:
-            visited = {point}  # or a move that does not improve would be undone by the next
-            for _ in range(settings.steps):
-                options = [neighbour for neighbour in _neighbours(point) if neighbour not in visited]
-                if not options or self.budget.spent:
-                    break
-                self._evaluate(options)
-                point = min(options, key=self.scores.__getitem__)
-                visited.add(point)
-        return self.best
+    def found(self) -> Found:
+        return replace(self.flow, best=self.best, counts={"mixes": len(self.scores)})
 
 
 def _neighbours(point: Point) -> list[Point]:

@@ -1,4 +1,4 @@
-"""Rates under destination splits, and descent on one node's split at a time, compiled. Loops are allowed.
+"""Descent on one node's split at a time, compiled. Loops are allowed.
 
 Moving a share δ of node k's traffic from one link to another changes matrix y's loads by δ'·t_y(k)·v, where v is the
 difference between a unit sent down either link, δ' = δ / (1 − δρ), and ρ is how much more of it comes back to k.
@@ -10,17 +10,17 @@ import numpy as np
 from multitm.runtime.jit import compiled
 from multitm.solvers.core.array_types import Floats
 from multitm.solvers.core.network import Graph
-from multitm.solvers.core.smoothing import Loads, shift
+from multitm.solvers.core.smoothing import LinkState, shift
 from multitm.solvers.destination.propagation import changed_links, leads_to, node_rates, spread, upstream_first
 
 
 @compiled
 def improve(
-    graph: Graph, splits: Floats, supply: Floats, usable: Floats, loads: Loads, loop_free: bool, trifle: float
+    graph: Graph, splits: Floats, supply: Floats, usable: Floats, state: LinkState, loop_free: bool, tolerance: float
 ) -> float:
     """One pass over the nodes for one destination, nearest first. Returns what its traffic was overpaying."""
     tails, heads, first_out, _, _ = graph
-    price, (width, nodes) = loads.price, supply.shape
+    price, (width, nodes) = state.price, supply.shape
     order = upstream_first(graph, splits)
     rates = node_rates(graph, splits, order, supply)
     onward = np.zeros((nodes, width))  # ∂A/∂r_y, equation (23)
@@ -55,7 +55,9 @@ def improve(
                 offers[link] += (1.0 if idle else here[y]) * (price[link, y] + onward[heads[link], y])
             if splits[link] > 0 and (best < 0 or offers[link] < offers[best]):
                 best = link
-        for link in range(first, end if best >= 0 else first):
+        if best < 0:  # the destination, or a node without a path to it
+            continue
+        for link in range(first, end):
             if offers[link] < offers[best] and not ((loop_free or idle) and leads_to(graph, splits, heads[link], node)):
                 best = link
         for worse in range(first, end):
@@ -64,7 +66,7 @@ def improve(
             moved = splits[worse]
             if not idle:
                 excess += moved * (offers[worse] - offers[best])
-                if moved * (offers[worse] - offers[best]) <= trifle:
+                if moved * (offers[worse] - offers[best]) <= tolerance:
                     continue
                 waiting[heads[best]], waiting[heads[worse]] = 1.0, -1.0
                 if not spread(graph, splits, order, waiting, visits):
@@ -74,7 +76,7 @@ def improve(
                 if moved * returning > 0.5:  # or the loop might close
                     moved = 0.5 / returning
                 longest = moved / (1 - moved * returning)
-                step = shift(loads, changed, shares, count, here, longest)
+                step = shift(state, changed, shares, count, here, longest)
                 if step < longest:
                     moved = step / (1 + step * returning)
                 for y in range(width):
@@ -93,9 +95,9 @@ def improve(
 
 @compiled
 def improve_all(
-    graph: Graph, splits: Floats, supplies: Floats, usable: Floats, loads: Loads, loop_free: bool, trifle: float
+    graph: Graph, splits: Floats, supplies: Floats, usable: Floats, state: LinkState, loop_free: bool, tolerance: float
 ) -> float:
     excess = 0.0
     for row in range(len(splits)):
-        excess += improve(graph, splits[row], supplies[row], usable[row], loads, loop_free, trifle)
+        excess += improve(graph, splits[row], supplies[row], usable[row], state, loop_free, tolerance)
     return excess

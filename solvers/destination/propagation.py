@@ -77,8 +77,9 @@ def link_rates(graph: Graph, splits: Floats, supplies: Floats) -> Floats:
     for row in range(len(splits)):
         rates = node_rates(graph, splits[row], upstream_first(graph, splits[row]), supplies[row])
         for link in range(len(loads)):
-            for y in range(loads.shape[1] if splits[row, link] > 0 else 0):
-                loads[link, y] += rates[y, graph.tails[link]] * splits[row, link]
+            if splits[row, link] > 0:
+                for y in range(loads.shape[1]):
+                    loads[link, y] += rates[y, graph.tails[link]] * splits[row, link]
     return loads
 
 
@@ -107,8 +108,9 @@ def changed_links(
     """
     first_out, count = graph.first_out, 0
     for tail in range(len(visits)):
-        for link in range(first_out[tail], first_out[tail + 1] if visits[tail] or tail == graph.tails[losing] else 0):
-            shares[count] = visits[tail] * splits[link] + (link == gaining) - (link == losing)
-            links[count] = link
-            count += shares[count] != 0
+        if visits[tail] or tail == graph.tails[losing]:
+            for link in range(first_out[tail], first_out[tail + 1]):
+                shares[count] = visits[tail] * splits[link] + (link == gaining) - (link == losing)
+                links[count] = link
+                count += shares[count] != 0
     return count

@@ -7,17 +7,20 @@ traffic still flows towards higher marginal costs.
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from multitm.model.limits import enforce
+from multitm.runtime.budget import Budget
 from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.core.splits import splits_from_flows
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals, fixed_point
-from multitm.solvers.flow.projected_newton import optimum
+from multitm.solvers.flow.projected_newton import flow_optimum
 
 TIE = 1 + 1e-12  # marginal costs this close count as equal, so that round-off never picks the best link
 Step = Callable[[Marginals, float], Floats]
@@ -61,29 +64,31 @@ def start(best: Incumbent) -> Marginals:
         return Marginals(network, splits)
 
     state = routed(np.zeros(shape))
-    if state.use.max() < 0.9:
+    if state.utilization.max() < 0.9:
         return state
-    return routed(optimum(network, "mlu", gap=1e-3, budget=best.budget).ratios().toarray())
+    return routed(csr_array(flow_optimum(network, "mlu", gap=1e-3, budget=best.budget).best.splits).toarray())
 
 
-def solve(best: Incumbent, gamma: Step = step) -> None:
+def search(problem: Problem, budget: Budget, gamma: Step = step) -> Found:
     """The η of Theorem IX.2 is far too small to use. Ours doubles at each step, and a step is taken back, with η cut,
     if its cost is above all of the last twenty. Long steps among short ones converge much faster than a steady η.
     """
+    best = Incumbent(problem.network, "mm1", problem.search_gap, budget)
     state = start(best)
     eta = 0.01 * float(np.median(best.network.capacities)) ** 2
-    best.counts["iterations"] = failures = 0
+    iterations = failures = 0
     recent = deque([state.cost], maxlen=20)
     while state.cost < np.inf and failures < 100:
         if not failures:
-            best.offer(state.use, partial(csr_array, state.ratios))
-            best.search(state.prices)
-        if best.done or best.stalled(searches=1000) or state.violation() < 1e-14:
-            return
+            best.offer(state.utilization, partial(csr_array, state.ratios))
+            best.price(state.prices)
+        if best.done or best.stalled(pricings=1000) or state.violation() < 1e-14:
+            break
         trial = Marginals(best.network, gamma(state, eta))
-        best.counts["iterations"] += 1
+        iterations += 1
         if trial.cost <= max(recent) * (1 + 1e-15):
             state, eta, failures = trial, min(eta * 2, 1e30), 0
             recent.append(state.cost)
         else:
             eta, failures = eta / 16, failures + 1
+    return replace(best.found(), counts={"iterations": iterations})

@@ -31,13 +31,13 @@ class Marginals:
         injected = np.asarray(nodes[network.sources].toarray())
         self.visits = fixed_point(lambda b: injected + b[:, self.tails] * splits @ entering, injected)  # (2)
         self.ratios = self.visits[:, self.tails] * splits  # (3)
-        self.use = self.ratios.T @ network.demands / network.capacities[:, None]  # (8)
-        self.cost = network.cost("mm1", self.use)
+        self.utilization = network.utilization(self.ratios)
+        self.cost = network.cost("mm1", self.utilization)
 
     @property
     def prices(self) -> Floats:
         """w_y·D'(f_y), by link and matrix."""
-        return np.asarray(self.network.weights / self.network.capacities[:, None] / (1 - self.use) ** 2)
+        return np.asarray(self.network.weights / self.network.capacities[:, None] / (1 - self.utilization) ** 2)
 
     def onward(self, lengths: Floats) -> Floats:
         """Equation (23): with one matrix's prices as lengths this is ∂A/∂r_y, and it is linear in the lengths."""

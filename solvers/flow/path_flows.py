@@ -5,6 +5,7 @@ to the cheapest, by the amount that would even them out if prices were linear in
 its derivative, which is Newton's step.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from multitm.runtime.jit import compiled
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.shortest_paths import cheapest_paths
-from multitm.solvers.core.smoothing import Loads, shift, shift_all
+from multitm.solvers.core.smoothing import LinkState, shift, shift_all
 
 
 class Paths(NamedTuple):
@@ -23,14 +24,15 @@ class Paths(NamedTuple):
     links: Integers
     shares: Floats  # of the pair's traffic, on each path
 
-    def incidence(self, links: int) -> csr_array:
+    def incidence(self, network: Network) -> csr_array:
         """Path × link."""
-        return csr_array((np.ones(len(self.links)), self.links, self.first_link), shape=(len(self.shares), links))
+        shape = len(self.shares), len(network.capacities)
+        return csr_array((np.ones(len(self.links)), self.links, self.first_link), shape=shape)
 
-    def ratios(self, links: int) -> csr_array:
+    def ratios(self, network: Network) -> csr_array:
         """The ratio variables B, pair × link."""
         shape = len(self.first_path) - 1, len(self.shares)
-        return csr_array((self.shares, np.arange(shape[1]), self.first_path), shape=shape) @ self.incidence(links)
+        return csr_array((self.shares, np.arange(shape[1]), self.first_path), shape=shape) @ self.incidence(network)
 
 
 def shortest(network: Network, prices: Floats) -> tuple[Floats, Paths]:
@@ -39,8 +41,31 @@ def shortest(network: Network, prices: Floats) -> tuple[Floats, Paths]:
     return costs, Paths(np.arange(len(costs) + 1), starts, links, np.ones(len(costs)))
 
 
-def utilization(network: Network, ratios: csr_array) -> Floats:
-    return np.ascontiguousarray(ratios.T @ network.demands / network.capacities[:, None])
+class Shifter:
+    """Owns the paths. It starts with all traffic on short, wide ones."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.paths = shortest(network, np.outer(1 / network.capacities, network.weights))[1]
+
+    def utilization(self) -> Floats:
+        return self.network.utilization(self.paths.ratios(self.network))
+
+    def learn(self, state: LinkState, costs: Floats, cheapest: Paths) -> None:
+        """Take in the cheapest paths under the present prices, and their costs."""
+        self.overpaid = float((state.price * state.utilization).sum(axis=1) @ self.network.capacities - costs.sum())
+        self.paths = merge(self.paths, cheapest)
+        self.split_pairs = np.flatnonzero(np.diff(self.paths.first_path) > 1)
+
+    def shift(self, state: LinkState, passes: int, after_each: Callable[[], None] = lambda: None) -> None:
+        """The first pass is over all pairs with a choice, and each later one over those that are still moving."""
+        pairs = self.split_pairs
+        tolerance = 0.1 * max(self.overpaid, 0.0) / max(1, len(pairs))
+        for number in range(passes):
+            overpaid, pairs = balance(self.paths, self.network.demands, state, pairs, tolerance)
+            if number == 0:
+                self.overpaid = overpaid
+            after_each()
 
 
 @compiled
@@ -73,13 +98,15 @@ def merge(known: Paths, found: Paths) -> Paths:
 
 
 @compiled
-def balance(paths: Paths, demands: Floats, loads: Loads, pairs: Integers, trifle: float) -> tuple[float, Integers]:
+def balance(
+    paths: Paths, demands: Floats, state: LinkState, pairs: Integers, tolerance: float
+) -> tuple[float, Integers]:
     """Move each of the pairs' traffic towards its cheapest known path.
 
-    Returns what they were overpaying, and those of them that overpaid by more than a trifle.
+    Returns what they were overpaying, and those of them that overpaid by more than the tolerance.
     """
     first_path, first_link, links, shares = paths
-    price = loads.price
+    price = state.price
     marks = np.zeros(len(price), np.int64)
     changed, signs = np.empty(len(price), np.int64), np.empty(len(price))
     costs, unsettled = np.empty(len(shares)), np.empty(len(pairs), np.int64)
@@ -98,7 +125,7 @@ def balance(paths: Paths, demands: Floats, loads: Loads, pairs: Integers, trifle
         for path in range(first_path[pair], first_path[pair + 1]):
             overpaid = shares[path] * (costs[path] - costs[best])
             excess += overpaid
-            if overpaid > trifle:
+            if overpaid > tolerance:
                 moved, count = True, 0
                 for route, sign in ((best, 1), (path, -1)):
                     for at in range(first_link[route], first_link[route + 1]):
@@ -108,7 +135,7 @@ def balance(paths: Paths, demands: Floats, loads: Loads, pairs: Integers, trifle
                         if marks[links[at]]:
                             changed[count], signs[count], marks[links[at]] = links[at], marks[links[at]], 0
                             count += 1
-                step = shift(loads, changed, signs, count, demands[pair], shares[path])
+                step = shift(state, changed, signs, count, demands[pair], shares[path])
                 shares[path] -= step
                 shares[best] += step
         if moved:
@@ -118,14 +145,16 @@ def balance(paths: Paths, demands: Floats, loads: Loads, pairs: Integers, trifle
 
 
 @compiled
-def extrapolate(paths: Paths, earlier: Floats, demands: Floats, loads: Loads, pairs: Integers, reach: float) -> float:
+def extrapolate(
+    paths: Paths, earlier: Floats, demands: Floats, state: LinkState, pairs: Integers, reach: float
+) -> float:
     """Go on in the direction that the shares have moved since `earlier`, all pairs at once, and return how far.
 
     On a congested link pairs can only trade places, which shifts of one pair at a time do in very small steps.
     """
     first_path, first_link, links, shares = paths
     width = demands.shape[1]
-    moves, change = np.zeros(len(shares)), np.zeros(loads.use.shape)
+    moves, change = np.zeros(len(shares)), np.zeros(state.utilization.shape)
     for pair in pairs:
         first, end = first_path[pair], first_path[pair + 1]
         furthest, largest, total = reach, first, 0.0
@@ -139,10 +168,11 @@ def extrapolate(paths: Paths, earlier: Floats, demands: Floats, loads: Loads, pa
                 furthest = min(furthest, shares[path] / -moves[path])
         for path in range(first, end):
             moves[path] *= furthest
-            for at in range(first_link[path], first_link[path + 1] if moves[path] else 0):
-                for y in range(width):
-                    change[links[at], y] += moves[path] * demands[pair, y]
-    step = shift_all(loads, change)
+            if moves[path]:
+                for at in range(first_link[path], first_link[path + 1]):
+                    for y in range(width):
+                        change[links[at], y] += moves[path] * demands[pair, y]
+    step = shift_all(state, change)
     for path in range(len(shares)):
         shares[path] = max(0.0, shares[path] + step * moves[path])
     return step

@@ -6,14 +6,16 @@ copy of the matrices and weights, and of η. Before the first step, neighbours k
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from multitm.runtime.budget import Budget
 from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.flow import gradient
 from multitm.solvers.flow.gradient import TIE
-from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.marginals import Marginals
 
 
@@ -56,8 +58,8 @@ class Router:
     def backward(self, inbox: list[Message] | None) -> Iterator[Message]:
         """Equation (23) and the tag of (72), for each pair whose downstream neighbours have all been heard."""
         if inbox is None:
-            use = self.splits.T @ self.rates / self.capacities[:, None]  # (7)
-            self.prices = self.weights / self.capacities[:, None] / (1 - use) ** 2
+            utilization = self.splits.T @ self.rates / self.capacities[:, None]  # (7)
+            self.prices = self.weights / self.capacities[:, None] / (1 - utilization) ** 2
             self.traffic = self.rates @ self.weights * (self.demands @ self.weights)
         in_use = []
         for message in inbox or ():
@@ -109,5 +111,7 @@ def step(state: Marginals, eta: float, counts: dict[str, int]) -> Floats:
     return np.hstack([router.update() for router in routers])
 
 
-def solve(best: Incumbent) -> None:
-    gradient.solve(best, lambda state, eta: step(state, eta, best.counts))
+def search(problem: Problem, budget: Budget) -> Found:
+    counts: dict[str, int] = {}
+    found = gradient.search(problem, budget, lambda state, eta: step(state, eta, counts))
+    return replace(found, counts={**found.counts, **counts})

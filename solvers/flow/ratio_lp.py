@@ -6,19 +6,18 @@ the ratios.
 
 from functools import partial
 
-import numpy as np
 from scipy.sparse import csr_array
 
-from multitm.solvers.core.cost_lp import ArcProgram
+from multitm.runtime.budget import Budget
+from multitm.solvers.core.cost_lp import ratio_optimum
+from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.flow.incumbent import Incumbent
-from multitm.solvers.flow.path_flows import utilization
 
 
-def solve(best: Incumbent) -> None:
-    network = best.network
-    supplies = np.zeros((len(network.sources), network.nodes))
-    supplies[np.arange(len(supplies)), network.sources] = 1
-    if solution := ArcProgram(network, best.name, network.destinations, network.demands).route(supplies, best.budget):
-        ratios = csr_array(solution[0])
-        best.offer(utilization(network, ratios), partial(csr_array, ratios))
-        best.search(solution[1])
+def search(problem: Problem, budget: Budget) -> Found:
+    best = Incumbent(problem.network, problem.cost_name, problem.search_gap, budget)
+    if solution := ratio_optimum(problem.network, problem.cost_name, budget):
+        ratios, prices = solution
+        best.offer(problem.network.utilization(csr_array(ratios)), partial(csr_array, ratios))
+        best.price(prices)
+    return best.found()

@@ -26,7 +26,7 @@ class Energy(NamedTuple):
 
 class State(NamedTuple):
     splits: Floats  # destination × link, in multiples of 1/buckets
-    use: Floats  # link × matrix
+    utilization: Floats  # link × matrix
     buckets: int
     loop_free: bool
     supplies: Floats
@@ -35,10 +35,10 @@ class State(NamedTuple):
 
 
 @inlined
-def _value(values: Floats, top: float, slope_beyond: float, use: float) -> float:
-    place = max(use, 0.0) * ((len(values) - 1) / top)
+def _value(values: Floats, top: float, slope_beyond: float, utilization: float) -> float:
+    place = max(utilization, 0.0) * ((len(values) - 1) / top)
     if place >= len(values) - 1:
-        return float(values[-1] + slope_beyond * (use - top))
+        return float(values[-1] + slope_beyond * (utilization - top))
     below = int(place)
     return float(values[below] + (place - below) * (values[below + 1] - values[below]))
 
@@ -49,11 +49,11 @@ def _rise(
 ) -> float:
     """Of the energy, if step·shares[i]·rates[y] were added to each link's load."""
     values, top, slope, weights = energy
-    use, rise = state.use, 0.0
+    utilization, rise = state.utilization, 0.0
     for i in range(count):
         link, factor = links[i], step * shares[i] / state.capacities[links[i]]
         for y in range(len(rates)):
-            before, after = use[link, y], use[link, y] + factor * rates[y]
+            before, after = utilization[link, y], utilization[link, y] + factor * rates[y]
             rise += weights[y] * (_value(values, top, slope, after) - _value(values, top, slope, before))
     return rise
 
@@ -63,8 +63,8 @@ def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweep
     """In each sweep, every next hop in use offers some of its buckets to another of the same node."""
     np.random.seed(seed)
     tails, heads, first_out, _, _ = graph
-    nodes, buckets, use = len(first_out) - 1, state.buckets, state.use
-    waiting, visits, here = np.zeros(nodes), np.empty(nodes), np.empty(use.shape[1])
+    nodes, buckets, utilization = len(first_out) - 1, state.buckets, state.utilization
+    waiting, visits, here = np.zeros(nodes), np.empty(nodes), np.empty(utilization.shape[1])
     links, shares = np.empty(len(tails), np.int64), np.empty(len(tails))
     for row in np.random.permutation(len(state.splits)):
         splits = state.splits[row]
@@ -100,7 +100,7 @@ def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweep
             splits[gaining] = (round(splits[gaining] * buckets) + moved) / buckets
             for y in range(len(here)):
                 for i in range(count):
-                    use[links[i], y] += step * shares[i] * here[y] / state.capacities[links[i]]
+                    utilization[links[i], y] += step * shares[i] * here[y] / state.capacities[links[i]]
                 for other in range(nodes):
                     rates[y, other] += step * here[y] * visits[other]
             if is_new:

@@ -1,54 +1,57 @@
-"""Less strain (see `solvers.easing`) for destination splits, at the same worst utilization.
+"""The second objective for destination splits, at the same worst utilization.
 
-First the descent may cross the wall, which lets destinations trade places on the busiest links, and the wall stiffens
-until they are back behind it. The problem is not convex, so they may never be. Either way a last descent follows, from
-splits that are allowed, in which no move may cross.
+First the descent may cross the cap, which lets destinations trade places on the busiest links, and the penalty
+stiffens until they are back under it. The problem is not convex, so they may never be. Either way a last descent
+follows, from splits that are allowed, in which no move may cross.
 """
 
 import numpy as np
 
 from multitm.runtime.budget import Budget
+from multitm.runtime.progress import announce
 from multitm.solvers.core.array_types import Floats
-from multitm.solvers.destination.moves import improve_all
-from multitm.solvers.destination.space import Candidate, Problem
-from multitm.solvers.refine.second_objective import Strain, strain
+from multitm.solvers.core.problem import Candidate
+from multitm.solvers.destination.space import SplitSpace
+from multitm.solvers.refine.second_objective import CappedCost, second_objective
 
 _SOFT_STEPS, _STIFFER_STEPS, _LAST_STEPS, _PASSES = 15, 100, 10, 3
 _STIFFENING = 1.07  # at each step
 
 
-def eased(
-    problem: Problem, best: Candidate, *, allowed: float, loop_free: bool, bound: float, budget: Budget
+def balanced_splits(
+    space: SplitSpace, best: Candidate, *, allowed: float, loop_free: bool, bound: float, budget: Budget
 ) -> Candidate:
     """Splits whose worst utilization is at most `allowed`, as that of `best` is."""
-    network, worst = problem.network, best.cost
+    network, worst = space.network, best.cost
 
-    def total_strain(candidate: Candidate) -> float:
-        return float(strain(problem.use(candidate.splits) / worst).sum())
+    def objective(candidate: Candidate) -> float:
+        return second_objective(space.utilization(candidate.splits), worst)
 
-    def step(splits: Floats, cost: Strain, trifle: float) -> tuple[Candidate, float]:
+    def step(splits: Floats, cost: CappedCost, tolerance: float) -> tuple[Candidate, float]:
         for _ in range(_PASSES):
-            excess = improve_all(network.graph, splits, problem.supplies, problem.usable, cost.loads, loop_free, trifle)
-        cost.loads.use[:] = problem.use(splits)
-        budget.report("easing the other links", worst, bound)
-        return problem.judge(splits, cost.loads.use), 0.1 * excess / splits.size
+            excess = space.improve(splits, cost.state, loop_free, tolerance)
+        cost.state.utilization[:] = space.utilization(splits)
+        announce("easing the other links", worst, bound)
+        return space.judge(splits, cost.state.utilization), 0.1 * excess / splits.size
 
-    splits, trifle = best.splits.copy(), 0.0
-    cost = Strain(network, problem.use(splits), worst=worst, allowed=allowed)
-    crossing = budget.part(share=0.7)
+    splits, tolerance = best.splits.copy(), 0.0
+    cost = CappedCost(network, space.utilization(splits), worst=worst, allowed=allowed)
+    crossing = budget.part(0.7)
     for number in range(_SOFT_STEPS + _STIFFER_STEPS):
-        if crossing.spent or not np.isfinite(cost.loads.use).all():
+        if crossing.spent or not np.isfinite(cost.state.utilization).all():
             break
-        reached, trifle = step(splits, cost, trifle)
+        reached, tolerance = step(splits, cost, tolerance)
         if number >= _SOFT_STEPS and reached.within(allowed):
-            best = min(best, reached, key=total_strain)
+            best = min(best, reached, key=objective)
             break
         cost.sharpen(_STIFFENING if number >= _SOFT_STEPS else 1.0)
 
     splits = best.splits.copy()
-    cost = Strain(network, problem.use(splits), worst=worst, allowed=allowed, ceiling=max(best.cost, cost.wall))
+    cost = CappedCost(
+        network, space.utilization(splits), worst=worst, allowed=allowed, ceiling=max(best.cost, cost.cap)
+    )
     for _ in range(_LAST_STEPS):
-        if budget.spent or not (reached := step(splits, cost, trifle=0.0)[0]).within(allowed):
+        if budget.spent or not (reached := step(splits, cost, tolerance=0.0)[0]).within(allowed):
             break
         best = reached
     return best

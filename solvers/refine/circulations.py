@@ -14,7 +14,7 @@ from multitm.model.extras.mending import without_cycles
 from multitm.solvers.core.network import Network
 
 
-def without_loops(network: Network, ratios: csr_array) -> csr_array:
+def without_circulations(network: Network, ratios: csr_array) -> csr_array:
     """The same ratios (pair × link), less whatever circulates."""
     ratios = csr_array(ratios.multiply(ratios > 0))
     ratios.eliminate_zeros()

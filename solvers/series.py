@@ -19,6 +19,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from multitm.model.costs import CostName
 from multitm.model.errors import InputError
 from multitm.model.graph import topological_order
 from multitm.model.instance import Instance
@@ -26,6 +27,8 @@ from multitm.model.numbers import ONE
 from multitm.model.rates import carried_splits, directed, link_loads, solve_rates
 from multitm.model.routing import Routing, Splits
 from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.link_costs import matrix_costs
+from multitm.solvers.core.network import weights_of
 
 _DOUBT = 1e-6
 _LARGEST = 10**80  # of one factor. A product of three stays a float, and what underflows beside it is negligible.
@@ -37,7 +40,7 @@ class Series:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.links = list(instance.links)
+        self.links, self.weights = list(instance.links), weights_of(instance)
         self._capacities = self._rescaled(list(instance.links.values()))
         self._demands = {
             (source, destination): self._rescaled(rates)
@@ -58,18 +61,22 @@ class Series:
             for node, row in splits.items():
                 for head, fraction in row.items():
                     load_of[node, head] += rates[node] * float(fraction)
-        use = loads / self._capacities[:, None]
-        self._settle_doubts(routing, use)
-        return use
+        utilization = loads / self._capacities[:, None]
+        self._settle_doubts(routing, utilization)
+        return utilization
 
-    def _settle_doubts(self, routing: Routing, use: Floats) -> None:
-        doubtful = abs(use - 1) <= _DOUBT
+    def costs(self, cost_name: CostName, utilization: Floats) -> list[float]:
+        """Of each matrix."""
+        return list(matrix_costs(cost_name, utilization).tolist())
+
+    def _settle_doubts(self, routing: Routing, utilization: Floats) -> None:
+        doubtful = abs(utilization - 1) <= _DOUBT
         rows, columns = np.flatnonzero(doubtful.any(axis=1)), np.flatnonzero(doubtful.any(axis=0))
         part = replace(self.instance, matrices=tuple(self.instance.matrices[column] for column in columns))
         for column, loads in zip(columns, link_loads(part, routing, {self.links[row] for row in rows}), strict=True):
             for row in np.flatnonzero(doubtful[:, column]):
                 link = self.links[row]
-                use[row, column] = _on_its_side_of_one(loads[link] / self.instance.links[link])
+                utilization[row, column] = _on_its_side_of_one(loads[link] / self.instance.links[link])
 
 
 def _quotient(numerator: int, denominator: int) -> float:

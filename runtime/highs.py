@@ -1,0 +1,85 @@
+"""The one wrapper of HiGHS. Its answers are floats, which only ever guide a search."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from multitm.model.errors import InputError
+from multitm.runtime.budget import Budget
+
+TOLERANCE = 1e-9  # of feasibility, primal and dual. HiGHS also drops any coefficient up to this size.
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_Status = highspy.HighsModelStatus
+_Floats = NDArray[np.float64]
+
+
+class ProgramRefused(InputError):
+    """HiGHS did not take part of an LP, so what it holds is another problem."""
+
+
+class Entries(NamedTuple):
+    """The coefficients of some rows, or of some columns, compressed."""
+
+    starts: NDArray[Any]
+    indices: NDArray[Any]
+    values: _Floats
+
+    @classmethod
+    def of(cls, lines: int, line: NDArray[Any], indices: NDArray[Any], values: _Floats) -> "Entries":
+        """From each entry's row or column, which must be in order."""
+        return cls(np.searchsorted(line, np.arange(lines)), indices, values)
+
+    def for_highs(self) -> tuple[object, ...]:
+        return len(self.values), self.starts.astype(np.int32), self.indices.astype(np.int32), self.values
+
+
+class LpSolution(NamedTuple):
+    values: _Floats  # by column
+    duals: _Floats  # by row: what the objective would fall by, were the row's bound one higher
+
+
+class LinearProgram:
+    """An LP to minimize. Each solve starts from the basis of the last."""
+
+    def __init__(self, **options: object) -> None:
+        self.highs = highspy.Highs()
+        tolerances = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
+        for option, value in {"output_flag": False, **tolerances, **options}.items():
+            self.highs.setOptionValue(option, value)
+
+    def add_rows(self, lower: _Floats, upper: _Floats, entries: Entries | None = None) -> None:
+        _require_taken(self.highs.addRows(len(lower), lower, upper, *(entries or _empty(len(lower))).for_highs()))
+
+    def add_columns(self, costs: _Floats, lower: _Floats, upper: _Floats, entries: Entries | None = None) -> None:
+        coefficients = (entries or _empty(len(costs))).for_highs()
+        _require_taken(self.highs.addCols(len(costs), costs, lower, upper, *coefficients))
+
+    def set_row_bounds(self, rows: NDArray[Any], lower: _Floats, upper: _Floats) -> None:
+        _require_taken(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+
+    def solve(self, budget: Budget, *, primal: bool = False, may_be_infeasible: bool = False) -> LpSolution | None:
+        """The optimum, by the dual simplex method or the `primal` one. If that fails, the other starts afresh."""
+        highs = self.highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining())
+        for is_primal in (primal, not primal):
+            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if is_primal else _DUAL_SIMPLEX)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == _Status.kOptimal:
+                solution = highs.getSolution()
+                return LpSolution(np.array(solution.col_value), -np.array(solution.row_dual))
+            if budget.spent or (may_be_infeasible and status == _Status.kInfeasible):
+                break
+            highs.clearSolver()
+        return None
+
+
+def _empty(lines: int) -> Entries:
+    return Entries(np.zeros(lines), np.zeros(0), np.zeros(0))
+
+
+def _require_taken(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:  # a mere warning is for coefficients too small to matter
+        raise ProgramRefused("capacities and demands span too many orders of magnitude for HiGHS; use the method auto")

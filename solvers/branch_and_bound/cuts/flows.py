@@ -1,0 +1,52 @@
+"""A solution of the LP, as the separators see it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from multitm.model.instance import Pair
+from multitm.solvers.branch_and_bound.box import Box
+from multitm.solvers.core.array_types import Booleans, Floats
+from multitm.solvers.core.dense import DenseNetwork
+
+_BYSTANDER = 0.1  # the weight of a node that is no source. With loops, its rates pin down those of the sources.
+
+
+class UnitFlows(NamedTuple):
+    """Arrays are by destination, source and link."""
+
+    dense: DenseNetwork
+    loop_free: bool
+    box: Box
+    rates: Floats  # x
+    paths: Floats  # y: the rates with their loops erased
+    sizes: Floats  # the weight of each source's violations, from `source_sizes`
+
+    @property
+    def limited(self) -> Booleans:
+        """No row may make an unlimited loop cheaper, since the least round-off would leave it a negative cycle."""
+        return np.ones(self.sizes.shape, bool) if self.loop_free else self.dense.loops_are_limited
+
+    def pair(self, row: int, source: int) -> Pair:
+        return self.dense.names[source], self.dense.ends[row]
+
+    def own(self, flows: Floats) -> Floats:
+        """Each link's rate from its own tail, by destination."""
+        return flows[:, self.dense.tails, np.arange(self.dense.links)]
+
+
+def source_sizes(dense: DenseNetwork, loop_free: bool) -> Floats:
+    """A source's largest demand, as a share of a typical link."""
+    sizes = dense.demands.max(axis=2) / np.median(dense.network.capacities)
+    return sizes if loop_free else np.where(dense.is_source, sizes, _BYSTANDER * dense.connected)
+
+
+def where(marked: Booleans) -> list[list[int]]:
+    return np.argwhere(marked).tolist() if marked.any() else []
+
+
+def worst_of_each_row(violations: Floats, tolerance: float) -> Iterator[tuple[int, int]]:
+    """Each row with a violation, and the column of its worst."""
+    rows = np.flatnonzero(violations.max(axis=1) > tolerance)
+    return zip(rows.tolist(), violations[rows].argmax(axis=1).tolist(), strict=True)

@@ -1,0 +1,73 @@
+"""Least worst utilizations in floats, for studies that need many of them and no certificate. They decide nothing.
+
+Every demand must have a path. Only `hardest_utilization` needs compiled code.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+
+from multitm.model.errors import InputError
+from multitm.model.instance import Instance
+from multitm.model.numbers import excerpt
+from multitm.model.routing import RoutingKind
+from multitm.runtime.budget import Budget
+from multitm.runtime.progress import listening
+from multitm.solvers.branch_and_bound.tree import Tree
+from multitm.solvers.core.cost_lp import ArcProgram, ratio_optimum
+from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import Problem
+
+_BRANCHINGS = 4  # each is a chance to leave a local minimum
+_GAP = 1e-3
+
+
+def hardest_utilization(instance: Instance) -> float:
+    """The highest utilization that some matrix forces even when it is routed alone."""
+    from multitm.solvers.flow.projected_newton import flow_optimum
+
+    network = Network.of(instance)
+    singles = map(network.with_one_matrix, network.demands.T)
+    with listening(None):
+        return max(flow_optimum(single, "mlu", gap=1e-6, budget=Budget()).best.cost for single in singles)
+
+
+def own_optima(instance: Instance) -> Iterator[float]:
+    """For each matrix, if it may have a routing of its own. This is quick for a long series on a small network.
+
+    For a single matrix, routing by destination is as good as any, and its optimum is a small LP. Only the supplies
+    change from one matrix to the next, so each solve starts from the basis of the last.
+    """
+    if not instance.traffic:
+        yield from [0.0] * len(instance.matrices)
+        return
+    network = Network.of(instance)
+    program = ArcProgram.by_destination(network, "mlu")
+    for matrix, demands in zip(instance.matrices, network.demands.T, strict=True):
+        largest = demands.max() or 1.0  # as the unit, or a light matrix would drown in the LP's tolerances
+        with (budget := Budget()).catching_interrupt():  # so that HiGHS stops at its next iteration
+            solution = program.route(network.by_destination(demands / largest), budget)
+        if budget.interrupted:
+            raise KeyboardInterrupt
+        if solution is None:
+            raise InputError(f"matrix {excerpt(matrix.name)}: HiGHS finds no optimum for it; do without --optimum")
+        rates, _ = solution
+        yield float((rates.sum(axis=0) / network.capacities).max() * largest)
+
+
+def least_utilization(instance: Instance, kind: RoutingKind, enough: float = 0.0) -> float:
+    """For all matrices under one routing, on a small network where each fits alone. No clock is read.
+
+    Flow routing gets its optimum. The other kinds get the best of the first steps of branch and bound, which end at a
+    routing that reaches `enough`.
+    """
+    if kind == "flow":
+        network = Network.of(instance)
+        solution = ratio_optimum(network, "mlu", Budget())
+        return float(network.utilization(solution[0]).max()) if solution else 1.0
+    room = len(instance.matrices) + 1  # the tree wants a routing that fits, so the demands are scaled down
+    light = instance.scaled(Fraction(1, room))
+    tree = Tree(Problem(light, Network.of(light), kind), _GAP, Budget())
+    for _ in islice(tree.steps(enough / room), 1 + _BRANCHINGS):
+        pass
+    return float(tree.cost * room)
