@@ -17,11 +17,12 @@ from multitm.model.costs import COST_NAMES, link_cost
 from multitm.model.prices import cheapest_total, least_cost, lower_bound
 from multitm.model.rates import first_overload, rounded_loads
 from multitm.model.routing import Routing
-from multitm.solvers.certify import rounding as exact
+from multitm.solvers.certify import bounds
 from multitm.solvers.certify.enclosure import enclosed_total
-from multitm.solvers.certify.rounding import Certifier
+from multitm.solvers.certify.rounding import fitting_routings
 from multitm.solvers.certify.single_paths import single_paths
 from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import Problem
 
 
 def ring(seed, unit=1, spread=1):
@@ -37,11 +38,11 @@ def ring(seed, unit=1, spread=1):
 
     matrices = tuple(Matrix(f"R{y}", demands()) for y in range(rng.randint(1, 3)))
     instance = Instance(nodes, dict.fromkeys(links, 1000 * unit), matrices)
-    return Certifier(instance, Network.of(instance))
+    return Problem(instance, Network.of(instance), "flow", gap=1e-6)
 
 
-def random_prices(certifier, seed):
-    shape = len(certifier.links), len(certifier.instance.matrices)
+def random_prices(problem, seed):
+    shape = len(problem.network.links), len(problem.instance.matrices)
     return np.random.default_rng(seed).choice([0, 1e-20, 1e-3, 1 / 3, 1, 50], shape)
 
 
@@ -49,36 +50,36 @@ def random_prices(certifier, seed):
 @pytest.mark.parametrize("spread", [1, 30])
 def test_integer_distances_enclose_the_exact_payments(unit, spread):
     for seed in range(20):
-        certifier = ring(seed, unit, spread)
-        prices = certifier.prices(random_prices(certifier, seed) * (seed > 0))
-        by_link = [[row.get(link, Fraction(0)) for row in prices] for link in certifier.links]
-        low, high = enclosed_total(certifier.network, certifier._demands, by_link)
-        assert low <= cheapest_total(certifier.instance, prices) <= high
+        problem = ring(seed, unit, spread)
+        prices = bounds.exact_prices(problem.network, random_prices(problem, seed) * (seed > 0))
+        by_link = [[row.get(link, Fraction(0)) for row in prices] for link in problem.network.links]
+        low, high = enclosed_total(problem.network, problem.exact_demands, by_link)
+        assert low <= cheapest_total(problem.instance, prices) <= high
 
 
 @pytest.mark.parametrize("cost", COST_NAMES)
 @pytest.mark.parametrize("spread", [1, 30])
 def test_a_quick_bound_loses_no_more_than_its_slack(monkeypatch, cost, spread):
-    monkeypatch.setattr(exact, "_MANY_PAIRS", 0)
+    monkeypatch.setattr(bounds, "_MANY_PAIRS", 0)
     for seed in range(20):
-        certifier = ring(seed, spread=spread)
-        no_loads = [{} for _ in certifier.instance.matrices]
-        bounds = certifier.bounds(cost, no_loads, random_prices(certifier, seed), 1e-9)
-        proved = lower_bound(certifier.instance, cost, bounds.prices)
-        assert proved * (1 - Fraction(2, 10**9)) <= bounds.lower <= proved
+        problem = ring(seed, spread=spread)
+        prices = bounds.exact_prices(problem.network, random_prices(problem, seed))
+        quick = bounds.bound_by_prices(replace(problem, cost_name=cost), prices)
+        proved = lower_bound(problem.instance, cost, prices)
+        assert proved * (1 - Fraction(2, 10**9)) <= quick <= proved
 
 
 def test_loads_by_path_are_those_of_the_routing():
     """Random rates split, circle and lead nowhere, as well as follow single paths."""
     compared = 0
     for seed in range(60):
-        certifier = ring(seed, spread=30)
-        shape = len(certifier.pairs), len(certifier.links)
+        problem = ring(seed, spread=30)
+        shape = len(problem.network.pairs), len(problem.network.links)
         rates = np.random.default_rng(seed).choice([0.0, 1.0, 2.0], shape, p=[0.8, 0.1, 0.1])
         rates[:, 0] = 1
-        if rounded := certifier.routing("flow", csr_array(rates), 9):
+        if rounded := next(fitting_routings(problem, rates, 10**9), None):
             compared += 1
-            for above, loads in zip(rounded[1], link_loads(certifier.instance, rounded[0]), strict=True):
+            for above, loads in zip(rounded[1], link_loads(problem.instance, rounded[0]), strict=True):
                 assert above.keys() == loads.keys()
                 assert all(load <= above[link] <= load * (1 + Fraction(1, 10**35)) for link, load in loads.items())
     assert compared >= 15
