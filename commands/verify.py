@@ -1,5 +1,4 @@
 import argparse
-from dataclasses import asdict
 
 from multitm.checkers.verifier import verify
 from multitm.commands.console import Exit, say, say_json
@@ -23,7 +22,7 @@ def run(options: argparse.Namespace) -> Exit:
     with located(label(options.certificate)):
         result = verify(instance, certificate)
     if options.json:
-        say_json(asdict(result))
+        say_json({"verified": result.verified, "claim": result.claim, "reason": result.reason})
     else:
         say(f"verified {result.claim}: {result.reason}" if result else f"rejected: {result.reason}")
     return Exit.DONE if result else Exit.NO

@@ -47,7 +47,7 @@ class Unreachable:
 
 @dataclass(frozen=True)
 class Lengths:
-    """Under these lengths the pairs' shortest paths cost more than the capacities are worth."""
+    """A Farkas certificate: under these prices the pairs' shortest paths cost more than the capacities are worth."""
 
     prices: Prices
 
@@ -70,4 +70,6 @@ def settles(certificate: Certificate, kind: RoutingKind) -> bool:
     """Whether a true certificate's claim holds for this kind of routing too."""
     if isinstance(certificate, Feasible):
         return _FREEDOM.index(kind) >= _FREEDOM.index(certificate.kind)
-    return not isinstance(certificate.evidence, Proof) or _FREEDOM.index(kind) <= _FREEDOM.index(certificate.kind)
+    if not isinstance(certificate.evidence, Proof):  # the other evidence rules out every kind
+        return True
+    return _FREEDOM.index(kind) <= _FREEDOM.index(certificate.kind)

@@ -11,7 +11,8 @@ from multitm.model.rates import Loads, directed
 CostName = Literal["mm1", "pwl", "mlu"]
 COST_NAMES: tuple[CostName, ...] = get_args(CostName)
 
-PWL_PIECES = tuple((2 ** (4 * i - 2), -(2 ** (4 * i - 2)) + 5 * 2 ** (2 * i - 2) - 1) for i in range(1, 7))  # k_i, b_i
+# Equation (10): `pwl` is the largest of k_i·u + b_i. Piece i joins `mm1` at u = 1 − 4^(1−i) and at u = 1 − 4^(−i).
+PWL_PIECES = tuple((2 ** (4 * i - 2), -(2 ** (4 * i - 2)) + 5 * 2 ** (2 * i - 2) - 1) for i in range(1, 7))
 
 
 def link_cost(cost: CostName, utilization: Fraction) -> Fraction | None:
@@ -19,8 +20,8 @@ def link_cost(cost: CostName, utilization: Fraction) -> Fraction | None:
     if cost == "mm1":
         return utilization / (1 - utilization) if utilization < 1 else None
     if cost == "pwl":
-        used, whole = utilization.as_integer_ratio()
-        return Fraction(max(slope * used + offset * whole for slope, offset in PWL_PIECES), whole)
+        numerator, denominator = utilization.as_integer_ratio()  # the pieces are compared in integers
+        return Fraction(max(slope * numerator + offset * denominator for slope, offset in PWL_PIECES), denominator)
     return utilization
 
 

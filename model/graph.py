@@ -1,4 +1,7 @@
-"""Graph walks, kept here because the verifier may not import networkx."""
+"""Graph walks, kept here because the verifier may not import networkx.
+
+A graph maps each node to the heads of its links. A head need not be a key: the destination seldom is.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -31,18 +34,18 @@ def reverse(graph: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
 
 
 def topological_order(graph: Mapping[str, Iterable[str]]) -> list[str]:
-    """The graph's keys with every link pointing forward. Nodes on or behind a cycle are left out."""
-    waiting = dict.fromkeys(graph, 0)
+    """The graph's keys with every link pointing forward. Nodes on or behind a cycle are left out (Kahn)."""
+    in_degree = dict.fromkeys(graph, 0)
     for heads in graph.values():
         for head in heads:
-            if head in waiting:
-                waiting[head] += 1
-    order = [node for node, count in waiting.items() if not count]
+            if head in in_degree:
+                in_degree[head] += 1
+    order = [node for node, count in in_degree.items() if not count]
     for node in order:
         for head in graph[node]:
-            if head in waiting:
-                waiting[head] -= 1
-                if not waiting[head]:
+            if head in in_degree:
+                in_degree[head] -= 1
+                if not in_degree[head]:
                     order.append(head)
     return order
 
@@ -50,23 +53,35 @@ def topological_order(graph: Mapping[str, Iterable[str]]) -> list[str]:
 def find_cycle(graph: Mapping[str, Iterable[str]]) -> list[str]:
     """The nodes of some cycle, in order, or an empty list."""
     ordered = set(topological_order(graph))
+    # Each node that the order leaves out has a link from another such node. So a walk backward must repeat itself.
     tails = {head: tail for tail in graph if tail not in ordered for head in graph[tail] if head in graph}
-    node = next(iter(tails), None)
-    walk: dict[str, int] = {}
-    while node is not None and node not in walk:
-        walk[node] = len(walk)
+    if not tails:
+        return []
+    node = next(iter(tails))
+    visited_at: dict[str, int] = {}
+    while node not in visited_at:
+        visited_at[node] = len(visited_at)
         node = tails[node]
-    return [] if node is None else list(walk)[walk[node] :][::-1]
+    backward = list(visited_at)[visited_at[node] :]
+    return backward[::-1]
+
+
+def graph_of(links: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """The heads of these links, by tail."""
+    graph: dict[str, list[str]] = {}
+    for tail, head in links:
+        graph.setdefault(tail, []).append(head)
+    return graph
 
 
 def between(sources: Iterable[str], destination: str, heads: Callable[[str], list[str]]) -> dict[str, list[str]]:
     """The links on some walk from a source to the destination, as the heads of each node other than it."""
-    graph: dict[str, list[str]] = {}
+    graph: dict[str, list[str]] = {}  # all that the sources reach
     queue = list(sources)
     for node in queue:
         if node not in graph and node != destination:
             graph[node] = heads(node)
             queue += graph[node]
     tails = reverse(graph)
-    live = reachable([destination], lambda node: tails.get(node, ()))
+    live = reachable([destination], lambda node: tails.get(node, ()))  # of those, what reaches the destination
     return {node: [head for head in row if head in live] for node, row in graph.items() if node in live}

@@ -18,6 +18,7 @@ Pair = tuple[str, str]  # source, destination
 
 
 def arrow(link: Link) -> str:
+    """A link or a pair, for a message."""
     return f"{excerpt(link[0])} -> {excerpt(link[1])}"
 
 
@@ -68,16 +69,18 @@ class Instance:
         known = set(self.nodes)
         if len(known) < len(self.nodes):
             raise InputError(f"node {excerpt(Counter(self.nodes).most_common(1)[0][0])} is listed twice")
-        for node in known if set(map(type, self.nodes)) - {str} else ():
-            if not isinstance(node, str):
-                raise InputError(f"node {excerpt(node)} is not a string")
+        if set(map(type, self.nodes)) - {str}:  # here and below, a quick test of all comes before the search for one
+            for node in known:
+                if not isinstance(node, str):
+                    raise InputError(f"node {excerpt(node)} is not a string")
         links = _exact_table(self.links)
         _require_known(links, known, "link")
-        for link, capacity in () if _is_plainly_valid(links) else links.items():
-            if link[0] == link[1]:
-                raise InputError(f"link {arrow(link)} goes from a node to itself")
-            if capacity.numerator <= 0:
-                raise InputError(f"link {arrow(link)}: the capacity is {show(capacity)}, and must be positive")
+        if not _is_plainly_valid(links):
+            for link, capacity in links.items():
+                if link[0] == link[1]:
+                    raise InputError(f"link {arrow(link)} goes from a node to itself")
+                if capacity.numerator <= 0:
+                    raise InputError(f"link {arrow(link)}: the capacity is {show(capacity)}, and must be positive")
         for matrix in self.matrices:
             _require_known(matrix.demands, known, f"matrix {excerpt(matrix.name)}: demand")
         total = sum(matrix.weight for matrix in self.matrices)
@@ -93,6 +96,7 @@ class Instance:
 
     @cached_property
     def successors(self) -> Mapping[str, list[str]]:
+        """The heads of the links out of each node."""
         heads: dict[str, list[str]] = {node: [] for node in self.nodes}
         for tail, head in self.links:
             heads[tail].append(head)

@@ -35,6 +35,7 @@ def parse_number(text: str) -> Fraction:
     """
     text = text.strip()
     if decimal := _DECIMAL.fullmatch(text):
+        # An exponent counts as so many digits. Its first 18 are enough to pass any limit.
         digits = len(text) + int((decimal[1] or "").lstrip("0")[:18] or 0)
         if digits > 30:
             enforce("digits", digits, f"the number {excerpt(text)} has too many digits")
@@ -62,7 +63,7 @@ def format_number(value: Fraction) -> str:
     numerator, denominator = value.numerator, value.denominator
     if denominator == 1:
         return str(Decimal(numerator))
-    places = denominator.bit_length()
+    places = denominator.bit_length()  # enough for any decimal that ends, whose denominator is 2^a·5^b
     digits, rest = divmod(numerator * 10**places, denominator)
     if rest:
         return f"{Decimal(numerator)}/{Decimal(denominator)}"
@@ -100,7 +101,7 @@ def excerpt(value: object) -> str:
 
 def guard_size(number: int) -> None:
     """Stop a computation whose numbers outgrow the limit, as crafted input can make them."""
-    if number.bit_length() > 1000:
+    if number.bit_length() > 1000:  # short numbers are spared the look at the environment; a bit is 0.3 digits
         enforce("digits", number.bit_length() * 3 // 10, "exact arithmetic on this input needs too many digits")
 
 
@@ -110,8 +111,14 @@ def distinct_objects(values: Collection[Fraction]) -> Collection[Fraction]:
 
 
 def common_denominator(values: Iterable[Fraction]) -> int:
+    """The least one. Shortest paths are found in whole multiples of its inverse, as integers add quickly."""
     common = 1
     for denominator in {value.denominator for value in values}:
         common = math.lcm(common, denominator)
         guard_size(common)
     return common
+
+
+def numerator_over(value: Fraction, denominator: int) -> int:
+    """value·denominator, where `denominator` is a multiple of the value's own."""
+    return value.numerator * (denominator // value.denominator)

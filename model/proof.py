@@ -40,7 +40,7 @@ Atom = Exceeds | Carries | Reaches
 
 @dataclass(frozen=True)
 class Evidence:
-    """Link lengths under which the listed streams cannot afford their shortest paths."""
+    """Prices and multipliers under which the listed streams cannot afford their shortest paths."""
 
     streams: Sequence[Pair] = ()
     prices: Mapping[tuple[int, Link], Fraction] = field(default_factory=dict)  # by matrix index and link
@@ -49,7 +49,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class CoupledEvidence:
-    """Link lengths for every pair by itself, and multipliers for inequalities between the pairs of a destination."""
+    """Prices that every pair pays by itself, and multipliers for inequalities between the pairs of a destination."""
 
     prices: Mapping[tuple[int, Link], Fraction]
     couplings: Sequence[tuple[Coupling, Fraction]]
@@ -72,6 +72,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Proof:
+    """Lemmas about the atoms, and steps that derive the empty clause from them."""
+
     atoms: Sequence[Atom]
     saturations: Sequence[Evidence]  # streams that fill the priced links, and so close them to all others
     lemmas: Sequence[Lemma]

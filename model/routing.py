@@ -10,12 +10,16 @@ from multitm.model.errors import InputError
 RoutingKind = Literal["destination", "loop-free", "flow"]
 ROUTING_KINDS: tuple[RoutingKind, ...] = get_args(RoutingKind)
 
-Splits = Mapping[str, Mapping[str, Fraction]]  # node → next hop → fraction
+Splits = Mapping[str, Mapping[str, Fraction]]  # node → next hop → split φ
 Commodity = tuple[str | None, str]  # source (None unless the routing is by flow), destination
 
 
 class RoutingError(InputError):
-    """Splits that do not deliver the traffic."""
+    """Splits that do not deliver the traffic. `matrix` is the index of a matrix that has such traffic."""
+
+    def __init__(self, reason: str, matrix: int | None = None) -> None:
+        super().__init__(reason)
+        self.matrix = matrix
 
 
 @dataclass(frozen=True)

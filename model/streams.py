@@ -25,10 +25,11 @@ def streams(instance: Instance) -> dict[Pair, Stream]:
     """All streams, each under its least source and its destination, however the instance is ordered."""
     found = {}
     for destination, sources in instance.traffic.items():
-        supplies: dict[tuple[Fraction, ...], dict[str, Fraction]] = {}
+        supplies: dict[tuple[Fraction, ...], dict[str, Fraction]] = {}  # by shares
         for source, demands in sources.items():
             peak = max(demands)
-            shares = tuple(ONE if demand is peak else demand and demand / peak for demand in demands)  # seldom divides
+            # Each share is demand / peak. Most are 1 or 0, and need no division.
+            shares = tuple(ONE if demand is peak else demand and demand / peak for demand in demands)
             supplies.setdefault(shares, {})[source] = peak
         for shares, supply in supplies.items():
             found[min(supply), destination] = Stream(destination, supply, shares)

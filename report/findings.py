@@ -3,26 +3,25 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from functools import cached_property
 
 from multitm.checkers import Verification, verify
-from multitm.checkers.verifier.claims import check_feasible
 from multitm.model.certificate import Certificate, Feasible
 from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance, Link, Matrix, Pair
-from multitm.model.numbers import ZERO, excerpt
-from multitm.model.rates import Loads, carried_splits, directed, rounded_loads
+from multitm.model.numbers import ZERO
+from multitm.model.rates import Loads, carried_splits, rounded_loads
 from multitm.model.routing import Routing, RoutingError, Splits
-from multitm.model.rules.rejection import Rejection
 from multitm.report.blame import blamed_links
 from multitm.report.explaining.explanation import Explanation, Fork, Loop
 from multitm.report.explaining.telling import explain_verified
 from multitm.runtime.progress import announce
 
-_MOST_USE = Decimal(10**9)  # keeps a wild overload within floats
+_MOST_USE = 10**9  # keeps a wild overload within floats
 _JUST_USED, _JUST_OVER = math.nextafter(0, 1), math.nextafter(1, 2)
 
 
@@ -79,10 +78,18 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     if certificate is None:
         return Findings()
     announce("verifying")
-    findings = _of_routing(instance, certificate) if isinstance(certificate, Feasible) else None
-    findings = findings or Findings(verify(instance, certificate))
-    if (verification := findings.verification) is not None and not verification:
-        findings.at_fault = _matrix_named(instance, verification.reason, findings.peaks)
+    verification = verify(instance, certificate)
+    findings = Findings(verification)
+    if isinstance(certificate, Feasible):
+        # A rejected routing's loads are rounded down, so that only a true overload is above 1.
+        with suppress(RoutingError):
+            findings.loads = rounded_loads(
+                instance, certificate.routing, ROUND_CEILING if verification else ROUND_FLOOR
+            )
+            findings.use = utilizations(instance, findings.loads, most=1 if verification else _MOST_USE)
+            findings.routing = certificate.routing
+    if not verification:
+        findings.at_fault = [] if verification.matrix is None else [verification.matrix]
         return findings
     told = findings.explanation = explain_verified(instance, certificate, findings.loads or None)
     findings.forks, findings.loops = () if findings.is_by_flow else told.forks, told.loops
@@ -92,39 +99,18 @@ def examine(instance: Instance, certificate: Certificate | None) -> Findings:
     return findings
 
 
-def _of_routing(instance: Instance, certificate: Feasible) -> Findings | None:
-    """The verifier's check, on loads that then serve the picture too. None unless the routing delivers."""
-    routing = certificate.routing
-    try:
-        loads = rounded_loads(instance, routing, ROUND_CEILING)
-        verification = Verification(True, certificate.claim, check_feasible(instance, certificate, loads))
-        use = [{link: min(value, 1) for link, value in row.items()} for row in utilizations(instance, loads)]
-    except RoutingError:
-        return None
-    except Rejection as rejection:
-        verification = Verification(False, certificate.claim, str(rejection))
-        loads = rounded_loads(instance, routing, ROUND_FLOOR)  # so that only a true overload is above 1
-        use = utilizations(instance, loads)
-    return Findings(verification, routing=routing, loads=loads, use=use)
+def utilizations(instance: Instance, loads: Sequence[Loads], most: int = _MOST_USE) -> list[dict[Link, float]]:
+    """Only no load is 0, and only an overload is above 1. None is above `most`."""
 
-
-def utilizations(instance: Instance, loads: Sequence[Loads]) -> list[dict[Link, float]]:
-    """Only no load is 0, and only an overload is above 1."""
-    context = directed(ROUND_FLOOR)
-
-    def use(load: Fraction | Decimal, capacity: Fraction) -> float:
+    def of_link(load: Fraction | Decimal, capacity: Fraction) -> float:
         (a, b), (c, d) = load.as_integer_ratio(), capacity.as_integer_ratio()
-        if a * d <= b * c:
-            return max(a * d / (b * c), _JUST_USED) if a else 0
-        return max(_JUST_OVER, float(min(context.divide(a * d, b * c), _MOST_USE)))
+        numerator, denominator = a * d, b * c
+        if numerator >= most * denominator:
+            return most
+        least = _JUST_OVER if numerator > denominator else _JUST_USED
+        return max(numerator / denominator, least) if numerator else 0
 
-    return [{link: use(load, instance.links[link]) for link, load in row.items()} for row in loads]
-
-
-def _matrix_named(instance: Instance, reason: str, peaks: Sequence[float]) -> list[int]:
-    """Of several that are spelled alike, the verifier means the first that overloads a link."""
-    named = [y for y, matrix in enumerate(instance.matrices) if reason.startswith(f"matrix {excerpt(matrix.name)}: ")]
-    return ([y for y in named if peaks and peaks[y] > 1] or named)[:1]
+    return [{link: of_link(load, instance.links[link]) for link, load in row.items()} for row in loads]
 
 
 def destination_splits(instance: Instance, routing: Routing, wanted: Container[str]) -> dict[str, Splits]:

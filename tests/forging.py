@@ -4,6 +4,7 @@
 """
 
 import os
+import re
 from fractions import Fraction as F
 from unittest.mock import patch
 
@@ -81,6 +82,7 @@ def accepted(instance, certificate):
     """What the verifier says that the certificate shows."""
     result = verify(instance, certificate)
     assert result and result.verified is True and result.claim == certificate.claim, result.reason
+    assert result.matrix is None
     return result.reason
 
 
@@ -88,6 +90,8 @@ def rejected(instance, certificate):
     """The verifier's objection."""
     result = verify(instance, certificate)
     assert not result and result.verified is False and result.claim == certificate.claim, result.reason
+    named = re.match(r"matrix 'R(\d+)': ", result.reason)  # `network` names each matrix by its index
+    assert result.matrix == (int(named[1]) if named else None), result.reason
     return result.reason
 
 

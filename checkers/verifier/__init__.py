@@ -1,12 +1,21 @@
-"""Judge a certificate against an instance, exactly, with the standard library alone."""
+"""Judge a certificate against an instance, exactly, with the standard library alone.
 
-from dataclasses import dataclass
-from decimal import ROUND_CEILING
+Where each claim is checked, from checks.py down into `model`:
 
-from multitm.checkers.verifier.claims import check_feasible, check_lengths, check_refutation, check_unreachable
+    a routing fits        delivery.py (its splits deliver), rates.py (its loads)
+    it costs at most U    costs.py
+    none costs below L    prices.py, or a proof
+    none fits             a pair without a path, prices.py, or a proof
+    a proof               rules/refutation.py, and from there lemmas.py, paths.py, payments.py and couplings.py
+
+docs/checking.md and docs/proofs.md have the mathematics.
+"""
+
+from dataclasses import dataclass, field
+
+from multitm.checkers.verifier.checks import check_feasible, check_lengths, check_refutation, check_unreachable
 from multitm.model.certificate import Certificate, Feasible, Lengths, Unreachable
 from multitm.model.instance import Instance
-from multitm.model.rates import rounded_loads
 from multitm.model.routing import RoutingError
 from multitm.model.rules.rejection import Rejection
 
@@ -15,11 +24,15 @@ __all__ = ["Verification", "verify"]
 
 @dataclass(frozen=True)
 class Verification:
-    """Whether the claim holds. The reason says what was shown, or what is wrong."""
+    """Whether the claim holds. The reason says what was shown, or what is wrong.
+
+    `matrix` is the index of the matrix that a rejection is about, if it is about one.
+    """
 
     verified: bool
     claim: str
     reason: str
+    matrix: int | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.verified
@@ -35,7 +48,7 @@ def verify(instance: Instance, certificate: Certificate) -> Verification:
     """
     try:
         if isinstance(certificate, Feasible):
-            reason = check_feasible(instance, certificate, rounded_loads(instance, certificate.routing, ROUND_CEILING))
+            reason = check_feasible(instance, certificate)
         elif isinstance(certificate.evidence, Unreachable):
             reason = check_unreachable(instance, certificate.evidence.pair)
         elif isinstance(certificate.evidence, Lengths):
@@ -43,5 +56,5 @@ def verify(instance: Instance, certificate: Certificate) -> Verification:
         else:
             reason = check_refutation(instance, certificate.kind, certificate.evidence)
     except (Rejection, RoutingError) as rejection:
-        return Verification(False, certificate.claim, str(rejection))
+        return Verification(False, certificate.claim, str(rejection), rejection.matrix)
     return Verification(True, certificate.claim, reason)

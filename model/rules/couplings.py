@@ -34,7 +34,10 @@ class Inequality(NamedTuple):
 
 
 class Product(NamedTuple):
-    """±(φ − θ)·±(h − τ) ≥ 0, for the link's split φ and the pair's chance h to reach its tail."""
+    """±(φ − θ)·±(h − τ) ≥ 0, for the link's split φ and the pair's chance h to reach its tail k: an RLT product.
+
+    Times k's own node rate, (φ − θ)·(h − τ) is linear: (x_s(e) − θ·t_s(k)) − τ·(x_k(e) − θ·t_k(k)).
+    """
 
     pair: Pair
     link: Link
@@ -43,9 +46,11 @@ class Product(NamedTuple):
 
     def inequality(self, successors: Successors) -> Inequality:
         (source, destination), (tail, head) = self.pair, self.link
+        sign = self.split.sign * self.chance.sign
         terms: list[Term] = []
         for other in successors[tail]:
-            if weight := self.split.sign * self.chance.sign * ((other == head) - self.split.threshold):
+            # t(k) is the sum over the links out of k, so in x(e) − θ·t(k) the link e has 1 − θ, and the others −θ.
+            if weight := sign * ((other == head) - self.split.threshold):
                 terms.append(("x", source, (tail, other), -weight))
                 terms.append(("x", tail, (tail, other), weight * self.chance.threshold))
         return Inequality(
@@ -54,7 +59,7 @@ class Product(NamedTuple):
 
 
 class Toll(NamedTuple):
-    """The pair's path takes the link no more often than the path of the link's own tail does."""
+    """The pair's path takes the link no more often than the path of the link's own tail k does: y_s(e) ≤ y_k(e)."""
 
     pair: Pair
     link: Link
@@ -65,7 +70,10 @@ class Toll(NamedTuple):
 
 
 class Return(NamedTuple):
-    """What is erased from the tail's rate on the link is the head's rate on it: at least (sign 1) or at most (−1)."""
+    """What is erased from the tail's rate on the link e = (k, m) is the head's rate on it: x_k(e) − y_k(e) = x_m(e).
+
+    The left side is taken to be at least (sign 1) or at most (−1) the right one.
+    """
 
     destination: str
     link: Link
@@ -78,7 +86,10 @@ class Return(NamedTuple):
 
 
 class Onward(NamedTuple):
-    """At least this share of the pair's traffic passes a node, and goes on from there like that node's own."""
+    """At least this share of the pair's traffic passes a node, and goes on from there like that node's own.
+
+    With the node k and the chance τ: τ·x_k(f) ≤ x_s(f).
+    """
 
     pair: Pair
     link: Link
@@ -91,7 +102,11 @@ class Onward(NamedTuple):
 
 
 class FirstHop(NamedTuple):
-    """The pair's rate on the link is Σ φ·y over its next hops: at least (sign 1) or at most (−1) their envelopes."""
+    """The pair's rate on the link is Σ φ·y over its next hops: at least (sign 1) or at most (−1) their envelopes.
+
+    These are McCormick envelopes. A bound θ on the split φ_m = y_s(s → m) to the next hop m bounds φ_m·y_m(f) on its
+    own side by θ·y_m(f), and on the other side by θ·y_m(f) + φ_m − θ.
+    """
 
     pair: Pair
     link: Link
@@ -99,13 +114,16 @@ class FirstHop(NamedTuple):
     splits: tuple[tuple[str, Side], ...]  # by next hop; one left out is only known to be at least 0
 
     def inequality(self, successors: Successors) -> Inequality:
-        (source, destination), sign, given = self.pair, 1 if self.sign > 0 else -1, dict(self.splits)
+        source, destination = self.pair
+        sign = 1 if self.sign > 0 else -1
+        given = dict(self.splits)
         splits = {head: given.get(head, Side(1, 0)) for head in successors[source]}
+        # A simple path never comes back to its source, so for a link out of the source the sum is 0.
         terms: list[Term] = [] if self.link[0] == source else [("y", source, self.link, -sign)]
         bound: Number = 0
         for head, side in splits.items():
             terms.append(("y", head, self.link, sign * side.threshold))
-            if side.sign != sign:
+            if side.sign != sign:  # the envelope with φ_m − θ
                 terms.append(("y", source, (source, head), sign))
                 bound += sign * side.threshold
         sides: list[tuple[Subject, Side]] = [((destination, (source, head)), side) for head, side in splits.items()]

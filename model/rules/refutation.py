@@ -35,12 +35,13 @@ def check_proof(instance: Instance, kind: RoutingKind, proof: Proof, cost: CostN
             clauses.append(step.clause)
     except Rejection as rejection:
         raise Rejection(f"{place}: {rejection}") from None
-    if all(clauses):
+    if all(clauses):  # none of them is empty
         raise Rejection("the proof never reaches the empty clause")
     return min((bound for bound in bounds if bound is not None), default=None)
 
 
 def _check_step(step: Step, clauses: list[Sequence[int]]) -> None:
+    """Reverse unit propagation, as in LRAT: with the step's literals false, the hinted clauses lead to a conflict."""
     false = set(step.clause)
     for hint in step.hints:
         if not 0 < hint <= len(clauses):
@@ -50,5 +51,5 @@ def _check_step(step: Step, clauses: list[Sequence[int]]) -> None:
             return
         if len(undecided) > 1:
             raise Rejection(f"the hinted clause {hint} is not a unit")
-        false.add(-undecided.pop())
+        false.add(-undecided.pop())  # the one literal that is left must be true
     raise Rejection("its hints lead to no conflict")

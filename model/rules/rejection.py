@@ -6,9 +6,13 @@ from multitm.model.numbers import excerpt
 
 
 class Rejection(Exception):
-    """The certificate does not show what it claims."""
+    """The certificate does not show what it claims. `matrix` is the index of the matrix at fault, if there is one."""
+
+    def __init__(self, reason: str, matrix: int | None = None) -> None:
+        super().__init__(reason)
+        self.matrix = matrix
 
 
-def require_nonnegative(value: Fraction, what: str) -> None:
+def require_nonnegative(value: Fraction, what: str, matrix: int | None = None) -> None:
     if not isinstance(value, int | Fraction) or value < 0:  # a float would make the arithmetic inexact
-        raise Rejection(f"{what} is {excerpt(value)}, and must be an exact number of at least 0")
+        raise Rejection(f"{what} is {excerpt(value)}, and must be an exact number of at least 0", matrix)

@@ -1,4 +1,4 @@
-"""`make mutants`: every mutant of the trusted files must fail tests/test_forged_*.py, or be explained.
+"""`make mutants`: every mutant of the trusted files must fail the tests test_forged_*.py, or be explained.
 
 A mutant lives only in the memory of a forked process, so no file changes. Arguments choose files by part of their path.
 """
@@ -21,11 +21,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from mutants.making import Mutant, mutants
-from test_architecture import JUDGING, ROOT, module_name
+from test_trusted_code import ROOT, TRUSTED, module_name
 
-TRUSTED = [*ROOT.glob("checkers/verifier/*.py"), *ROOT.glob("model/rules/*.py")]
-TRUSTED += [ROOT / "model" / f"{name}.py" for name in JUDGING]
-TEST_MODULES = sorted(path.stem for path in ROOT.glob("tests/test_forged_*.py"))
+# The trusted files that judge nothing: data classes, and the handling of numbers. Ordinary tests cover them.
+UNMUTATED = ["__init__", "certificate", "errors", "instance", "limits", "numbers", "proof", "routing"]
+MUTATED = set(TRUSTED) - {ROOT / "model" / f"{name}.py" for name in UNMUTATED}
+TEST_FOLDER = ROOT / "tests" / "checkers" / "verifier"
+TEST_MODULES = sorted(path.stem for path in TEST_FOLDER.glob("test_forged_*.py"))
 MEMORY = 2**31
 
 
@@ -144,7 +146,7 @@ def try_mutants(file):
 
 def main(wanted):
     started, explained = time.monotonic(), read_table("equivalent.toml")
-    files = [path.relative_to(ROOT).as_posix() for path in sorted(TRUSTED, key=lambda path: -path.stat().st_size)]
+    files = [path.relative_to(ROOT).as_posix() for path in sorted(MUTATED, key=lambda path: -path.stat().st_size)]
     if unknown := {*explained, *read_table("unsound.toml")} - set(files):
         sys.exit(f"listed, and not a trusted file: {', '.join(sorted(unknown))}")
     if not (files := [file for file in files if any(part in file for part in wanted or [""])]):
@@ -164,4 +166,5 @@ def main(wanted):
     return bool(counts["unexplained"] or counts["stale"])
 
 
+sys.path.append(str(TEST_FOLDER))
 sys.exit(main(sys.argv[1:]))

@@ -1,12 +1,15 @@
-"""Routings, cost bounds, and the three kinds of evidence of infeasibility."""
+"""Routings, cost bounds, and the three kinds of evidence of infeasibility.
+
+Each `check_` function says in a sentence what was shown, or raises Rejection.
+"""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from multitm.model.certificate import Bounds, Feasible
 from multitm.model.costs import network_cost
 from multitm.model.graph import reachable
-from multitm.model.instance import Instance, Link, Pair, arrow
+from multitm.model.instance import Instance, Pair, arrow
 from multitm.model.numbers import counted, excerpt, show
 from multitm.model.prices import NoPath, Prices, capacity_worth, cheapest_total, lower_bound
 from multitm.model.proof import Proof
@@ -16,13 +19,16 @@ from multitm.model.rules.refutation import check_proof
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 
 
-def check_feasible(instance: Instance, certificate: Feasible, above: list[dict[Link, Decimal]]) -> str:
-    routing = certificate.routing  # `above` are its loads, rounded up
+def check_feasible(instance: Instance, certificate: Feasible) -> str:
+    """The routing delivers and fits, and its bounds hold, if it has any."""
+    routing = certificate.routing
+    above = rounded_loads(instance, routing, ROUND_CEILING)  # raises RoutingError unless it delivers
     if overload := first_overload(instance, routing, above):
         y, link, load = overload
         raise Rejection(
             f"matrix {excerpt(instance.matrices[y].name)}: link {arrow(link)} carries {show(load)}, "
-            f"which exceeds its capacity of {show(instance.links[link])} by {show(load - instance.links[link])}"
+            f"which exceeds its capacity of {show(instance.links[link])} by {show(load - instance.links[link])}",
+            matrix=y,
         )
     reason = f"the {routing.kind} routing delivers every demand within the capacities, in every matrix"
     if bounds := certificate.bounds:
@@ -37,6 +43,7 @@ def check_feasible(instance: Instance, certificate: Feasible, above: list[dict[L
 
 
 def _check_lower(instance: Instance, kind: RoutingKind, bounds: Bounds) -> None:
+    """No feasible routing costs less than `bounds.lower`."""
     if bounds.proof:
         proved, by = check_proof(instance, kind, bounds.proof, bounds.cost), "the lemmas"
     else:
@@ -47,11 +54,12 @@ def _check_lower(instance: Instance, kind: RoutingKind, bounds: Bounds) -> None:
 
 
 def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Sequence[Loads]) -> None:
+    """The routing costs at most `bounds.upper`. Costs grow with the loads, so bounds on those bound the cost."""
     cost = network_cost(instance, above, bounds.cost, ROUND_CEILING)
     if cost is not None and cost <= bounds.upper:
         return
     cost = network_cost(instance, rounded_loads(instance, routing, ROUND_FLOOR), bounds.cost, ROUND_FLOOR)
-    if cost is not None and cost <= bounds.upper:
+    if cost is not None and cost <= bounds.upper:  # the claim lies between the two roundings, so fractions decide
         cost = network_cost(instance, link_loads(instance, routing), bounds.cost)
     if cost is None:
         raise Rejection("a link is full, so the mm1 cost is infinite")
@@ -60,33 +68,39 @@ def _check_upper(instance: Instance, routing: Routing, bounds: Bounds, above: Se
 
 
 def _check_prices(instance: Instance, prices: Prices) -> None:
+    """Weak duality needs prices of at least 0, on real links, for each matrix. A certificate calls them lengths."""
     if len(prices) != len(instance.matrices):
         raise Rejection(f"it has lengths for {counted(len(prices), 'matrix', 'matrices')} of {len(instance.matrices)}")
-    for matrix, row in zip(instance.matrices, prices, strict=True):
+    for y, row in enumerate(prices):
+        place = f"matrix {excerpt(instance.matrices[y].name)}"
         for link, price in row.items():
             if link not in instance.links:
-                raise Rejection(f"matrix {excerpt(matrix.name)}: {arrow(link)} has a length, and is not a link")
-            require_nonnegative(price, f"matrix {excerpt(matrix.name)}: the length of link {arrow(link)}")
+                raise Rejection(f"{place}: {arrow(link)} has a length, and is not a link", matrix=y)
+            require_nonnegative(price, f"{place}: the length of link {arrow(link)}", matrix=y)
 
 
 def check_lengths(instance: Instance, prices: Prices) -> str:
+    """A Farkas certificate: any routing pays more than traffic within the capacities can."""
     _check_prices(instance, prices)
     try:
-        needed, worth = cheapest_total(instance, prices), capacity_worth(instance, prices)
-    except NoPath as no_path:
+        paid = cheapest_total(instance, prices)
+    except NoPath as no_path:  # then no routing exists, whatever the prices
         return str(no_path)
-    if needed <= worth:
-        raise Rejection(f"the shortest paths cost {show(needed)}, no more than the capacities' worth of {show(worth)}")
-    return f"the shortest paths cost {show(needed)}, which is {show(needed - worth)} more than the capacities are worth"
+    worth = capacity_worth(instance, prices)
+    if paid <= worth:
+        raise Rejection(f"the shortest paths cost {show(paid)}, no more than the capacities' worth of {show(worth)}")
+    return f"the shortest paths cost {show(paid)}, which is {show(paid - worth)} more than the capacities are worth"
 
 
 def check_refutation(instance: Instance, kind: RoutingKind, proof: Proof) -> str:
+    """No routing of this kind fits. Without a cost, a lemma is accepted only if no feasible routing breaks it."""
     check_proof(instance, kind, proof)
     size = f"{counted(len(proof.lemmas), 'lemma')} and {counted(len(proof.steps), 'step')}"
     return f"no {kind} routing exists, by a proof with {size}"
 
 
 def check_unreachable(instance: Instance, pair: Pair) -> str:
+    """The pair has a demand, and no path."""
     source, destination = pair
     if source not in instance.traffic.get(destination, {}):
         raise Rejection(f"no matrix has a demand {arrow(pair)}")

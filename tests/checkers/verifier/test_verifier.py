@@ -16,7 +16,7 @@ from multitm.formats import read_certificate, read_instance, write_certificate, 
 from multitm.model import Bounds, Feasible, InputError, Instance, Matrix, Routing, link_loads, network_cost
 from multitm.model.prices import cheapest_total, lower_bound
 
-FROZEN = Path(__file__).parent / "data" / "v1"
+FROZEN = Path(__file__).parents[2] / "data" / "v1"
 seeds = st.integers(0, 10**6)
 
 

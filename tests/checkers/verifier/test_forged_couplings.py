@@ -224,6 +224,7 @@ def test_loops_earn_at_most_what_fits_in_the_largest_matrix():
     assert least(LOOP, ["", ""], GAIN) == -5 * F(6, 3)
     assert least(LOOP, ["", ""], GAIN, loop_free=True) == 0
     assert least(LOOP, ["ba", "ba"], GAIN) == 0  # the way back costs all that was earned
+    assert least(LOOP, ["ab", "ab"], GAIN) == 0  # and so does the link's own price
 
 
 def test_every_loop_earns():

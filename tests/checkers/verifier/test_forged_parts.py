@@ -5,6 +5,7 @@ from fractions import Fraction as F
 
 from forging import network, routed, table
 
+from multitm.checkers.verifier import Verification
 from multitm.model.costs import COST_NAMES
 from multitm.model.graph import between, find_cycle, reachable
 from multitm.model.prices import NoPath
@@ -44,6 +45,10 @@ def test_proportional_sources_form_a_stream_named_by_the_least():
 
 def test_a_missing_path_survives_the_way_back_from_a_worker():
     assert pickle.loads(pickle.dumps(NoPath(("a", "b")))).args == (("a", "b"),)
+
+
+def test_verifications_are_equal_if_they_say_the_same():
+    assert Verification(False, "feasible", "why", matrix=1) == Verification(False, "feasible", "why")
 
 
 def test_the_costs_that_a_file_may_name():

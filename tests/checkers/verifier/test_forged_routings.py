@@ -109,6 +109,10 @@ def test_every_matrix_must_fit_by_itself():
     assert fits_exactly("ab=1/3 bd=2/3 cd=2", routed("ab bd cd"), "ad=1/3", "bd=2/3", "cd=2")
 
 
+def test_an_objection_names_the_first_matrix_that_does_not_fit():
+    assert rejected(network("ad", "ad", "ad=2", "ad=3"), routed("ad")).startswith("matrix 'R1': link 'a' -> 'd'")
+
+
 def test_a_full_link_does_not_hide_one_that_is_overloaded():
     instance = network({"ad": F(1, 3), "be": F(1, 3) - HAIR, "cf": 1}, "cf ad=1/3 be=1/3")
     assert "link 'b' -> 'e'" in rejected(instance, routed("ad", e="be", f="cf"))
