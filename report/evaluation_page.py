@@ -12,7 +12,7 @@ from multitm.formats.evaluation import Evaluation, Performance, percent
 from multitm.formats.files import PathLike, write_text
 from multitm.model.instance import Link
 from multitm.model.numbers import counted
-from multitm.report.markup import opening, text
+from multitm.report.html.markup import opening, text
 
 __all__ = ["write_evaluation_page"]
 
@@ -36,7 +36,7 @@ def _link(link: Link) -> str:
 
 def _page(evaluation: Evaluation) -> Iterator[str]:
     title = "Routings beside ECMP" + (f": {evaluation.name}" if evaluation.name else "")
-    yield opening(title, _POLICY, files("multitm.report").joinpath("evaluation.css").read_text("utf-8"))
+    yield opening(title, _POLICY, files("multitm.report.html").joinpath("evaluation.css").read_text("utf-8"))
     yield (
         "<p>A link's utilization is its load divided by its capacity. Each traffic matrix has a worst link, and these "
         f"figures are of that link's utilization, over {counted(len(evaluation.weights), 'matrix', 'matrices')}. "

@@ -9,11 +9,11 @@ from multitm.model import Certificate, InputError, Instance
 from multitm.model.numbers import excerpt
 from multitm.reduction import decode
 from multitm.reduction.gadget import Layout, recorded_layout
+from multitm.report.drawing.lobes import lobe_scene
+from multitm.report.drawing.scene import Scene
+from multitm.report.drawing.views import Painter
 from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.findings import Findings, examine
-from multitm.report.lobes import lobe_scene
-from multitm.report.scene import Scene
-from multitm.report.views import Painter
 from multitm.report.wording import listed, short
 from multitm.runtime.progress import announce
 
@@ -39,12 +39,12 @@ def write_report(
     announce("drawing")
     painter = Painter(instance, findings, _scene(instance, findings, layout, model))
     if kind in FIGURE_FORMATS:
-        from multitm.report.figure import draw_figure
+        from multitm.report.drawing.figure import draw_figure
 
         views = [painter.view(y) for y in asked or _panels(instance, findings, painter.scene)]
         draw_figure(painter, views, _heading(instance, certificate, findings), path)
     else:
-        from multitm.report.page import page
+        from multitm.report.html.page import page
 
         offered, first = _offered(painter, asked)
         write_text(path, page(painter, [painter.view(y) for y in offered], first, certificate, layout, model))
@@ -78,7 +78,7 @@ def _formula(
 def _scene(instance: Instance, findings: Findings, layout: Layout | None, model: Sequence[int]) -> Scene:
     if layout:
         return lobe_scene(instance, layout, findings, model)
-    from multitm.report.network_map import network_scene
+    from multitm.report.drawing.network_map import network_scene
 
     return network_scene(instance, findings)
 

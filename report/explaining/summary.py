@@ -8,8 +8,8 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import counted
 from multitm.model.proof import Proof
 from multitm.reduction.gadget import clause_ends, recorded_layout
-from multitm.report.explaining.core import Core
 from multitm.report.explaining.explanation import Explanation, Paragraph
+from multitm.report.explaining.proof_core import Core
 from multitm.report.explaining.words import amount, matrix_name, name, way
 from multitm.report.wording import listed
 

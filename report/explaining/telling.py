@@ -11,12 +11,12 @@ from multitm.model.proof import Proof
 from multitm.model.rates import Loads
 from multitm.model.routing import RoutingKind
 from multitm.model.streams import Stream, streams
-from multitm.report.explaining import lemmas, overloads
+from multitm.report.explaining import cases, overloads
 from multitm.report.explaining.chain_proof import certified
 from multitm.report.explaining.chains import MOST_FLOWS, find_chain
-from multitm.report.explaining.core import core_of, needed
 from multitm.report.explaining.explanation import Explanation, Paragraph
 from multitm.report.explaining.lengths import overloaded_cut, whole_tolls
+from multitm.report.explaining.proof_core import core_of, needed
 from multitm.report.explaining.routings import tell_routing
 from multitm.report.explaining.steps import tell_chain
 from multitm.report.explaining.summary import summary, with_clauses
@@ -82,8 +82,8 @@ def _tell_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> Explanat
     demands = list(by_stream) if core.is_coupled else core.demands
     if told := _by_chain(instance, kind, kind, by_stream, demands, core.matrices):
         return with_clauses(instance, told)
-    if lemmas.is_short(proof):
-        teller = lemmas.LemmaTeller(instance, kind, proof)
+    if cases.is_short(proof):
+        teller = cases.LemmaTeller(instance, kind, proof)
         proof, body = teller.proof, teller.paragraphs()
     else:
         body = summary(instance, proof, core)
@@ -108,7 +108,7 @@ def _by_chain(
     wanted = set(demands)
     keys = [key for key, stream in by_stream.items() if any((source, key[1]) in wanted for source in stream.supply)]
     if len(keys) > MOST_FLOWS or not (
-        chain := find_chain(lemmas.flows_of(instance, by_stream, keys, matrices), rules_of)
+        chain := find_chain(cases.flows_of(instance, by_stream, keys, matrices), rules_of)
     ):
         return None
     if not (certificate := certified(instance, kind, chain)):

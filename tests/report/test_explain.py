@@ -16,10 +16,10 @@ from multitm.model.proof import Exceeds, Lemma, Proof, Step
 from multitm.model.streams import streams
 from multitm.reduction import reduce
 from multitm.report import explain
+from multitm.report.explaining.cases import flows_of
 from multitm.report.explaining.chain_proof import certified
 from multitm.report.explaining.chains import deductions, find_chain
 from multitm.report.explaining.facts import Flow, Knowledge
-from multitm.report.explaining.lemmas import flows_of
 from multitm.report.explaining.words import amount, share
 from multitm.studies.certifying import certified as certified_answer
 from multitm.studies.certifying import solve

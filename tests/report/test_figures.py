@@ -16,14 +16,15 @@ from multitm.formats import write_instance
 from multitm.model import Feasible, Formula, InputError, Instance, Matrix, Routing
 from multitm.reduction import reduce
 from multitm.reduction.gadget import recorded_layout
-from multitm.report import inks, write_report
+from multitm.report import write_report
+from multitm.report.drawing import inks
+from multitm.report.drawing.lobes import lobe_scene
+from multitm.report.drawing.network_map import network_scene
+from multitm.report.drawing.placing import real_positions
+from multitm.report.drawing.scene import arrowhead
+from multitm.report.drawing.views import Painter
 from multitm.report.findings import Findings, examine
-from multitm.report.lobes import lobe_scene
-from multitm.report.network_map import network_scene
-from multitm.report.placing import real_positions
-from multitm.report.scene import arrowhead
-from multitm.report.views import Painter
-from multitm.solvers import ecmp_routing
+from multitm.solvers.core.ecmp import ecmp_routing
 from multitm.studies.examples import paper_examples
 
 EQUATION_20 = paper_examples()["equation-20"]

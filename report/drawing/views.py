@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from multitm.model.instance import Instance, Link
 from multitm.model.rates import carried_splits
-from multitm.report import inks
+from multitm.report.drawing import inks
+from multitm.report.drawing.inks import Ink, Key, Scale
+from multitm.report.drawing.scene import Label, Scene
 from multitm.report.findings import Findings
-from multitm.report.inks import Ink, Key, Scale
-from multitm.report.scene import Label, Scene
 from multitm.report.wording import amount, percent, short, told_apart
 
 _DEMANDS_ON_MAP, _LINES_AT_A_NODE, _MOST_LISTED = 8, 3, 24
@@ -133,7 +133,7 @@ class Painter:
         return {}, lines[:_MOST_LISTED] + rest if rest else lines
 
     def _notes(self, matrix: int | None, sent: Mapping[str, Sequence[str]]) -> list[Label]:
-        from multitm.report.lettering import Lettering  # with NumPy, which importing this package must not need
+        from multitm.report.drawing.lettering import Lettering  # with NumPy, which importing this package must not need
 
         scene, lettering = self.scene, Lettering(self.scene)
         loads = self.findings.loads if matrix is None else self.findings.loads[matrix : matrix + 1]

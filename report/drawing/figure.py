@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from multitm.report.style import own_style
+from multitm.report.drawing.style import own_style
 
 # isort: split
 from matplotlib.figure import Figure
@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon, Rectangle
 
 from multitm.formats.files import PathLike
-from multitm.report import inks
-from multitm.report.inks import Key, Scale
-from multitm.report.plots import save_figure
-from multitm.report.scene import BOLD, TEXT_SIZES, Point, TextKind, arrowhead, diamond, moved, text_width
-from multitm.report.views import Painter, View
+from multitm.report.drawing import inks
+from multitm.report.drawing.inks import Key, Scale
+from multitm.report.drawing.plots import save_figure
+from multitm.report.drawing.scene import BOLD, TEXT_SIZES, Point, TextKind, arrowhead, diamond, moved, text_width
+from multitm.report.drawing.views import Painter, View
 from multitm.report.wording import amount
 
 _POINTS = 0.72  # a unit is a hundredth of an inch

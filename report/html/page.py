@@ -9,13 +9,13 @@ from multitm.model import Certificate, Feasible
 from multitm.model.routing import Splits
 from multitm.reduction.gadget import Layout
 from multitm.report.baseline import ecmp_baseline
+from multitm.report.drawing.scene import arrowhead
+from multitm.report.drawing.views import Painter, View
 from multitm.report.findings import destination_splits
-from multitm.report.markup import only_in, opening, select, table, text
-from multitm.report.page_map import MAP_STYLE, legend, picture, points
-from multitm.report.page_summary import explanation, summary
-from multitm.report.page_tables import blame_tables, formula_tables, network_tables
-from multitm.report.scene import arrowhead
-from multitm.report.views import Painter, View
+from multitm.report.html.markup import only_in, opening, select, table, text
+from multitm.report.html.page_map import MAP_STYLE, legend, picture, points
+from multitm.report.html.page_summary import explanation, summary
+from multitm.report.html.page_tables import blame_tables, formula_tables, network_tables
 from multitm.report.wording import percent, short
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -32,7 +32,7 @@ def page(
 ) -> Iterator[str]:
     """It opens at the view `first`."""
     instance, findings, scene = painter.instance, painter.findings, painter.scene
-    title, assets = short(instance.name, 100) or "Routing instance", files("multitm.report")
+    title, assets = short(instance.name, 100) or "Routing instance", files("multitm.report.html")
     baseline = None
     if findings.verification and isinstance(certificate, Feasible):
         baseline = ecmp_baseline(instance, certificate, findings.loads)

@@ -7,10 +7,10 @@ from itertools import islice
 
 from multitm.model.graph import reachable, reverse
 from multitm.model.instance import Instance, Link
+from multitm.report.drawing.lettering import Lettering
+from multitm.report.drawing.placing import place, real_positions
+from multitm.report.drawing.scene import Label, Scene, Stroke, straight, text_width
 from multitm.report.findings import Findings
-from multitm.report.lettering import Lettering
-from multitm.report.placing import place, real_positions
-from multitm.report.scene import Label, Scene, Stroke, straight, text_width
 from multitm.report.wording import short
 
 _SMALL_NODES, _SMALL_LINKS = 10, 30

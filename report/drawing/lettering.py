@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from multitm.report.scene import Label, Point, Scene, Stroke, TextKind, between, diamond, moved
+from multitm.report.drawing.scene import Label, Point, Scene, Stroke, TextKind, between, diamond, moved
 
 _STEP = 5  # between the points that stand for a line or a text
 _TEXT, _NODE, _LINE = 1000, 300, 1  # the harm of covering one such point

@@ -12,8 +12,8 @@ from statistics import fmean
 from multitm.model.instance import Instance
 from multitm.model.numbers import counted
 from multitm.reduction.gadget import Layout, clause_ends, lobe_node
+from multitm.report.drawing.scene import Box, Label, Point, Scene, Stroke, straight
 from multitm.report.findings import Findings
-from multitm.report.scene import Box, Label, Point, Scene, Stroke, straight
 
 _LOBES, _CLAUSES = 4, 6
 _SOURCES, _ROOF, _MIDDLE, _FLOOR, _SINKS = 0, 85, 205, 302, 387  # heights

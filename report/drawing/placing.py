@@ -7,7 +7,7 @@ import networkx
 import numpy as np
 
 from multitm.model.instance import Link
-from multitm.report.scene import Point
+from multitm.report.drawing.scene import Point
 
 _WIDEST, _TALLEST, _CROWD = 960, 600, 40  # more nodes than that get more room
 _ROOMY_LINK, _ROOMY_CLEARANCE = 230, 45  # what the numbers on a small network need

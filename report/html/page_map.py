@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from multitm.report import inks
-from multitm.report.inks import Key, Scale
-from multitm.report.markup import only_in, text
-from multitm.report.scene import BOLD, TEXT_SIZES, Label, Point, Stroke, arrowhead, diamond
-from multitm.report.views import Painter, View
+from multitm.report.drawing import inks
+from multitm.report.drawing.inks import Key, Scale
+from multitm.report.drawing.scene import BOLD, TEXT_SIZES, Label, Point, Stroke, arrowhead, diamond
+from multitm.report.drawing.views import Painter, View
+from multitm.report.html.markup import only_in, text
 from multitm.report.wording import amount, ends
 
 # What the figures have too, and page.css therefore does not repeat.

@@ -10,7 +10,7 @@ from multitm.model.routing import RoutingKind
 from multitm.report.baseline import Baseline
 from multitm.report.explaining.explanation import Explanation
 from multitm.report.findings import Findings
-from multitm.report.markup import text
+from multitm.report.html.markup import text
 from multitm.report.scaling import Scales, largest_scale
 from multitm.report.wording import amount, cost, ends, listed, percent, short
 

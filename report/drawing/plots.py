@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
-from multitm.report.style import own_style
+from multitm.report.drawing.style import own_style
 
 # isort: split
 import numpy as np

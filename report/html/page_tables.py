@@ -7,8 +7,8 @@ from multitm.model.instance import Link
 from multitm.model.numbers import ZERO
 from multitm.reduction.gadget import Layout, clause_ends
 from multitm.report.baseline import Baseline
-from multitm.report.markup import only_in, table
-from multitm.report.views import Painter, View
+from multitm.report.drawing.views import Painter, View
+from multitm.report.html.markup import only_in, table
 from multitm.report.wording import amount, cost, ends, listed, percent, short
 
 _ROWS, _LITERALS = 10, 120

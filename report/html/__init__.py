@@ -1,0 +1,1 @@
+"""The pages: their HTML, style sheets and scripts."""
