@@ -5,14 +5,14 @@ A chart's lines are an SVG that stretches to any width, and its labels are HTML,
 
 import math
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
 from itertools import accumulate
 
-from multitm.formats.evaluation import Evaluation, Performance, percent
+from multitm.formats.evaluation import Evaluation, Performance
 from multitm.formats.files import PathLike, write_text
 from multitm.model.instance import Link
 from multitm.model.numbers import counted
-from multitm.report.html.markup import opening, text
+from multitm.report.formatting import percent
+from multitm.report.html.markup import asset, opening, text
 
 __all__ = ["write_evaluation_page"]
 
@@ -36,16 +36,14 @@ def _link(link: Link) -> str:
 
 def _page(evaluation: Evaluation) -> Iterator[str]:
     title = "Routings beside ECMP" + (f": {evaluation.name}" if evaluation.name else "")
-    yield opening(title, _POLICY, files("multitm.report.html").joinpath("evaluation.css").read_text("utf-8"))
+    yield opening(title, _POLICY, asset("evaluation.css"))
     yield (
         "<p>A link's utilization is its load divided by its capacity. Each traffic matrix has a worst link, and these "
         f"figures are of that link's utilization, over {counted(len(evaluation.weights), 'matrix', 'matrices')}. "
         f"Lower is better. ECMP splits equally over shortest paths, by {evaluation.metric.replace('-', ' ')}.</p>\n"
     )
-    yield '<div class="cards">'
-    for performance, look in _looks(evaluation):
-        yield _card(performance, look, evaluation)
-    yield "</div>\n"
+    cards = "".join(_card(performance, look, evaluation) for performance, look in _looks(evaluation))
+    yield f'<div class="cards">{cards}</div>\n'
     if evaluation.ecmp.worst_link:
         yield from _time_series(evaluation)
         yield from _distribution(evaluation)
@@ -56,7 +54,7 @@ def _page(evaluation: Evaluation) -> Iterator[str]:
 def _looks(evaluation: Evaluation) -> list[tuple[Performance, str]]:
     """Each with its CSS classes. Dashes come in when the colours run out."""
     given = enumerate(evaluation.routings)
-    looks = [(routing, f"c{n % _COLOURS}" + " dashed" * (n // _COLOURS % 2)) for n, routing in given]
+    looks = [(routing, f"c{n % _COLOURS}" + (" dashed" if n // _COLOURS % 2 else "")) for n, routing in given]
     return [*looks, (evaluation.ecmp, "ecmp")]
 
 
@@ -107,7 +105,7 @@ def _time_series(evaluation: Evaluation) -> Iterator[str]:
         return f'<rect x="{left:.1f}" width="{width:.1f}" height="{_SIDE}"><title>{title}</title></rect>'
 
     curves = [[(group.stop / len(names), max(values[group])) for group in groups] for _, _, values in lines]
-    yield from _chart(evaluation, curves, [names[0], names[-1]] if names[1:] else names, "".join(map(tip, groups)))
+    yield _chart(evaluation, curves, [names[0], names[-1]] if names[1:] else names, "".join(map(tip, groups)))
 
 
 def _distribution(evaluation: Evaluation) -> Iterator[str]:
@@ -116,10 +114,12 @@ def _distribution(evaluation: Evaluation) -> Iterator[str]:
         return list(zip(accumulate(weights), heights, strict=True))
 
     if len(evaluation.weights) > 1:
-        yield "<h2>The same, from highest to lowest</h2>\n"
-        yield "<p>Each line is sorted by itself, and a matrix is as wide as its weight.</p>\n"
+        yield (
+            "<h2>The same, from highest to lowest</h2>\n"
+            "<p>Each line is sorted by itself, and a matrix is as wide as its weight.</p>\n"
+        )
         curves = [falling(values) for _, _, values in _lines(evaluation)]
-        yield from _chart(evaluation, curves, ["0%", "50% of the time", "100%"])
+        yield _chart(evaluation, curves, ["0%", "50% of the time", "100%"])
 
 
 def _ticks(peak: float) -> list[float]:
@@ -130,7 +130,7 @@ def _ticks(peak: float) -> list[float]:
     return [number * step for number in range(math.ceil(peak / step) + 1)]
 
 
-def _chart(evaluation: Evaluation, curves: list[list[Step]], labels: list[str], tips: str = "") -> Iterator[str]:
+def _chart(evaluation: Evaluation, curves: list[list[Step]], labels: list[str], tips: str = "") -> str:
     lines, ticks = _lines(evaluation), _ticks(max(performance.peak for performance in evaluation.performances))
 
     def y(value: float) -> str:
@@ -144,12 +144,14 @@ def _chart(evaluation: Evaluation, curves: list[list[Step]], labels: list[str], 
     for (_, look, _), steps in reversed([*zip(lines, curves, strict=True)]):  # the first routing lies on top
         moves = "".join(f"V{y(height)}H{_SIDE * end:.1f}" for end, height in steps)
         paths.append(f'<path class="{look}" d="M0 {y(steps[0][1])}{moves}"/>')
-    yield f'<p class="legend">{"".join(keys)}</p>\n<div class="chart"><div class="y">'
-    yield from (f"<span>{100 * tick:.4g}%</span>" for tick in reversed(ticks))
-    yield f'</div><svg viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none" role="img" '
-    yield f'aria-label="The worst utilization of each routing">{"".join(paths)}{tips}</svg><div class="x">'
-    yield from (f"<span>{text(label)}</span>" for label in labels)
-    yield "</div></div>\n"
+    heights = "".join(f"<span>{100 * tick:.4g}%</span>" for tick in reversed(ticks))
+    places = "".join(f"<span>{text(label)}</span>" for label in labels)
+    return (
+        f'<p class="legend">{"".join(keys)}</p>\n<div class="chart"><div class="y">{heights}</div>'
+        f'<svg viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none" role="img" '
+        f'aria-label="The worst utilization of each routing">{"".join(paths)}{tips}</svg>'
+        f'<div class="x">{places}</div></div>\n'
+    )
 
 
 def _hardest(evaluation: Evaluation) -> Iterator[str]:
@@ -160,7 +162,7 @@ def _hardest(evaluation: Evaluation) -> Iterator[str]:
     for row in hardest:
         yield f"</tr>\n<tr><th>{text(row[0].matrix)}</th>"
         for sample in row:
-            yield '<td class="over">' if sample.overloaded else "<td>"
-            yield text(percent(sample.max_utilization))
-            yield f"<small>{_link(sample.worst_link) if sample.worst_link else ''}</small></td>"
+            cell = '<td class="over">' if sample.overloaded else "<td>"
+            link = _link(sample.worst_link) if sample.worst_link else ""
+            yield f"{cell}{text(percent(sample.max_utilization))}<small>{link}</small></td>"
     yield "</tr></table></div>\n"

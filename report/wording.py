@@ -1,52 +1,49 @@
-"""Numbers and names as a page or a figure spells them: short, and never rounded into something false."""
+"""Names and lists for a reader: whole in a sentence, and short on a page. Numbers are in formatting.py."""
 
 import re
-from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
-from fractions import Fraction
-from itertools import takewhile
+from collections.abc import Iterable, Sequence
+from os.path import commonprefix
 
 from multitm.model.extras.text import printable
-from multitm.model.instance import Link
+from multitm.model.instance import Instance, Link
 
-_PREFIXES = {6: "M", 9: "G", 12: "T"}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MATRIX_NAME = 24  # characters, which fit a phone's selector
 
 
-def amount(value: Fraction | Decimal | float, rounding: str = ROUND_HALF_EVEN, digits: int = 4) -> str:
-    """A load, a capacity or a demand. A bound names its rounding.
-
-    >>> [amount(value) for value in (9920, 83.77996, 2_500_000_000, 0.000012)]
-    ['9,920', '83.78', '2.5G', '1.2×10⁻⁵']
-    """
-    context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    rounded = context.divide(*value.as_integer_ratio()).normalize(context)
-    power = rounded.adjusted()
-    if -4 < power < 6:
-        return f"{rounded:,f}"
-    if prefix := _PREFIXES.get(power - power % 3):
-        return f"{rounded.scaleb(power % 3 - power, context):f}{prefix}"
-    return f"{rounded.scaleb(-power, context):f}×10{str(power).translate(_RAISED)}"
+def name(text: str) -> str:
+    return printable(text) if text.strip() else repr(text)
 
 
-def cost(value: Fraction | None, rounding: str = ROUND_CEILING) -> str:
-    """None stands for the `mm1` cost of a full link."""
-    return "infinite" if value is None else amount(value, rounding, digits=5)
+def way(nodes: Iterable[str]) -> str:
+    return " → ".join(map(name, nodes))
 
 
-def percent(share: float) -> str:
-    """Only nothing is 0%, and only the whole is 100%.
+def from_to(source: str, destination: str) -> str:
+    return f"from node {name(source)} to node {name(destination)}"
 
-    >>> [percent(share) for share in (0, 1e-7, 0.7, 0.8378, 0.99999, 1, 1.00001)]
-    ['0%', '<0.1%', '70%', '83.8%', '>99.9%', '100%', '>100%']
-    """
-    text = amount(100 * share) if share >= 10 else f"{100 * share:.1f}".removesuffix(".0")
-    if text == "0" and share:
-        return "<0.1%"
-    if text == "100" and share != 1:
-        return ">100%" if share > 1 else ">99.9%"
-    return f"{text}%"
+
+def link_name(link: Link) -> str:
+    return f"link {way(link)}"
+
+
+def matrix_name(instance: Instance, y: int) -> str:
+    """By its place too, if the name alone would not tell it from the others."""
+    own = instance.matrices[y].name
+    is_clear = own.strip() and sum(matrix.name == own for matrix in instance.matrices) == 1
+    return name(own) if is_clear else f"matrix {y + 1}" + (f" ({name(own)})" if own.strip() else "")
+
+
+def traffic(sources: Iterable[str], destination: str) -> str:
+    return f"the traffic from {nodes_named(sorted(sources))} to node {name(destination)}"
+
+
+def nodes_named(nodes: Sequence[str]) -> str:
+    return f"{'node' if len(nodes) == 1 else 'nodes'} {listed([name(node) for node in nodes], most=5)}"
+
+
+def capital(text: str) -> str:
+    """For text that begins with a word of ours, never with a name."""
+    return text[:1].upper() + text[1:]
 
 
 def short(name: str, length: int = 22) -> str:
@@ -79,9 +76,7 @@ def told_apart(names: Sequence[str]) -> list[str]:
     """
     longest = max(map(len, names), default=0)
     if longest > _MATRIX_NAME:
-        shared = "".join(
-            a for a, _ in takewhile(lambda both: both[0] == both[1], zip(min(names), max(names), strict=False))
-        )
+        shared = commonprefix(list(names))  # noqa: RUF071 (names are no paths)
         words = [match.end() for match in re.finditer(r"[\W_]", shared)] or [max(0, len(shared) - 8)]
         if cut := next((start for start in words if longest - start < _MATRIX_NAME), words[-1]):
             names = [f"…{name[cut:]}" for name in names]

@@ -7,8 +7,6 @@ from multitm.checkers import Verification
 from multitm.formats.files import PathLike, write_text
 from multitm.model import Certificate, InputError, Instance
 from multitm.model.numbers import excerpt
-from multitm.reduction import decode
-from multitm.reduction.gadget import Layout, recorded_layout
 from multitm.report.drawing.lobes import lobe_scene
 from multitm.report.drawing.scene import Scene
 from multitm.report.drawing.views import Painter
@@ -35,19 +33,18 @@ def write_report(
     if kind in FIGURE_FORMATS and len(asked) > _MOST_PANELS:
         raise InputError(f"{path}: a figure holds at most {_MOST_PANELS} matrices, and {len(asked):,} were chosen")
     findings = examine(instance, certificate)
-    layout, model = _formula(instance, certificate, findings)
     announce("drawing")
-    painter = Painter(instance, findings, _scene(instance, findings, layout, model))
+    painter = Painter(instance, findings, _scene(instance, findings))
     if kind in FIGURE_FORMATS:
         from multitm.report.drawing.figure import draw_figure
 
         views = [painter.view(y) for y in asked or _panels(instance, findings, painter.scene)]
-        draw_figure(painter, views, _heading(instance, certificate, findings), path)
+        draw_figure(painter, views, _heading(instance, findings), path)
     else:
         from multitm.report.html.page import page
 
         offered, first = _offered(painter, asked)
-        write_text(path, page(painter, [painter.view(y) for y in offered], first, certificate, layout, model))
+        write_text(path, page(painter, [painter.view(y) for y in offered], first))
     return findings.verification
 
 
@@ -63,21 +60,9 @@ def _matrices_named(instance: Instance, names: Sequence[str | int]) -> list[int]
     return list(dict.fromkeys(chosen))
 
 
-def _formula(
-    instance: Instance, certificate: Certificate | None, findings: Findings
-) -> tuple[Layout | None, Sequence[int]]:
-    """The formula behind the instance, and the assignment in the certificate, as far as there are any."""
-    layout = None
-    try:
-        layout = recorded_layout(instance)
-        return layout, decode(instance, certificate) if certificate and findings.verification else []
-    except InputError:
-        return layout, []
-
-
-def _scene(instance: Instance, findings: Findings, layout: Layout | None, model: Sequence[int]) -> Scene:
-    if layout:
-        return lobe_scene(instance, layout, findings, model)
+def _scene(instance: Instance, findings: Findings) -> Scene:
+    if findings.layout:
+        return lobe_scene(instance, findings.layout, findings)
     from multitm.report.drawing.network_map import network_scene
 
     return network_scene(instance, findings)
@@ -98,20 +83,20 @@ def _offered(painter: Painter, asked: list[int]) -> tuple[list[int | None], int]
     findings, scene, count = painter.findings, painter.scene, len(painter.names)
     if not (count and painter.depends_on_matrix):
         return [None], 0
-    worst = heapq.nlargest(_MOST_ON_A_PAGE, range(count), key=findings.peaks.__getitem__) if findings.use else []
+    worst = heapq.nlargest(_MOST_ON_A_PAGE, range(len(findings.peaks)), key=findings.peaks.__getitem__)
     others = () if findings.links and not scene.is_small else range(min(count, _MOST_ON_A_PAGE))
     wanted = list(dict.fromkeys([*asked[:1], *findings.at_fault, *worst, *others]))[:_MOST_ON_A_PAGE]
-    offered: list[int | None] = [None] * (len(wanted) != 1 or bool(findings.use) * count > 1)
-    offered += sorted(wanted)
-    is_about_one = asked or findings.use or len(findings.at_fault) == 1 or (scene.lobes and not findings.links)
+    has_overview = len(wanted) != 1 or (findings.utilization and count > 1)  # of all matrices at once
+    offered: list[int | None] = [None, *sorted(wanted)] if has_overview else [*wanted]
+    is_about_one = asked or findings.utilization or len(findings.at_fault) == 1 or (scene.lobes and not findings.links)
     return offered, offered.index(wanted[0]) if is_about_one else 0
 
 
-def _heading(instance: Instance, certificate: Certificate | None, findings: Findings) -> str:
+def _heading(instance: Instance, findings: Findings) -> str:
     claim = ""
     if findings.is_rejected:
         claim = "REJECTED certificate"
-    elif certificate:
+    elif certificate := findings.certificate:
         fits = certificate.claim == "feasible"
         claim = f"a {certificate.kind} routing that fits" if fits else f"no {certificate.kind} routing fits"
     return ": ".join(filter(None, [short(instance.name, 60), claim]))

@@ -17,7 +17,7 @@ from multitm.report.drawing.inks import Key, Scale
 from multitm.report.drawing.plots import save_figure
 from multitm.report.drawing.scene import BOLD, TEXT_SIZES, Point, TextKind, arrowhead, diamond, moved, text_width
 from multitm.report.drawing.views import Painter, View
-from multitm.report.wording import amount
+from multitm.report.formatting import percent
 
 _POINTS = 0.72  # a unit is a hundredth of an inch
 _MARGIN, _GAP, _LINE, _HEADING = 12, 36, 19, 30
@@ -47,7 +47,7 @@ def draw_figure(painter: Painter, views: Sequence[View], heading: str, path: Pat
             sheet.origin = middle - (box.left + box.right) / 2, y + _HEADING - box.top
             _draw_view(sheet, painter, view)
             sheet.origin = 0, 0
-            demands = "; ".join(view.demands) + "." * bool(view.demands)
+            demands = "; ".join(view.demands) + "." if view.demands else ""
             bottoms.append(sheet.paragraph((left, y + _HEADING + height), demands, pitch - _GAP, inks.DEMAND))
         y = max(bottoms) + 8
     lines, top = painter.listed_splits, y
@@ -59,7 +59,7 @@ def draw_figure(painter: Painter, views: Sequence[View], heading: str, path: Pat
         y = max(y, bottom)
     y = _draw_legend(sheet, *painter.legend(views), y + 4, whole)
     caption = f"{painter.scene.caption} {painter.numbers_meaning}".strip()
-    y = sheet.paragraph((0, y), caption, whole, "#4c5868", is_centred=True)
+    y = sheet.paragraph((whole / 2, y), caption, whole, "#4c5868", align="center")
     sheet.save(whole, y, path)
 
 
@@ -122,11 +122,11 @@ class _Sheet:
             parse_math=False,
         )
 
-    def paragraph(self, corner: Point, text: str, width: float, colour: str, is_centred: bool = False) -> float:
-        """Returns the height at which it ends."""
+    def paragraph(self, corner: Point, text: str, width: float, colour: str, align: str = "left") -> float:
+        """`corner` is its top, at the side that it is aligned to. Returns the height at which it ends."""
         x, y = corner
         for line in _wrapped(text, width, "node"):
-            self.text((x + is_centred * width / 2, y + _LINE / 2), line, "node", colour, ("left", "center")[is_centred])
+            self.text((x, y + _LINE / 2), line, "node", colour, align)
             y += _LINE - 2
         return y
 
@@ -147,15 +147,16 @@ def _draw_view(sheet: _Sheet, painter: Painter, view: View) -> None:
         sheet.line(stroke.shifted(), ink.colour, ink.width, is_dashed=len(stroke.links) > 1)
         centre = moved(stroke.arrow, stroke.shift)
         sheet.polygon([moved(centre, corner, stroke.angle) for corner in arrowhead(ink.width)], ink.colour)
-    for label in () if scene.lobes or scene.is_small else scene.labels:
-        if not label.is_crowded:  # a veil over the links behind a name
+    labels = [label for label in scene.labels if not label.is_crowded]
+    if not (scene.lobes or scene.is_small):
+        for label in labels:  # a veil over the links behind a name
             (x, y), (width, height) = sheet.at(label.corners()[0]), label.size
             sheet.add(Rectangle((x + 2, y + 1), width - 4, height - 2, facecolor="white", alpha=0.75, linewidth=0))
     for node in scene.forks:
         sheet.fork(scene.points[node], scene.radius)
     for node, point in scene.points.items():
         sheet.node(point, scene.radius, inks.SENDER_FILL if node in view.senders else "white")
-    for label in [*(label for label in scene.labels if not label.is_crowded), *view.notes]:
+    for label in [*labels, *view.notes]:
         sheet.text(label.spot(), label.text, label.kind, _COLOURS.get(label.kind, inks.DARK), angle=label.angle)
 
 
@@ -164,7 +165,7 @@ def _draw_legend(sheet: _Sheet, scale: Scale | None, keys: Sequence[Key], top: f
     rows: list[list[tuple[Scale | Key, float]]] = []
     entries: list[Scale | Key] = [scale, *keys] if scale else [*keys]
     for entry in entries:
-        words = entry.meaning if isinstance(entry, Key) else f"utilization 0 {amount(100 * entry.top)}%"
+        words = entry.meaning if isinstance(entry, Key) else f"utilization 0 {percent(entry.top)}"
         size = text_width(words, "node") + (_SWATCH if isinstance(entry, Key) else _BAR + 4) + 26
         if not rows or sum(taken for _, taken in rows[-1]) + size > width:
             rows.append([])
@@ -198,4 +199,4 @@ def _draw_scale(sheet: _Sheet, scale: Scale, x: float, y: float, steps: int = 40
     for step in range(steps):  # each runs to the end, so that no seam shows
         left, colour = _BAR * step / steps, scale.ink(scale.top * (step + 1) / steps).colour
         sheet.add(Rectangle(sheet.at((x + 5 + left, y - 4)), _BAR - left, 8, facecolor=colour, linewidth=0))
-    sheet.text((x + _BAR + 10, y), f"{amount(100 * scale.top)}%", "node", align="left")
+    sheet.text((x + _BAR + 10, y), percent(scale.top), "node", align="left")

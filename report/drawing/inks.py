@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, Decimal
 from typing import Literal, NamedTuple
+
+from multitm.model.numbers import show
 
 RAMP = ("#3d8fc0", "#3fa37a", "#9dbb3a", "#eab225", "#e5762b", "#b71c1c")  # utilization from 0 to 1
 LIGHT_RAMP = ("#62a8d8", "#2f7fc1", "#15468f", "#0b1c47")  # from 0 to a low peak, where red would be a false alarm
@@ -46,12 +48,12 @@ class Scale(NamedTuple):
     def up_to(cls, peak: float) -> "Scale":
         if peak > _LIGHT:
             return cls(1, RAMP)
-        return cls(float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{max(peak, 1e-4):.6g}")), LIGHT_RAMP)
+        return cls(float(show(Decimal(f"{max(peak, 1e-4):.6g}"), ROUND_CEILING, digits=2)), LIGHT_RAMP)
 
-    def ink(self, use: float) -> Ink:
-        if not 0 < use <= 1:
-            return OVERLOADED if use else IDLE
-        level = min(1, math.floor(use / self.top * _STEPS) / _STEPS)
+    def ink(self, utilization: float) -> Ink:
+        if not 0 < utilization <= 1:
+            return OVERLOADED if utilization else IDLE
+        level = min(1, math.floor(utilization / self.top * _STEPS) / _STEPS)
         step = min(int(level * (len(self.colours) - 1)), len(self.colours) - 2)
         part = level * (len(self.colours) - 1) - step
         low, high = (bytes.fromhex(colour[1:]) for colour in self.colours[step : step + 2])

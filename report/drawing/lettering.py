@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from multitm.report.drawing.scene import Label, Point, Scene, Stroke, TextKind, between, diamond, moved
+from multitm.report.drawing.scene import Label, Point, Scene, Stroke, TextKind, diamond, moved, partway
 
-_STEP = 5  # between the points that stand for a line or a text
-_TEXT, _NODE, _LINE = 1000, 300, 1  # the harm of covering one such point
+_STEP = 5  # partway the points that stand for a line or a text
+_TEXT, _NODE, _LINE = 1000, 300, 1  # the penalty for covering one such point
 _ASIDE = 0.1  # and of each unit sideways, where in a crowd a name may seem to be the next node's
 _AROUND = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
@@ -20,9 +20,9 @@ class Lettering:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._centre = np.mean(list(scene.points.values()) or [(0, 0)], axis=0)
-        self._taken = np.empty((0, 3))  # x, y, harm
+        self._taken = np.empty((0, 3))  # x, y, penalty
         pieces = [piece for stroke in scene.strokes.values() for piece in pairwise(stroke.shifted())]
-        self._take([between(a, b, part) for a, b in pieces for part in _parts(math.dist(a, b))], _LINE)
+        self._take([partway(a, b, part) for a, b in pieces for part in _parts(math.dist(a, b))], _LINE)
         rim = [moved((0, 0), (scene.radius, 0), angle) for angle in range(0, 360, 45)]
         self._take([moved(point, offset) for point in scene.points.values() for offset in rim], _NODE)
         for label in scene.labels:
@@ -48,20 +48,22 @@ class Lettering:
         is_backward = not -90 <= round(stroke.angle) < 90
         gap = math.hypot(*stroke.shift) + 13
         offsets = [-gap, gap] if stroke.shift == (0, 0) else [-gap if is_backward else gap]
-        angle, middle = stroke.angle + 180 * is_backward, between(stroke.line[0], stroke.line[-1], 0.5)
+        angle = stroke.angle + 180 if is_backward else stroke.angle
+        middle = partway(stroke.line[0], stroke.line[-1], 0.5)
         offsets.sort(key=lambda offset: -math.dist(moved(middle, (0, offset), angle), self._centre))  # outside first
-        places = [between(stroke.line[0], stroke.line[-1], part) for part in parts]
+        places = [partway(stroke.line[0], stroke.line[-1], part) for part in parts]
         return self._best([[Label(text, kind, at, (0, offset), angle)] for at in places for offset in offsets])[0]
 
     def _best(self, blocks: Sequence[Sequence[Label]]) -> list[Label]:
         aside = 0 if self._scene.is_small else _ASIDE
-        harms = [sum(map(self._harm, block)) + aside * abs(block[0].offset[0]) for block in blocks]
-        labels = [label._replace(is_crowded=min(harms) >= _TEXT) for label in blocks[harms.index(min(harms))]]
+        penalties = [sum(map(self._penalty, block)) + aside * abs(block[0].offset[0]) for block in blocks]
+        least = min(penalties)
+        labels = [label._replace(is_crowded=least >= _TEXT) for label in blocks[penalties.index(least)]]
         for label in labels:
             self._cover(label)
         return labels
 
-    def _harm(self, label: Label) -> float:
+    def _penalty(self, label: Label) -> float:
         x, y = (self._taken[:, :2] - label.spot()).T
         cos, sin = moved((0, 0), (1, 0), label.angle)
         width, height = label.size
@@ -74,8 +76,8 @@ class Lettering:
             rows = (-0.4 * height, 0, 0.4 * height)
             self._take([label.spot((part - 0.5) * width, y) for part in _parts(width) for y in rows], _TEXT)
 
-    def _take(self, points: Sequence[Point], harm: float) -> None:
-        self._taken = np.vstack([self._taken, np.reshape([(x, y, harm) for x, y in points], (-1, 3))])
+    def _take(self, points: Sequence[Point], penalty: float) -> None:
+        self._taken = np.vstack([self._taken, np.reshape([(x, y, penalty) for x, y in points], (-1, 3))])
 
 
 def _parts(length: float) -> list[float]:

@@ -21,12 +21,12 @@ _CHAIN, _BYPASS = 64, 25  # above and below the middle
 _V0, _G, _U, _COLUMNS, _PITCH, _GAP = 24, 48, 104, 140, 52, 12  # from a lobe's left edge, and between things
 
 
-def lobe_scene(instance: Instance, layout: Layout, findings: Findings, model: Sequence[int]) -> Scene:
+def lobe_scene(instance: Instance, layout: Layout, findings: Findings) -> Scene:
     variables, clauses = _choose(layout, findings)
     paths = _paths(layout, variables, clauses)
-    scene = Scene({}, {}, [], "")
+    scene, assignment = Scene({}, {}, [], ""), findings.assignment
     for variable in variables:
-        value = f" = {'true' if model[variable - 1] > 0 else 'false'}" if model else ""
+        value = f" = {'true' if assignment[variable - 1] > 0 else 'false'}" if assignment else ""
         _add_lobe(scene, layout, variable, f"x{variable}{value}", {node for path in paths for node in path})
     _add_clauses(scene, clauses, paths)
     forks = [fork.node for fork in findings.forks]
@@ -63,8 +63,8 @@ def _choose(layout: Layout, findings: Findings) -> tuple[list[int], list[int]]:
     forked = lobes(fork.node for fork in findings.forks)
     loaded = lobes(node for link in findings.links or findings.overloaded for node in link)
     at_fault = (lobe for both in zip_longest(forked, loaded) for lobe in both if lobe)  # the heads of both lists
-    used = set(findings.clauses)
-    ranked = list(dict.fromkeys([*findings.clauses, *numbers]))
+    used = dict.fromkeys(findings.explanation.clauses if findings.explanation else ())
+    ranked = list(dict.fromkeys([*used, *numbers]))
     leading = (abs(literal) for number in ranked[:20] for literal in layout.positions[number - 1])
     candidates = dict.fromkeys([*at_fault, *leading, *range(1, min(count, _LOBES) + 1)])
     variables = sorted(list(candidates)[:_LOBES])
@@ -93,7 +93,7 @@ def _add_lobe(scene: Scene, layout: Layout, variable: int, title: str, junctions
         ranks = [*range(len(kept) - 2), last_rank]
         columns = [_V0, *(_COLUMNS + _PITCH * (rank + (side > 0) / 2) for rank in ranks)]
         for at, column in zip(kept, columns, strict=True):
-            _add_node(scene, chain[at], (left + column, _MIDDLE + side * _CHAIN), (-13 * bool(at), 14 * side))
+            _add_node(scene, chain[at], (left + column, _MIDDLE + side * _CHAIN), (-13 if at else 0, 14 * side))
         _add_node(scene, u, (left + _U, _MIDDLE + side * _BYPASS), (3, 15 * side))
         runs += [chain[at : end + 1] for at, end in pairwise(kept)]
         runs += [[chain[-1], h], [chain[0], g], [g, u], [u, h]]
@@ -145,14 +145,16 @@ def _caption(layout: Layout, variables: Sequence[int], clauses: Sequence[int], f
     sentences = []
     lobes, all_clauses = layout.formula.variables, len(layout.positions)
     if len(variables) < lobes or len(clauses) < all_clauses:
-        which = ", starting from those that the proof blames most" * bool(findings.links and len(variables) < lobes)
+        which = ", starting from those that the proof blames most" if findings.links and len(variables) < lobes else ""
         sentences.append(
             f"Showing {len(variables)} of {counted(lobes, 'lobe')}{which}, "
             f"and {len(clauses)} of {counted(all_clauses, 'clause')}."
         )
     if variables:
-        sentences.append("Each box is a variable's lobe: the upper chain is the variable's, the lower its negation's.")
-        sentences.append("In R1 its v0 and u send to h, and in R2 its v0' and u'.")
+        sentences.append(
+            "Each box is a variable's lobe: the upper chain is the variable's, the lower its negation's. "
+            "In R1 its v0 and u send to h, and in R2 its v0' and u'."
+        )
     if clauses:
         sentences.append("A clause sends from its s to its t in both.")
     return " ".join(sentences)

@@ -56,7 +56,7 @@ def network_scene(instance: Instance, findings: Findings) -> Scene:
 
 def _stroke(link: Link, scene: Scene, links: Mapping[Link, object]) -> Stroke:
     start, end = (scene.points[node] for node in link)
-    side = (6 if scene.is_small else 3) * (link[::-1] in links)
+    side = (6 if scene.is_small else 3) if link[::-1] in links else 0
     arrow_at = 1 - (scene.radius + 30) / max(math.dist(start, end), 100) if scene.is_small else 0.64
     return straight([link], start, end, arrow_at, side)
 
@@ -71,6 +71,6 @@ def _caption(instance: Instance, nodes: int, links: int, located: int) -> str:
     if located:
         sentences.append("Nodes follow their coordinates, though not to scale.")
     if 0 < located < nodes:
-        others = "One without any stands" if nodes - located == 1 else f"The {nodes - located} without any stand"
-        sentences.append(f"{others} among {'its' if nodes - located == 1 else 'their'} neighbours.")
+        others = f"The {nodes - located} without any stand among their neighbours."
+        sentences.append("One without any stands among its neighbours." if nodes - located == 1 else others)
     return " ".join(sentences)

@@ -42,8 +42,9 @@ def place(
         lengths = np.linalg.norm(spots[ends[:, 0]] - spots[ends[:, 1]], axis=1) if links else [_WIDEST]
         spots *= min(1, 1.2 * _ROOMY_LINK / max(1, float(min(lengths))))
     spots += np.random.default_rng(0).uniform(-0.01, 0.01, spots.shape)  # so that equal places can part
+    apart = _ROOMY_LINK if is_small else max(44, min(75, 330 / math.sqrt(len(nodes))))
     for _ in range(80):
-        spots += _push_apart(spots, _ROOMY_LINK if is_small else max(44, min(75, 330 / math.sqrt(len(nodes)))))
+        spots += _pushes(spots[:, None] - spots, apart)
         spots += _push_off_links(spots, ends, _ROOMY_CLEARANCE if is_small else 11)
     return {node: (round(float(x), 1), round(float(y), 1)) for node, (x, y) in zip(nodes, spots, strict=True)}
 
@@ -85,11 +86,6 @@ def _by_hops(graph: networkx.Graph, lowest: str | None) -> np.ndarray:
     return np.asarray(spots * (-1 if spots[0, 0] > 0 else 1, 1))  # the first node on the left
 
 
-def _push_apart(spots: np.ndarray, distance: float) -> np.ndarray:
-    offsets = spots[:, None] - spots
-    return _pushes(offsets, distance)
-
-
 def _push_off_links(spots: np.ndarray, ends: np.ndarray, distance: float) -> np.ndarray:
     """A node on another's link would seem to be joined to it."""
     tails, ways = spots[ends[:, 0]], spots[ends[:, 1]] - spots[ends[:, 0]]
@@ -100,5 +96,6 @@ def _push_off_links(spots: np.ndarray, ends: np.ndarray, distance: float) -> np.
 
 
 def _pushes(offsets: np.ndarray, distance: float) -> np.ndarray:
+    """How each node moves away from the things that are nearer than the distance, given its offsets from all."""
     lengths = np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1e-9)
     return np.asarray(0.25 * (offsets / lengths * np.maximum(0, distance - lengths)).sum(axis=1))

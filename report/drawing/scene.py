@@ -92,13 +92,13 @@ def moved(point: Point, offset: Point, angle: float = 0) -> Point:
     return point[0] + cos * offset[0] - sin * offset[1], point[1] + sin * offset[0] + cos * offset[1]
 
 
-def between(start: Point, end: Point, part: float) -> Point:
+def partway(start: Point, end: Point, part: float) -> Point:
     return start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])
 
 
 def straight(links: Sequence[Link], start: Point, end: Point, arrow_at: float, side: float = 0) -> Stroke:
     angle = math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
-    return Stroke(links, (start, end), between(start, end, arrow_at), angle, moved((0, 0), (0, side), angle))
+    return Stroke(links, (start, end), partway(start, end, arrow_at), angle, moved((0, 0), (0, side), angle))
 
 
 def arrowhead(width: float) -> list[Point]:

@@ -11,7 +11,8 @@ from multitm.report.drawing import inks
 from multitm.report.drawing.inks import Ink, Key, Scale
 from multitm.report.drawing.scene import Label, Scene
 from multitm.report.findings import Findings
-from multitm.report.wording import amount, percent, short, told_apart
+from multitm.report.formatting import percent, rounded
+from multitm.report.wording import short, told_apart
 
 _DEMANDS_ON_MAP, _LINES_AT_A_NODE, _MOST_LISTED = 8, 3, 24
 _AT_THE_MIDDLE, _NEAR_THE_TAIL = (0.56, 0.62, 0.48, 0.68, 0.4, 0.32), (0.22, 0.27, 0.17, 0.33)
@@ -36,11 +37,11 @@ class Painter:
         self.scale = Scale.up_to(max(findings.peaks, default=0))
         rounds = (link for loop in findings.loops for link in pairwise([*loop.nodes, loop.nodes[0]]))
         self.loop_links = [link for link in dict.fromkeys(rounds) if link in scene.strokes]
-        self._shares, self.listed_splits = self._splits()
+        self._splits_on_map, self.listed_splits = self._splits()
 
     @property
     def depends_on_matrix(self) -> bool:
-        return bool(self.findings.use or self.findings.links or self.scene.is_small or self.scene.lobes)
+        return bool(self.findings.utilization or self.findings.links or self.scene.is_small or self.scene.lobes)
 
     def view(self, matrix: int | None) -> View:
         """With None, every link at its worst."""
@@ -49,7 +50,7 @@ class Painter:
         elif matrix is not None:
             title = f"Matrix {self.names[matrix]}"
         else:
-            title = "Each link in its worst matrix" if self.findings.use else "All matrices"
+            title = "Each link in its worst matrix" if self.findings.utilization else "All matrices"
         sent = self._demands(matrix)
         count = sum(map(len, sent.values()))
         on_map = count <= _DEMANDS_ON_MAP and all(len(lines) <= _LINES_AT_A_NODE for lines in sent.values())
@@ -65,7 +66,7 @@ class Painter:
     def legend(self, views: Sequence[View]) -> tuple[Scale | None, list[Key]]:
         """The scale if any link has a colour of it, and every other colour and mark in these views."""
         used = {ink for view in views for ink in view.inks}
-        has_scale = bool(self.findings.use) and any(not ink.meaning for ink in used)
+        has_scale = bool(self.findings.utilization) and any(not ink.meaning for ink in used)
         keys = [Key("line", ink.colour, ink.meaning) for ink in sorted(used, key=lambda ink: -ink.width) if ink.meaning]
         if has_scale:
             keys = [key for key in keys if key.meaning != inks.FULL.meaning]  # the scale ends in that colour
@@ -83,33 +84,36 @@ class Painter:
     def numbers_meaning(self) -> str:
         if not (self.scene.is_small and self.scene.strokes):
             return ""
-        on_links = "Links show load / capacity." if self.findings.use else "Links show their capacities."
-        return on_links + " Percentages are splits." * bool(self._shares)
+        on_links = "Links show load / capacity." if self.findings.utilization else "Links show their capacities."
+        return on_links + (" Percentages are splits." if self._splits_on_map else "")
 
     def _inks(self, matrix: int | None) -> list[Ink]:
         findings, strokes = self.findings, self.scene.strokes.values()
-        if findings.use:
-            use = findings.worst_use if matrix is None else findings.use[matrix]
-            return [self._load_ink(max(stroke.links, key=lambda link: use.get(link, 0)), use) for stroke in strokes]
+        if findings.utilization:
+            utilization = findings.utilization_in(matrix)
+            return [self._load_ink(stroke.links, utilization) for stroke in strokes]
         if not findings.links:
             return [inks.PLAIN] * len(strokes)
         blamed = {link for link, matrices in findings.links.items() if matrix is None or matrix in matrices}
         return [inks.UNBLAMED if blamed.isdisjoint(stroke.links) else inks.BLAMED for stroke in strokes]
 
-    def _load_ink(self, link: Link, use: Mapping[Link, float]) -> Ink:
-        if use.get(link) != 1:
-            return self.scale.ink(use.get(link, 0))
+    def _load_ink(self, run: Sequence[Link], utilization: Mapping[Link, float]) -> Ink:
+        link = max(run, key=lambda link: utilization.get(link, 0))
+        if utilization.get(link) != 1:
+            return self.scale.ink(utilization.get(link, 0))
         first = self.scene.clause_links.get(link)
-        return inks.CLAUSE if first and use.get(first) == 1 else inks.FULL
+        return inks.CLAUSE if first and utilization.get(first) == 1 else inks.FULL
 
     def _demands(self, matrix: int | None) -> dict[str, list[str]]:
         """What each node of a small network sends."""
         sent: dict[str, list[str]] = {}
         matrices = range(len(self.names)) if matrix is None else [matrix]
-        for y in matrices if self.scene.is_small and len(matrices) <= _MOST_LISTED else ():
-            where = f" in {self.names[y]}" * (len(matrices) > 1)
+        if not self.scene.is_small or len(matrices) > _MOST_LISTED:
+            return sent
+        for y in matrices:
+            where = f" in {self.names[y]}" if len(matrices) > 1 else ""
             for (source, destination), demand in self.instance.matrices[y].demands.items():
-                sent.setdefault(source, []).append(f"sends {amount(demand)} to {short(destination)}{where}")
+                sent.setdefault(source, []).append(f"sends {rounded(demand)} to {short(destination)}{where}")
         return sent
 
     def _splits(self) -> tuple[dict[Link, Fraction], list[str]]:
@@ -121,32 +125,32 @@ class Painter:
         if len(tables) == 1:
             rows = tables[0][2].items()
             choices = ((node, row) for node, row in rows if len(self.instance.successors[node]) > 1)
-            return {(node, head): share for node, row in choices for head, share in row.items()}, []
+            return {(node, head): split for node, row in choices for head, split in row.items()}, []
         lines = []
         for destination, sources, splits in tables:
-            whose = f"from {short(next(iter(sources)))} " * (routing.kind == "flow") + f"to {short(destination)}"
+            whose = f"from {short(next(iter(sources)))} " if routing.kind == "flow" else ""
             for node, row in splits.items():
                 if len(row) > 1:
-                    parts = ", ".join(f"{percent(float(share))} via {short(head)}" for head, share in row.items())
-                    lines.append(f"Traffic {whose} splits at {short(node)}: {parts}")
-        rest = [f"… and {len(lines) - _MOST_LISTED:,} more splits"] * (len(lines) > _MOST_LISTED + 1)
-        return {}, lines[:_MOST_LISTED] + rest if rest else lines
+                    parts = ", ".join(f"{percent(split)} via {short(head)}" for head, split in row.items())
+                    lines.append(f"Traffic {whose}to {short(destination)} splits at {short(node)}: {parts}")
+        if len(lines) > _MOST_LISTED + 1:
+            lines[_MOST_LISTED:] = [f"… and {len(lines) - _MOST_LISTED:,} more splits"]
+        return {}, lines
 
     def _notes(self, matrix: int | None, sent: Mapping[str, Sequence[str]]) -> list[Label]:
         from multitm.report.drawing.lettering import Lettering  # with NumPy, which importing this package must not need
 
         scene, lettering = self.scene, Lettering(self.scene)
-        loads = self.findings.loads if matrix is None else self.findings.loads[matrix : matrix + 1]
         notes = [note for node, lines in sent.items() for note in lettering.beside(node, lines, "demand")]
         notes += [
-            lettering.along(scene.strokes[link], percent(float(share)), "split", _NEAR_THE_TAIL)
-            for link, share in self._shares.items()
+            lettering.along(scene.strokes[link], percent(split), "split", _NEAR_THE_TAIL)
+            for link, split in self._splits_on_map.items()
         ]
         for link, stroke in scene.strokes.items():
-            text = amount(self.instance.links[link])
-            if loads:
-                text = f"{amount(max(row.get(link, 0) for row in loads))} / {text}"
+            text = rounded(self.instance.links[link])
+            if self.findings.loads:
+                text = f"{rounded(self.findings.load_in(matrix, link))} / {text}"
             notes.append(
-                lettering.along(stroke, text, "load", _AT_THE_MIDDLE if self._shares else (0.5, *_AT_THE_MIDDLE))
+                lettering.along(stroke, text, "load", _AT_THE_MIDDLE if self._splits_on_map else (0.5, *_AT_THE_MIDDLE))
             )
         return notes

@@ -1,7 +1,8 @@
-"""A short proof that needs cases, lemma by lemma: each by a chain of deductions, or else by its tolls."""
+"""A short proof that needs cases, lemma by lemma: each by a chain of deductions, or else by its prices."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from string import ascii_uppercase
@@ -14,17 +15,16 @@ from multitm.model.rules.lemmas import LemmaChecker
 from multitm.model.rules.rejection import Rejection
 from multitm.model.streams import Stream
 from multitm.report.explaining.chains import find_chain
-from multitm.report.explaining.explanation import Paragraph
+from multitm.report.explaining.explanation import Paragraph, itemized
 from multitm.report.explaining.facts import LOWER, UPPER, Fact, Flow
-from multitm.report.explaining.lengths import in_whole_numbers
+from multitm.report.explaining.overloads import HIGHEST_PRICES, in_whole_numbers
 from multitm.report.explaining.split_rules import sends
-from multitm.report.explaining.steps import CONCLUSION, givens, numbered
-from multitm.report.explaining.words import amount, capital, link_name, matrix_name, share, traffic, way
-from multitm.report.wording import listed
+from multitm.report.explaining.steps import CONCLUSION, SUPPOSITION, givens, numbered
+from multitm.report.formatting import amount, exact_percent
+from multitm.report.wording import capital, link_name, listed, matrix_name, traffic, way
 
 _MOST_ARGUMENTS, _MOST_CLAIMS, _MOST_TERMS = 5, 20, 24
-_MOST_STEPS = 6  # of one lemma; tolls say a longer chain in less
-_HIGHEST_TOLLS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 100, 1000, 10**6)
+_MOST_STEPS = 6  # of one lemma; prices say a longer chain in less
 
 
 def is_short(proof: Proof) -> bool:
@@ -76,15 +76,15 @@ class LemmaTeller:
         if not isinstance(evidence, Evidence):
             return lemma
         highest = max([*evidence.prices.values(), *evidence.multipliers.values()], default=ZERO)
-        for top in _HIGHEST_TOLLS if highest else ():
+        if not highest:
+            return lemma
+        for top in HIGHEST_PRICES:
             prices = in_whole_numbers(evidence.prices, top / highest)
-            factors = in_whole_numbers(evidence.multipliers, top / highest)
-            rounded = Lemma(lemma.clause, Evidence(evidence.streams, prices, factors))
-            try:
+            multipliers = in_whole_numbers(evidence.multipliers, top / highest)
+            rounded = Lemma(lemma.clause, Evidence(evidence.streams, prices, multipliers))
+            with suppress(Rejection):
                 self.checker.check(rounded)
-            except Rejection:
-                continue
-            return rounded
+                return rounded
         return lemma
 
     def paragraphs(self) -> Iterator[Paragraph]:
@@ -94,11 +94,9 @@ class LemmaTeller:
             *(lemma.evidence for lemma in proof.lemmas if isinstance(lemma.evidence, Evidence)),
         ]
         yield from givens(self.instance, self._flows(cited))
-        yield Paragraph("Suppose that a routing fits." + " Each of these is true or false of it:" * bool(self.letters))
-        for number, letter in self.letters.items():
-            yield Paragraph(f"{letter}: {self._atom(number)}.", 1)
-        for saturation in proof.saturations:
-            yield Paragraph(self._saturation(saturation))
+        atoms = [f"{letter}: {self._atom(number)}." for number, letter in self.letters.items()]
+        yield from itemized(f"{SUPPOSITION} Each of these is true or false of it:", atoms) or [Paragraph(SUPPOSITION)]
+        yield from map(self._saturation, proof.saturations)
         for number, lemma in enumerate(proof.lemmas, 1):
             yield from self._lemma(number, lemma)
         for number, (clause, hints) in enumerate(proof.steps, len(proof.lemmas) + 1):
@@ -121,7 +119,8 @@ class LemmaTeller:
         if isinstance(atom, Carries):
             return f"some of {self._traffic(atom.stream)} takes {link_name(atom.link)}"
         assert isinstance(atom, Exceeds)
-        return sends(atom.destination, atom.link, f"more than {share(atom.threshold)}" if atom.threshold else "some")
+        how_much = f"more than {exact_percent(atom.threshold)}" if atom.threshold else "some"
+        return sends(atom.destination, atom.link, how_much)
 
     def _literal(self, literal: int) -> str:
         return f"{self.letters[abs(literal)]} is {'true' if literal > 0 else 'false'}"
@@ -129,11 +128,11 @@ class LemmaTeller:
     def _clause(self, clause: Sequence[int]) -> str:
         return listed([self._literal(literal) for literal in clause], "or")
 
-    def _saturation(self, saturation: Evidence) -> str:
+    def _saturation(self, saturation: Evidence) -> Paragraph:
         places = [at for at, price in saturation.prices.items() if price]
         full = listed([f"{way(link)} under {matrix_name(self.instance, y)}" for y, link in places])
         fillers = listed([self._traffic(key) for key in saturation.streams])
-        return f"{capital(fillers)} cannot help filling link {full}. No other traffic has room there."
+        return Paragraph(f"{capital(fillers)} cannot help filling link {full}. No other traffic has room there.")
 
     def _lemma(self, number: int, lemma: Lemma) -> Iterator[Paragraph]:
         claim = f"Claim {number}: {self._clause(lemma.clause)}." if lemma.clause else ""
@@ -150,7 +149,7 @@ class LemmaTeller:
             if chain and len(chain.rules) <= _MOST_STEPS:
                 yield from numbered(chain.steps(), depth=1, prefix=f"{number}.")
                 return
-        yield from (Paragraph(text, 1) for text in self._tolls(lemma, lemma.evidence))
+        yield from (Paragraph(text, 1) for text in self._by_prices(lemma, lemma.evidence))
 
     def _rule(self, lemma: Lemma) -> str:
         atoms = [self.proof.atoms[abs(literal) - 1] for literal in lemma.clause]
@@ -171,11 +170,11 @@ class LemmaTeller:
                 own = (flow for flow in flows if flow.key == atom.stream)
                 yield from (Fact((flow, atom.link, sign), is_strict=sign == LOWER) for flow in own)
 
-    def _tolls(self, lemma: Lemma, evidence: Evidence) -> Iterator[str]:
+    def _by_prices(self, lemma: Lemma, evidence: Evidence) -> Iterator[str]:
         instance, supposed = self.instance, [-literal for literal in lemma.clause]
         payments = {}
         for key in dict.fromkeys(evidence.streams):
-            own = {at: factor for at, factor in evidence.multipliers.items() if at[1] == key}
+            own = {at: multiplier for at, multiplier in evidence.multipliers.items() if at[1] == key}
             if (paid := self.checker.paid(supposed, Evidence([key], evidence.prices, own))) is None:
                 yield f"Then {self._traffic(key)} has a source with no path left."
                 return
@@ -190,11 +189,11 @@ class LemmaTeller:
             f"comes to at most {amount(worth)}, over all matrices."
         )
         changes: dict[Pair, dict[Link, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-        for (literal, key), factor in evidence.multipliers.items():
+        for (literal, key), multiplier in evidence.multipliers.items():
             for link, coefficient in self.checker.inequality(-literal, key).items():
-                changes[key][link] += factor * coefficient
-        for key, own_changes in changes.items():
-            parts = [f"{'+' * (by > 0)}{amount(by)} on {link_name(link)}" for link, by in own_changes.items() if by]
+                changes[key][link] += multiplier * coefficient
+        for key, row in changes.items():
+            parts = [f"{'+' if by > 0 else ''}{amount(by)} on {link_name(link)}" for link, by in row.items() if by]
             if parts:
                 under = matrix_name(instance, self.checker.streams[key].shares.index(1))
                 yield (

@@ -84,8 +84,9 @@ def _rules(known: Knowledge, kind: RoutingKind) -> Iterator[Rule]:
             yield partial(rate_rules.no_more_than_arrives, flow=flow, link=link)
             yield partial(rate_rules.rate_clash, flow=flow, link=link)
     for flow, twin in permutations(known.flows, 2):
-        for link, sign in product(flow.links if flow.key == twin.key else (), (LOWER, UPPER)):
-            yield partial(rate_rules.same_paths, flow=flow, link=link, sign=sign, twin=twin)
+        if flow.key == twin.key:
+            for link, sign in product(flow.links, (LOWER, UPPER)):
+                yield partial(rate_rules.same_paths, flow=flow, link=link, sign=sign, twin=twin)
 
 
 def _split_rules(known: Knowledge, loop_free: bool) -> Iterator[Rule]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from multitm.model.certificate import Certificate
 from multitm.model.instance import Link, Pair
+from multitm.model.numbers import counted
 
 
 class Fork(NamedTuple):
@@ -20,9 +21,22 @@ class Loop(NamedTuple):
     nodes: Sequence[str]  # in order; the last leads back to the first
 
 
+def loop_of(destination: str, cycle: Sequence[str]) -> Loop:
+    """From its least node, so that each loop has one spelling."""
+    first = cycle.index(min(cycle))
+    return Loop(destination, (*cycle[first:], *cycle[:first]))
+
+
 class Paragraph(NamedTuple):
     text: str
     depth: int = 0  # how far it is indented: an item of a list, or a case within a case
+
+
+def itemized(heading: str, items: Sequence[str], total: int = 0, noun: str = "") -> list[Paragraph]:
+    """A list under its heading, or nothing if it is empty. `total` is the whole count, if these are only the first."""
+    if (rest := total - len(items)) > 0:
+        items = [*items, f"and {counted(rest, f'more {noun}')}" if noun else f"and {rest:,} more"]
+    return [Paragraph(heading), *(Paragraph(item, 1) for item in items)] if items else []
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
 """Bounds on rates and splits, each with the earlier ones that it is a weighted sum of."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from multitm.model.graph import between, reverse
+from multitm.model.graph import between, graph_of, reverse
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ZERO
 from multitm.model.streams import Stream
-from multitm.report.explaining import words
+from multitm.report import wording
+from multitm.report.explaining.explanation import Loop
 
 LOWER, UPPER = 1, -1
 AT = {LOWER: "at least", UPPER: "at most"}
@@ -53,11 +55,11 @@ class Flow:
 
     @property
     def name(self) -> str:
-        return words.traffic(self.stream.supply, self.destination)
+        return wording.traffic(self.stream.supply, self.destination)
 
     @property
     def under(self) -> str:
-        return f"Under {words.matrix_name(self.instance, self.matrix)}"
+        return f"Under {wording.matrix_name(self.instance, self.matrix)}"
 
 
 Claim = tuple[Flow | str, Link, int]  # a flow's rate on the link, or a destination's split on it; LOWER or UPPER
@@ -77,8 +79,13 @@ class Fact:
     sentence: Callable[[], str] | None = None
     capacity: tuple[int, Link] | None = None
     flow: Flow | None = None  # whose conservation the step uses
-    loop: Sequence[str] = ()  # the cycle that the step rules out
+    loop: Loop | None = None  # that the step rules out
     is_strict: bool = False
+
+    @property
+    def split(self) -> tuple[str, Link, int] | None:
+        """Its claim, if that is about a split."""
+        return (self.claim[0], *self.claim[1:]) if self.claim and isinstance(self.claim[0], str) else None
 
     def steps(self) -> list["Fact"]:
         """The deductions that lead here, each after its reasons."""
@@ -130,12 +137,13 @@ class Knowledge:
         facts = self.rates(flow, [(tail, node) for tail in flow.tails[node]], sign)
         return flow.supply([node]) + total(facts), facts
 
-    def used_links(self, destination: str) -> Iterator[Link]:
-        return (link for subject, link, sign in self.facts if subject == destination and sign == LOWER)
+    def in_use(self, destination: str) -> dict[str, list[str]]:
+        """The graph of the links whose splits are known to be positive."""
+        return graph_of(link for subject, link, sign in self.facts if subject == destination and sign == LOWER)
 
     def loosened(self, bound: Fraction, sign: int) -> Fraction:
         """The verifier's rules prove only what is strictly weaker than a sharp bound on a split."""
-        return bound if self.grid is None else sign * (-(-sign * bound // self.grid) - 1) * self.grid
+        return bound if self.grid is None else sign * (math.ceil(sign * bound / self.grid) - 1) * self.grid
 
 
 def total(facts: Iterable[Fact]) -> Fraction:

@@ -1,20 +1,39 @@
-"""Why no routing of any kind fits: a demand without a path, a cut, or tolls."""
+"""Why no routing of any kind fits: a demand without a path, a cut, or prices, which the text calls tolls.
 
-from collections.abc import Mapping
+A certificate's prices are made simple: a cut if they amount to one, and else small whole numbers.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple, TypeVar
 
 from multitm.model.certificate import Infeasible, Lengths, Unreachable
-from multitm.model.graph import reachable
+from multitm.model.graph import reachable, reverse
 from multitm.model.instance import Instance, Link, Pair
-from multitm.model.numbers import ZERO, counted
-from multitm.model.prices import Prices, capacity_worth, least_payments
+from multitm.model.numbers import ONE, ZERO
+from multitm.model.prices import Prices, capacity_worth, cheapest_total, least_payments
 from multitm.model.routing import RoutingKind
-from multitm.report.explaining.explanation import Explanation, Paragraph
-from multitm.report.explaining.lengths import Cut, matrices_by_worth
-from multitm.report.explaining.words import amount, matrix_name, name, nodes_named, share, way
+from multitm.report.explaining.explanation import Explanation, Paragraph, itemized
+from multitm.report.formatting import amount, exact_percent
+from multitm.report.wording import from_to, matrix_name, name, nodes_named, way
+
+T = TypeVar("T")
 
 NONE_FITS = "No routing of any kind fits."
+HIGHEST_PRICES = (1, 2, 3, 4, 5, 6, 8, 10, 12, 20, 100, 1000, 10**4, 10**6, 10**9)  # to round to, in this order
+_MATRICES_TRIED, _LEVELS_TRIED, _PAIRS_TRIED = 3, 12, 3
+_FEW_LINKS = 30  # so that each can be tried without
 _MOST = 8  # items of a list
+
+
+class _Cut(NamedTuple):
+    """Links without which these demands of one matrix have no path."""
+
+    matrix: int
+    links: dict[Link, Fraction]  # with their capacities, the largest first
+    demands: dict[Pair, Fraction]  # likewise
+    load: Fraction
+    capacity: Fraction
 
 
 def tell_unreachable(instance: Instance, kind: RoutingKind, pair: Pair) -> Explanation:
@@ -29,8 +48,12 @@ def tell_unreachable(instance: Instance, kind: RoutingKind, pair: Pair) -> Expla
     return Explanation([Paragraph(text)], Infeasible(kind, Unreachable(pair)), demands=[pair], matrices=[y])
 
 
-def tell_cut(instance: Instance, kind: RoutingKind, cut: Cut) -> Explanation:
-    demands, is_one = instance.matrices[cut.matrix].demands, len(cut.links) == 1
+def tell_cut(instance: Instance, kind: RoutingKind, prices: Prices) -> Explanation | None:
+    """By the most overloaded of the cuts that the prices suggest, if one is overloaded."""
+    cut = _tightest_cut(instance, prices)
+    if not cut or cut.load <= cut.capacity:
+        return None
+    is_one = len(cut.links) == 1
     links, they = ("a link that holds", "this link") if is_one else ("links that hold", "these links")
     paragraphs = [
         Paragraph(
@@ -38,57 +61,131 @@ def tell_cut(instance: Instance, kind: RoutingKind, cut: Cut) -> Explanation:
             f"{amount(cut.capacity)}."
         ),
         Paragraph("The link, with its capacity:" if is_one else "The links, with their capacities:"),
-        *_items({link: instance.links[link] for link in cut.links}, "link"),
+        *_amounts(cut.links, "link"),
         Paragraph(f"The traffic that has no path without {they}:"),
-        *_items({pair: demands[pair] for pair in cut.demands}, "demand"),
-        Paragraph(f"So at most {share(cut.capacity / cut.load)} of that traffic can be carried."),
+        *_amounts(cut.demands, "demand"),
+        Paragraph(f"So at most {exact_percent(cut.capacity / cut.load)} of that traffic can be carried."),
     ]
-    certificate = Infeasible(kind, Lengths(cut.prices(instance)))
-    return Explanation(paragraphs, certificate, links=cut.links, demands=cut.demands, matrices=[cut.matrix])
+    simple = Lengths([dict.fromkeys(cut.links, ONE) if y == cut.matrix else {} for y in range(len(prices))])
+    return Explanation(
+        paragraphs, Infeasible(kind, simple), links=list(cut.links), demands=list(cut.demands), matrices=[cut.matrix]
+    )
 
 
-def tell_tolls(instance: Instance, kind: RoutingKind, tolls: Prices) -> Explanation:
-    payments = dict(sorted(least_payments(instance, tolls).items(), key=lambda item: -item[1]))
-    payments = {pair: paid for pair, paid in payments.items() if paid}
-    matrices, paid, worth = (
-        matrices_by_worth(instance, tolls),
-        sum(payments.values(), ZERO),
-        capacity_worth(instance, tolls),
-    )
-    places = sorted(
-        ((y, link) for y in matrices for link in tolls[y]), key=lambda at: -tolls[at[0]][at[1]] * instance.links[at[1]]
-    )
-    lines = [
-        f"under {matrix_name(instance, y)}, {amount(tolls[y][link])} on link {way(link)}, which holds "
+def tell_prices(instance: Instance, kind: RoutingKind, prices: Prices) -> Explanation:
+    prices = _simplest(instance, prices)
+    payments, matrices = _payers(instance, prices), _matrices_by_worth(instance, prices)
+    paid, worth = sum(payments.values(), ZERO), capacity_worth(instance, prices)
+    worths = {(y, link): price * instance.links[link] for y in matrices for link, price in prices[y].items()}
+    places = sorted(worths, key=lambda place: -worths[place])
+    tolls = [
+        f"under {matrix_name(instance, y)}, {amount(prices[y][link])} on link {way(link)}, which holds "
         f"{amount(instance.links[link])}"
         for y, link in places[:_MOST]
     ]
-    lines += [f"and {counted(len(places) - _MOST, 'more toll')}"] * (len(places) > _MOST)
     paragraphs = [
-        Paragraph(f"{NONE_FITS} To see why, let each unit of traffic pay these tolls:"),
-        *(Paragraph(line, 1) for line in lines),
+        *itemized(f"{NONE_FITS} To see why, let each unit of traffic pay these tolls:", tolls, len(places), "toll"),
         Paragraph(
             f"Traffic within the capacities pays at most {amount(worth)} in all: each toll times what its link holds. "
             "A demand takes the same paths under every matrix, so it pays at least what its cheapest path costs, "
             "summed over the matrices:"
         ),
-        *_items(payments, "demand"),
+        *_amounts(payments, "demand"),
         Paragraph(f"Together that is {amount(paid)}, which is {amount(paid - worth)} more."),
     ]
     links = list(dict.fromkeys(link for _, link in places))
     return Explanation(
-        paragraphs, Infeasible(kind, Lengths(tolls)), links=links, demands=list(payments), matrices=matrices
+        paragraphs, Infeasible(kind, Lengths(prices)), links=links, demands=list(payments), matrices=matrices
     )
 
 
-def _items(amounts: Mapping[Link, Fraction], noun: str) -> list[Paragraph]:
+def _amounts(amounts: Mapping[Link, Fraction], noun: str) -> list[Paragraph]:
     """The first few, and the sum of the rest."""
     entries = list(amounts.items())
     shown = entries if len(entries) <= _MOST + 1 else entries[:_MOST]
-    lines = [
-        f"{way(ends) if noun == 'link' else f'from node {name(ends[0])} to node {name(ends[1])}'}: {amount(value)}"
-        for ends, value in shown
-    ]
+    lines = [f"{way(ends) if noun == 'link' else from_to(*ends)}: {amount(value)}" for ends, value in shown]
     if rest := [value for _, value in entries[len(shown) :]]:
         lines.append(f"{len(rest):,} more {noun}s: {amount(sum(rest, ZERO))}")
     return [Paragraph(line, 1) for line in lines]
+
+
+def _payers(instance: Instance, prices: Prices) -> dict[Pair, Fraction]:
+    """The pairs that cannot help paying, and the least that they pay. The largest payment comes first."""
+    ranked = sorted(least_payments(instance, prices).items(), key=lambda item: -item[1])
+    return {pair: paid for pair, paid in ranked if paid}
+
+
+def _matrices_by_worth(instance: Instance, prices: Prices) -> list[int]:
+    worths = {y: worth for y, row in enumerate(prices) if (worth := capacity_worth(instance, [row]))}
+    return sorted(worths, key=lambda y: -worths[y])
+
+
+def _tightest_cut(instance: Instance, prices: Prices) -> _Cut | None:
+    payers = list(_payers(instance, prices))[:_PAIRS_TRIED]
+    cuts = (
+        _cut(instance, y, links)
+        for y in _matrices_by_worth(instance, prices)[:_MATRICES_TRIED]
+        for links in dict.fromkeys(_suggested(instance, prices[y], payers))
+    )
+    best = max(cuts, key=_rank, default=None)
+    if best and len(best.links) <= _FEW_LINKS:
+        for link in best.links:
+            best = max(best, _cut(instance, best.matrix, set(best.links) - {link}), key=_rank)
+    return best
+
+
+def _rank(cut: _Cut) -> tuple[Fraction, int]:
+    return cut.load / cut.capacity if cut.links else ZERO, -len(cut.links)
+
+
+def _suggested(instance: Instance, row: Mapping[Link, Fraction], payers: Sequence[Pair]) -> Iterator[frozenset[Link]]:
+    """The links from each price up; and those of them that first stop a payer, seen from either of its ends."""
+    prices = sorted((price for price in set(row.values()) if price), reverse=True)
+    levels = [high for high, low in zip(prices, [*prices[1:], ZERO], strict=True) if low < high * Fraction(9, 10)]
+    for level in levels[:_LEVELS_TRIED]:
+        dear = frozenset(link for link, price in row.items() if price >= level)
+        yield dear
+        heads = _without(instance, dear)
+        tails = reverse(heads)
+        for source, destination in payers:
+            near, far = reachable([source], heads.__getitem__), reachable([destination], tails.__getitem__)
+            yield frozenset(link for link in dear if link[0] in near and link[1] not in near)
+            yield frozenset(link for link in dear if link[1] in far and link[0] not in far)
+
+
+def _without(instance: Instance, links: Collection[Link]) -> dict[str, list[str]]:
+    return {node: [head for head in heads if (node, head) not in links] for node, heads in instance.successors.items()}
+
+
+def _cut(instance: Instance, y: int, links: Collection[Link]) -> _Cut:
+    tails = reverse(_without(instance, links))
+    crossing: dict[Pair, Fraction] = {}
+    for destination, sources in instance.traffic.items():
+        served = reachable([destination], tails.__getitem__, until=sources)
+        crossing |= {(s, destination): demands[y] for s, demands in sources.items() if s not in served and demands[y]}
+    capacities = {link: instance.links[link] for link in links}
+    by_size = [dict(sorted(table.items(), key=lambda item: (-item[1], item[0]))) for table in (capacities, crossing)]
+    return _Cut(y, by_size[0], by_size[1], sum(crossing.values(), ZERO), sum(capacities.values(), ZERO))
+
+
+def in_whole_numbers(prices: Mapping[T, Fraction], factor: Fraction) -> dict[T, Fraction]:
+    """Times the factor, and rounded. Those that come to 0 are left out."""
+    return {place: Fraction(whole) for place, price in prices.items() if (whole := round(price * factor))}
+
+
+def _simplest(instance: Instance, prices: Prices) -> Prices:
+    """Whole prices, as small and as few as still prove it. If no rounding does, they keep their values."""
+
+    def proves(candidate: Prices) -> bool:
+        return cheapest_total(instance, candidate) > capacity_worth(instance, candidate)
+
+    highest = max(price for row in prices for price in row.values())
+    roundings = ([in_whole_numbers(row, top / highest) for row in prices] for top in HIGHEST_PRICES)
+    prices = next(filter(proves, roundings), [{e: price for e, price in row.items() if price} for row in prices])
+    places = sorted((price, y, link) for y, row in enumerate(prices) for link, price in row.items())
+    if len(places) <= _FEW_LINKS:
+        for _, y, link in places:
+            fewer = [{e: price for e, price in row.items() if (z, e) != (y, link)} for z, row in enumerate(prices)]
+            if proves(fewer):
+                prices = fewer
+    return prices

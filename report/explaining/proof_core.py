@@ -1,47 +1,43 @@
-"""What a proof really uses: its needed lemmas and saturations, and their demands, links, forks and loops."""
+"""What a proof really uses: its needed lemmas and saturations, and their demands, links, forks and loops.
+
+A proof that is too long to tell is told by those.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
 from multitm.checkers import verify
 from multitm.formats.lrat import trimmed
 from multitm.model.certificate import Infeasible
-from multitm.model.graph import find_cycle, reachable
+from multitm.model.graph import find_cycle, graph_of, reachable
 from multitm.model.instance import Instance, Link, Pair
-from multitm.model.numbers import ZERO
+from multitm.model.numbers import ZERO, counted
 from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Proof, Reaches, Step
 from multitm.model.routing import RoutingKind
 from multitm.model.rules.couplings import Return
 from multitm.model.rules.paths import StreamPaths
 from multitm.model.streams import Stream
-from multitm.report.explaining.explanation import Fork, Loop
-from multitm.report.explaining.words import from_least
+from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph, itemized, loop_of
+from multitm.report.formatting import amount
+from multitm.report.wording import from_to, listed, matrix_name, name, way
 
 T = TypeVar("T")
 _FEW = 40  # saturations and lemmas, so that each saturation can be tried without
-_FAINT = 1000  # branch and bound prices every link a little; under this part of the dearest, a link is not blamed
-
-
-@dataclass(frozen=True)
-class Core:
-    """Most used first. With couplings every demand counts as load, and `demands` are those that they tie together."""
-
-    demands: Sequence[Pair]
-    links: Sequence[Link]
-    matrices: Sequence[int]
-    forks: Sequence[Fork]
-    loops: Sequence[Loop]
-    is_coupled: bool
+_FAINT = Fraction(1, 1000)
+_MOST = 6  # items of a list
 
 
 def needed(instance: Instance, kind: RoutingKind, proof: Proof, streams: Mapping[Pair, Stream]) -> Proof:
     """The verified proof without the lemmas, steps and saturations that its conclusion does not rest on."""
     proof = _needed_clauses(proof)
     proof = replace(proof, saturations=_saturations_met(instance, proof, streams))
-    for saturation in reversed(proof.saturations) if len(proof.saturations) + len(proof.lemmas) <= _FEW else ():
+    if len(proof.saturations) + len(proof.lemmas) > _FEW:
+        return proof
+    for saturation in reversed(proof.saturations):
         fewer = replace(proof, saturations=[other for other in proof.saturations if other is not saturation])
         if verify(instance, Infeasible(kind, fewer)):
             proof = fewer
@@ -76,8 +72,9 @@ def _saturations_met(instance: Instance, proof: Proof, streams: Mapping[Pair, St
         for key in waiting:
             alike[key if key in fillers else streams[key].shares].append(key)
         for keys in alike.values():
-            heads = partial(_open_heads, paths, keys[0], len(keys) == 1)
-            for node in reachable((source for key in keys for source in streams[key].supply), heads):
+            stop = keys[0][1] if len(keys) == 1 else None  # a lone stream goes no further than its destination
+            sources = (source for key in keys for source in streams[key].supply)
+            for node in reachable(sources, partial(_heads_before, stop, paths, keys[0])):
                 for head in set(instance.successors[node]).difference(paths.open_heads(keys[0], node)):
                     met.update(filling[node, head])
         walked |= waiting
@@ -85,42 +82,51 @@ def _saturations_met(instance: Instance, proof: Proof, streams: Mapping[Pair, St
     return [proof.saturations[number] for number in sorted(met)]
 
 
-def _open_heads(paths: StreamPaths, key: Pair, stops_on_arrival: bool, node: str) -> list[str]:
-    return [] if stops_on_arrival and node == key[1] else paths.open_heads(key, node)
+def _heads_before(stop: str | None, paths: StreamPaths, key: Pair, node: str) -> list[str]:
+    return [] if node == stop else paths.open_heads(key, node)
 
 
-def core_of(instance: Instance, proof: Proof, streams: Mapping[Pair, Stream]) -> Core:
-    cited = [*(lemma.evidence for lemma in proof.lemmas if lemma.evidence), *proof.saturations]
-    places = Counter(place for evidence in cited for place in _places_priced(instance, evidence))
-    links, matrices = Counter[Link](), Counter[int]()
-    for (y, link), count in places.items():
-        links[link] += count
-        matrices[y] += count
-    demands = Counter(pair for evidence in cited for pair in _pairs_named(instance, evidence, streams))
+def evidence_in(proof: Proof) -> list[Evidence | CoupledEvidence]:
+    return [*(lemma.evidence for lemma in proof.lemmas if lemma.evidence), *proof.saturations]
+
+
+def is_coupled(proof: Proof) -> bool:
+    """Then every demand counts as load, and the core's demands are only those that the couplings tie together."""
+    return any(isinstance(lemma.evidence, CoupledEvidence) for lemma in proof.lemmas)
+
+
+def blamed_places(instance: Instance, prices: Mapping[tuple[int, Link], Fraction]) -> list[tuple[int, Link]]:
+    """The priced matrices and links, but for those worth a faint part of the most. Optimizers price all a little."""
+    worths = {(y, link): price * instance.links[link] for (y, link), price in prices.items()}
+    faint = _FAINT * max(worths.values(), default=ZERO)
+    return [place for place, worth in worths.items() if worth > faint]
+
+
+def core_of(instance: Instance, kind: RoutingKind, proof: Proof, streams: Mapping[Pair, Stream]) -> Explanation:
+    """What the proof rests on, the most used first, and as yet no text."""
+    places, demands = [], []
+    for evidence in evidence_in(proof):
+        if isinstance(evidence, Evidence):
+            places += [place for place, price in evidence.prices.items() if price]
+            demands += [(source, key[1]) for key in evidence.streams for source in streams[key].supply]
+        else:
+            places += blamed_places(instance, evidence.prices)
+            pairs = dict.fromkeys(rule.pair for rule, _ in evidence.couplings if not isinstance(rule, Return))
+            demands += [(source, end) for source, end in pairs if source in instance.traffic.get(end, ())]
     atoms = (proof.atoms[abs(literal) - 1] for lemma in proof.lemmas for literal in lemma.clause)
-    forks = Counter(fork for fork in map(_fork, atoms) if len(instance.successors.get(fork.node, ())) > 1)
-    loops = Counter(loop for lemma in proof.lemmas for loop in _loop_forbidden(proof, lemma))
-    is_coupled = any(isinstance(evidence, CoupledEvidence) for evidence in cited)
-    return Core(_ranked(demands), _ranked(links), _ranked(matrices), _ranked(forks), _ranked(loops), is_coupled)
+    return Explanation(
+        [],
+        Infeasible(kind, proof),
+        forks=_ranked(fork for fork in map(_fork, atoms) if len(instance.successors.get(fork.node, ())) > 1),
+        loops=_ranked(loop for lemma in proof.lemmas for loop in _loop_forbidden(proof, lemma)),
+        links=_ranked(link for _, link in places),
+        demands=_ranked(demands),
+        matrices=_ranked(y for y, _ in places),
+    )
 
 
-def _ranked(counts: Counter[T]) -> list[T]:
-    return [item for item, _ in counts.most_common()]
-
-
-def _places_priced(instance: Instance, evidence: Evidence | CoupledEvidence) -> list[tuple[int, Link]]:
-    worths = {place: price * instance.links[place[1]] for place, price in evidence.prices.items() if price}
-    faint = max(worths.values(), default=ZERO) / _FAINT if isinstance(evidence, CoupledEvidence) else ZERO
-    return [place for place, worth in worths.items() if worth >= faint]
-
-
-def _pairs_named(
-    instance: Instance, evidence: Evidence | CoupledEvidence, streams: Mapping[Pair, Stream]
-) -> list[Pair]:
-    if isinstance(evidence, Evidence):
-        return [(source, key[1]) for key in evidence.streams for source in streams[key].supply]
-    pairs = dict.fromkeys(coupling.pair for coupling, _ in evidence.couplings if not isinstance(coupling, Return))
-    return [(source, end) for source, end in pairs if source in instance.traffic.get(end, ())]
+def _ranked(items: Iterable[T]) -> list[T]:
+    return [item for item, _ in Counter(items).most_common()]
 
 
 def _fork(atom: Atom) -> Fork:
@@ -132,8 +138,35 @@ def _fork(atom: Atom) -> Fork:
 def _loop_forbidden(proof: Proof, lemma: Lemma) -> Iterator[Loop]:
     true = [] if lemma.evidence else [proof.atoms[-literal - 1] for literal in lemma.clause if literal < 0]
     used = [atom for atom in true if isinstance(atom, Exceeds)]
-    graph: dict[str, list[str]] = defaultdict(list)
-    for atom in used:
-        graph[atom.link[0]].append(atom.link[1])
-    if cycle := find_cycle(graph):
-        yield Loop(used[0].destination, from_least(cycle))
+    if cycle := find_cycle(graph_of(atom.link for atom in used)):
+        yield loop_of(used[0].destination, cycle)
+
+
+def summary(instance: Instance, proof: Proof, core: Explanation) -> list[Paragraph]:
+    cases = sum(lemma.evidence is not None for lemma in proof.lemmas)
+    matrices = listed([matrix_name(instance, y) for y in core.matrices[:_MOST]], "or", total=len(core.matrices))
+    pairs, used = sum(map(len, instance.traffic.values())), len(core.demands)
+    if is_coupled(proof):
+        needs = f"All traffic counts as load. Of the {pairs:,} demands, it needs {used:,} to split alike:"
+    elif used < pairs:
+        needs = f"It needs only {used:,} of the {pairs:,} demands:"
+    else:
+        needs = f"It needs {counted(pairs, 'demand')}:"
+    rests = f"It rests {'mainly ' if is_coupled(proof) else ''}on the capacity of {counted(len(core.links), 'link')}:"
+    turns = f"Its cases turn on {counted(len(core.forks), 'fork')}, where one split must serve different traffic:"
+    demands = [f"{from_to(s, d)}, up to {amount(max(instance.traffic[d][s]))}" for s, d in core.demands[:_MOST]]
+    links = [f"{way(link)}, which holds {amount(instance.links[link])}" for link in core.links[:_MOST]]
+    forks = [f"node {name(node)}, for traffic to node {name(end)}" for end, node in core.forks[:_MOST]]
+    loops = [f"{way([*nodes, nodes[0]])}, for traffic to node {name(end)}" for end, nodes in core.loops[:_MOST]]
+    return [
+        Paragraph(
+            f"The proof is too long to tell in full. It sorts all routings into {counted(cases, 'case')}, and shows "
+            f"for each that some link overflows{f' under {matrices}' if matrices else ''}. What it uses most is "
+            "listed first."
+        ),
+        *itemized(needs, demands, used),
+        *itemized(rests, links, len(core.links)),
+        *itemized(turns, forks, len(core.forks)),
+        *itemized(f"It rules out {counted(len(core.loops), 'loop')}:", loops, len(core.loops)),
+        Paragraph("`multitm shrink` may cut the instance down to one with a short proof."),
+    ]

@@ -9,8 +9,8 @@ from fractions import Fraction
 from multitm.model.instance import Link
 from multitm.model.numbers import ONE
 from multitm.report.explaining.facts import AT, LOWER, UPPER, Fact, Flow, Knowledge, Reasons, total
-from multitm.report.explaining.words import amount, capital, link_name, matrix_name, name, traffic, way
-from multitm.report.wording import listed
+from multitm.report.formatting import amount
+from multitm.report.wording import capital, link_name, listed, matrix_name, name, traffic, way
 
 
 def weighted(facts: Iterable[Fact], weight: Fraction = ONE) -> Reasons:
@@ -30,10 +30,14 @@ def stated(fact: Fact) -> str:
     return f"some of it takes {link_name(link)}" if fact.is_strict else takes(fact.value, sign, link)
 
 
+def all_stated(facts: Iterable[Fact]) -> str:
+    return listed([stated(fact) for fact in facts])
+
+
 def handles(flow: Flow, node: str, sign: int, arriving: list[Fact]) -> str:
     """How much of the flow a node has, and why."""
     own = flow.supply([node])
-    why = listed([f"{amount(own)} starts there"] * bool(own) + [stated(fact) for fact in arriving])
+    why = listed([f"{amount(own)} starts there", *map(stated, arriving)]) if own else all_stated(arriving)
     return f"{flow.under}, node {name(node)} has {AT[sign]} {amount(own + total(arriving))} of {flow.name} ({why})"
 
 
@@ -46,14 +50,13 @@ def cut(known: Knowledge, flow: Flow, inside: Collection[str], link: Link | None
 
     def sentence() -> str:
         who = traffic(set(inside) & set(flow.stream.supply), flow.destination)
-        text = f"{flow.under}, {who} is {amount(flow.supply(inside))}, and must cross link "
-        text += f"{listed([way(other) for other in exits], 'or')}."
+        ways = listed([way(other) for other in exits], "or")
+        text = f"{flow.under}, {who} is {amount(flow.supply(inside))}, and must cross link {ways}."
         if not others:
             return text
-        limits = listed([stated(fact) for fact in others])
         if link:
-            return f"{text} {capital(limits)}, so {takes(rest, LOWER, link)}."
-        return f"{text} But {limits}, so {amount(rest)} of it has no way."
+            return f"{text} {capital(all_stated(others))}, so {takes(rest, LOWER, link)}."
+        return f"{text} But {all_stated(others)}, so {amount(rest)} of it has no way."
 
     return Fact(link and (flow, link, LOWER), rest, weighted(others), sentence, flow=flow)
 
@@ -66,7 +69,7 @@ def onward(known: Knowledge, flow: Flow, link: Link) -> Fact | None:
         return None
 
     def sentence() -> str:
-        limits = f"{capital(listed([stated(fact) for fact in others]))}, so" if others else "It has one way on, so"
+        limits = f"{capital(all_stated(others))}, so" if others else "It has one way on, so"
         return f"{handles(flow, link[0], LOWER, arriving)}. {limits} {takes(rest, LOWER, link)}."
 
     return Fact((flow, link, LOWER), rest, weighted([*arriving, *others]), sentence, flow=flow)
@@ -90,9 +93,11 @@ def no_more_than_leaves(known: Knowledge, flow: Flow, link: Link) -> Fact | None
         return None
 
     def sentence() -> str:
-        text = f"{flow.under}, node {name(node)} can pass on at most {amount(total(leaving))} of {flow.name} "
-        text += f"({listed([stated(fact) for fact in leaving])})" + f", and {amount(own)} starts there" * bool(own)
-        return f"{text}. So {takes(rest, UPPER, link)}."
+        starting = f", and {amount(own)} starts there" if own else ""
+        return (
+            f"{flow.under}, node {name(node)} can pass on at most {amount(total(leaving))} of {flow.name} "
+            f"({all_stated(leaving)}){starting}. So {takes(rest, UPPER, link)}."
+        )
 
     return Fact((flow, link, UPPER), rest, weighted(leaving), sentence, flow=flow)
 
@@ -105,7 +110,8 @@ def room(known: Knowledge, matrix: int, link: Link, flow: Flow | None) -> Fact |
         return None
     first = next(iter(taken))
     capacity = first.instance.links[link]
-    if ((rest := capacity - total(taken.values())) < 0) != (flow is None):
+    rest = capacity - total(taken.values())
+    if (rest < 0) != (flow is None):  # an overflow is told once, without a flow
         return None
 
     def sentence() -> str:

@@ -6,16 +6,17 @@ from itertools import pairwise
 from multitm.model.graph import find_cycle, reachable
 from multitm.model.instance import Link
 from multitm.model.numbers import ONE, ZERO
+from multitm.report.explaining.explanation import Loop, loop_of
 from multitm.report.explaining.facts import AT, LOWER, UPPER, Fact, Flow, Knowledge, total
-from multitm.report.explaining.rate_rules import handles, stated, takes, weighted
-from multitm.report.explaining.words import capital, from_least, link_name, name, share, way
-from multitm.report.wording import listed
+from multitm.report.explaining.rate_rules import all_stated, handles, takes, weighted
+from multitm.report.formatting import exact_percent
+from multitm.report.wording import capital, link_name, listed, name, way
 
 _PORTIONS = {(ZERO, UPPER): "none", (ZERO, LOWER): "some", (ONE, LOWER): "all"}
 
 
 def portion(value: Fraction, sign: int) -> str:
-    return _PORTIONS.get((value, sign), f"{AT[sign]} {share(value)}")
+    return _PORTIONS.get((value, sign), f"{AT[sign]} {exact_percent(value)}")
 
 
 def sends(destination: str, link: Link, how_much: str) -> str:
@@ -30,11 +31,11 @@ def needed_split(known: Knowledge, flow: Flow, link: Link, sign: int, by_sibling
     if not (part and has) or not 0 <= (ratio := total(part) / has) <= 1:
         return None
     sharp = 1 - ratio if by_siblings else ratio
-    if not 0 <= (value := known.loosened(sharp, sign)) <= 1 or sharp == (sign == UPPER):
+    if not 0 <= (value := known.loosened(sharp, sign)) <= 1 or sharp == (1 if sign == UPPER else 0):  # says nothing
         return None
 
     def sentence() -> str:
-        start, limits = handles(flow, link[0], -side, arriving), capital(listed([stated(fact) for fact in part]))
+        start, limits = handles(flow, link[0], -side, arriving), capital(all_stated(part))
         return f"{start}. {limits}. So {sends(flow.destination, link, portion(value, sign))}."
 
     reasons = weighted(part) + weighted(arriving, 1 - value if by_siblings else value)
@@ -87,7 +88,7 @@ def in_proportion(known: Knowledge, flow: Flow, link: Link, sign: int, by_siblin
     def sentence() -> str:
         return (
             f"{flow.under}, take {flow.name}. Node {name(link[0])} sends {_shares(splits)}, and "
-            f"{listed([stated(fact) for fact in others])}. So in proportion, {takes(value, sign, link)}."
+            f"{all_stated(others)}. So in proportion, {takes(value, sign, link)}."
         )
 
     reasons = weighted(others, part / (1 - part)) + weighted(splits, 1 / (1 - part))
@@ -110,35 +111,31 @@ def split_clash(known: Knowledge, destination: str, link: Link) -> Fact | None:
     return Fact(None, reasons=weighted(by_matrix), sentence=sentence)
 
 
-def _used(known: Knowledge, destination: str) -> dict[str, list[str]]:
-    graph: dict[str, list[str]] = {}
-    for tail, head in known.used_links(destination):
-        graph.setdefault(tail, []).append(head)
-    return graph
-
-
 def _along(known: Knowledge, destination: str, nodes: list[str]) -> list[Fact]:
     return [known.facts[destination, link, LOWER] for link in pairwise(nodes)]
 
 
 def loop(known: Knowledge, destination: str) -> Fact | None:
     """For loop-free routing only, like the next."""
-    if not (cycle := find_cycle(_used(known, destination))):
+    if not (cycle := find_cycle(known.in_use(destination))):
         return None
-    nodes = [*from_least(cycle), min(cycle)]
+    found = loop_of(destination, cycle)
+    nodes = [*found.nodes, found.nodes[0]]
     text = f"So the links in use for node {name(destination)} form the loop {way(nodes)}, which is not allowed."
-    return Fact(None, reasons=weighted(_along(known, destination, nodes)), sentence=lambda: text, loop=nodes[:-1])
+    return Fact(None, reasons=weighted(_along(known, destination, nodes)), sentence=lambda: text, loop=found)
 
 
 def no_way_back(known: Knowledge, destination: str, link: Link) -> Fact | None:
-    used = _used(known, destination)
+    used = known.in_use(destination)
     parents = reachable([link[1]], lambda node: used.get(node, ()))
     if link[0] not in parents:
         return None
     nodes = [link[0]]
     while (parent := parents[nodes[0]]) is not None:
         nodes.insert(0, parent)
-    text = f"Traffic for node {name(destination)} takes {way(nodes)}, and may not loop. "
-    text += f"So {sends(destination, link, 'none')}."
+    text = (
+        f"Traffic for node {name(destination)} takes {way(nodes)}, and may not loop. "
+        f"So {sends(destination, link, 'none')}."
+    )
     reasons = weighted(_along(known, destination, nodes))
-    return Fact((destination, link, UPPER), ZERO, reasons, lambda: text, loop=nodes)
+    return Fact((destination, link, UPPER), ZERO, reasons, lambda: text, loop=Loop(destination, tuple(nodes)))

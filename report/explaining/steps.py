@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 from multitm.model.certificate import Infeasible
 from multitm.model.instance import Instance, Link
-from multitm.report.explaining.chain_proof import is_split
-from multitm.report.explaining.explanation import Explanation, Fork, Loop, Paragraph
+from multitm.report.explaining.explanation import Explanation, Fork, Paragraph, itemized
 from multitm.report.explaining.facts import Fact, Flow
-from multitm.report.explaining.words import amount, matrix_name, name, way
-from multitm.report.wording import listed
+from multitm.report.formatting import amount
+from multitm.report.wording import from_to, listed, matrix_name, way
 
+SUPPOSITION = "Suppose that a routing fits."
 CONCLUSION = "That is a contradiction, so there is no such routing."
 _MOST_LINKS = 48
 _MOST_SOURCES = 6
@@ -31,7 +31,7 @@ def givens(instance: Instance, flows: Sequence[Flow]) -> list[Paragraph]:
     paragraphs = [Paragraph("These demands are enough to show it:")]
     for y in sorted({flow.matrix for flow in flows}):
         demands = [
-            f"{amount(flow.supply([source]))} from node {name(source)} to node {name(flow.destination)}"
+            f"{amount(flow.supply([source]))} {from_to(source, flow.destination)}"
             for flow in flows
             if flow.matrix == y
             for source in flow.stream.supply
@@ -39,45 +39,41 @@ def givens(instance: Instance, flows: Sequence[Flow]) -> list[Paragraph]:
         paragraphs.append(Paragraph(f"under {matrix_name(instance, y)}: {listed(demands, most=2 * _MOST_SOURCES)}", 1))
     usable = {link for flow in flows for link in flow.links}
     if len(usable) <= _MOST_LINKS:
-        paragraphs.append(Paragraph("Only these links lie on their way:"))
-        paragraphs += _by_capacity(instance, (link for link in instance.links if link in usable))
+        links = [link for link in instance.links if link in usable]
+        paragraphs += itemized("Only these links lie on their way:", _by_capacity(instance, links))
     return paragraphs
 
 
-def _by_capacity(instance: Instance, links: Iterable[Link]) -> list[Paragraph]:
+def _by_capacity(instance: Instance, links: Iterable[Link]) -> list[str]:
     groups: dict[str, list[str]] = {}
     for link in links:
         groups.setdefault(amount(instance.links[link]), []).append(way(link))
     return [
-        Paragraph(f"{listed(ways)}, which {'each hold' if ways[1:] else 'holds'} {capacity}", 1)
-        for capacity, ways in groups.items()
+        f"{listed(ways)}, which {'each hold' if ways[1:] else 'holds'} {capacity}" for capacity, ways in groups.items()
     ]
 
 
-def flows_in(steps: Sequence[Fact]) -> list[Flow]:
+def _flows_in(steps: Sequence[Fact]) -> list[Flow]:
     facts = [fact for step in steps for fact in (step, *(reason for _, reason in step.reasons))]
     subjects = (subject for fact in facts for subject in (fact.flow, fact.claim and fact.claim[0]))
     return list(dict.fromkeys(subject for subject in subjects if isinstance(subject, Flow)))
 
 
 def tell_chain(instance: Instance, certificate: Infeasible, steps: Sequence[Fact], opening: str) -> Explanation:
-    flows = flows_in(steps)
-    splits = [(str(step.claim[0]), step.claim[1][0]) for step in steps if step.claim and is_split(step)]
+    flows = _flows_in(steps)
+    forks = [Fork(step.split[0], step.split[1][0]) for step in steps if step.split]
     paragraphs = [
         Paragraph(opening),
         *givens(instance, flows),
-        Paragraph("Suppose that a routing fits."),
+        Paragraph(SUPPOSITION),
         *numbered(steps, depth=1),
         Paragraph(CONCLUSION),
-    ]
-    loops = [
-        Loop(str(claim[0]), tuple(step.loop)) for step in steps if step.loop and (claim := step.reasons[0][1].claim)
     ]
     return Explanation(
         paragraphs,
         certificate,
-        forks=[Fork(*fork) for fork in dict.fromkeys(splits) if len(instance.successors[fork[1]]) > 1],
-        loops=loops,
+        forks=[fork for fork in dict.fromkeys(forks) if len(instance.successors[fork.node]) > 1],
+        loops=[step.loop for step in steps if step.loop],
         links=list(dict.fromkeys(r.capacity[1] for step in steps for _, r in step.reasons if r.capacity)),
         demands=list(dict.fromkeys((source, flow.destination) for flow in flows for source in flow.stream.supply)),
         matrices=list(dict.fromkeys(flow.matrix for flow in flows)),

@@ -1,27 +1,22 @@
 """`explain`: the simplest form of a certificate's argument that the verifier accepts, told in words."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from multitm.checkers import verify
-from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths, Unreachable
-from multitm.model.errors import InputError
+from multitm.model import Certificate, Feasible, Infeasible, InputError, Lengths, Unreachable
+from multitm.runtime.progress import announce
 from multitm.model.instance import Instance, Pair
-from multitm.model.prices import Prices, least_payments
+from multitm.model.numbers import counted
 from multitm.model.proof import Proof
 from multitm.model.rates import Loads
 from multitm.model.routing import RoutingKind
 from multitm.model.streams import Stream, streams
-from multitm.report.explaining import cases, overloads
-from multitm.report.explaining.chain_proof import certified
-from multitm.report.explaining.chains import MOST_FLOWS, find_chain
-from multitm.report.explaining.explanation import Explanation, Paragraph
-from multitm.report.explaining.lengths import overloaded_cut, whole_tolls
-from multitm.report.explaining.proof_core import core_of, needed
-from multitm.report.explaining.routings import tell_routing
-from multitm.report.explaining.steps import tell_chain
-from multitm.report.explaining.summary import summary, with_clauses
-from multitm.runtime.progress import announce
+from multitm.reduction.gadget import clause_ends, recorded_layout
+from multitm.report.explaining import cases, chain_proof, chains, overloads, proof_core, routings, steps
+from multitm.report.explaining.explanation import Explanation, Paragraph, itemized
 
+_MOST_CLAUSES, _MOST_LITERALS = 12, 12
 _SHARED = "a node divides all traffic to one destination in the same shares, from any source and under every matrix"
 _OPENINGS = {
     "flow": f"{overloads.NONE_FITS} A demand must take the same paths, in the same shares, under every matrix.",
@@ -51,47 +46,41 @@ def explain(instance: Instance, certificate: Certificate) -> Explanation:
 def explain_verified(instance: Instance, certificate: Certificate, loads: Sequence[Loads] | None = None) -> Explanation:
     """For a caller who has verified it, and may have the routing's loads."""
     if isinstance(certificate, Feasible):
-        return tell_routing(instance, certificate, loads)
+        return routings.tell_routing(instance, certificate, loads)
     announce("simplifying the argument")
     kind, evidence = certificate.kind, certificate.evidence
-    if pair := evidence.pair if isinstance(evidence, Unreachable) else instance.unreachable_pair():
-        told = with_clauses(instance, overloads.tell_unreachable(instance, kind, pair))
-    elif isinstance(evidence, Lengths):
-        told = with_clauses(instance, _tell_lengths(instance, kind, evidence.prices))
-    else:
-        assert isinstance(evidence, Proof)
+    pair = evidence.pair if isinstance(evidence, Unreachable) else instance.unreachable_pair()
+    if pair:
+        told = overloads.tell_unreachable(instance, kind, pair)
+    elif isinstance(evidence, Proof):
         told = _tell_proof(instance, kind, evidence)
+    else:
+        assert isinstance(evidence, Lengths)
+        told = _tell_lengths(instance, kind, evidence)
     if told.certificate != certificate and not (result := verify(instance, told.certificate)):
         raise AssertionError(f"the verifier rejects the simplified certificate: {result.reason}")
-    return told
+    return _with_clauses(instance, told)
 
 
-def _tell_lengths(instance: Instance, kind: RoutingKind, prices: Prices) -> Explanation:
-    payments = least_payments(instance, prices)
-    payers = sorted((pair for pair in payments if payments[pair]), key=lambda pair: -payments[pair])
-    if cut := overloaded_cut(instance, prices, payers):
-        return overloads.tell_cut(instance, kind, cut)
-    by_tolls = overloads.tell_tolls(instance, kind, whole_tolls(instance, prices))
-    return _by_chain(instance, kind, "flow", streams(instance), by_tolls.demands, by_tolls.matrices) or by_tolls
+def _tell_lengths(instance: Instance, kind: RoutingKind, lengths: Lengths) -> Explanation:
+    if by_cut := overloads.tell_cut(instance, kind, lengths.prices):
+        return by_cut
+    by_prices = overloads.tell_prices(instance, kind, lengths.prices)
+    return _by_chain(instance, kind, "flow", streams(instance), by_prices.demands, by_prices.matrices) or by_prices
 
 
 def _tell_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> Explanation:
     by_stream = streams(instance)
-    proof = needed(instance, kind, proof, by_stream)
-    core = core_of(instance, proof, by_stream)
-    demands = list(by_stream) if core.is_coupled else core.demands
-    if told := _by_chain(instance, kind, kind, by_stream, demands, core.matrices):
-        return with_clauses(instance, told)
-    if cases.is_short(proof):
-        teller = cases.LemmaTeller(instance, kind, proof)
-        proof, body = teller.proof, teller.paragraphs()
-    else:
-        body = summary(instance, proof, core)
-    paragraphs = [Paragraph(_OPENINGS[kind]), *body]
-    told = Explanation(
-        paragraphs, Infeasible(kind, proof), core.forks, core.loops, core.links, core.demands, core.matrices
-    )
-    return with_clauses(instance, told, uses_all_traffic=core.is_coupled)
+    proof = proof_core.needed(instance, kind, proof, by_stream)
+    core = proof_core.core_of(instance, kind, proof, by_stream)
+    demands = list(by_stream) if proof_core.is_coupled(proof) else core.demands
+    if by_chain := _by_chain(instance, kind, kind, by_stream, demands, core.matrices):
+        return by_chain
+    opening = Paragraph(_OPENINGS[kind])
+    if not cases.is_short(proof):
+        return replace(core, paragraphs=[opening, *proof_core.summary(instance, proof, core)])
+    teller = cases.LemmaTeller(instance, kind, proof)
+    return replace(core, paragraphs=[opening, *teller.paragraphs()], certificate=Infeasible(kind, teller.proof))
 
 
 def _by_chain(
@@ -103,15 +92,38 @@ def _by_chain(
     matrices: Sequence[int],
 ) -> Explanation | None:
     """The argument without cases, about the same demands and matrices, if there is one."""
-    if len(demands) > MOST_FLOWS * len(instance.nodes):
-        return None
     wanted = set(demands)
     keys = [key for key, stream in by_stream.items() if any((source, key[1]) in wanted for source in stream.supply)]
-    if len(keys) > MOST_FLOWS or not (
-        chain := find_chain(cases.flows_of(instance, by_stream, keys, matrices), rules_of)
-    ):
+    if len(keys) > chains.MOST_FLOWS:
         return None
-    if not (certificate := certified(instance, kind, chain)):
+    chain = chains.find_chain(cases.flows_of(instance, by_stream, keys, matrices), rules_of)
+    if not chain or not (certificate := chain_proof.certified(instance, kind, chain)):
         return None
     opening = _OPENINGS["flow" if isinstance(certificate.evidence, Lengths) else kind]
-    return tell_chain(instance, certificate, chain.steps(), opening)
+    return steps.tell_chain(instance, certificate, chain.steps(), opening)
+
+
+def _with_clauses(instance: Instance, told: Explanation) -> Explanation:
+    """If the instance records a formula, the clauses whose demands the argument needs."""
+    try:
+        clauses = recorded_layout(instance).formula.clauses
+    except InputError:
+        return told
+    numbers = {clause_ends(number): number for number in range(1, len(clauses) + 1)}
+    demands = list(told.demands)
+    match told.certificate:
+        case Infeasible(evidence=Proof() as proof) if proof_core.is_coupled(proof):
+            demands += numbers
+    used = [numbers[pair] for pair in dict.fromkeys(demands) if pair in numbers]
+    some = f"only {len(used):,} of " if len(used) < len(clauses) else ""
+    heading = (
+        "This network comes from a formula. The demand from node s1 to node t1 stands for clause 1, the split "
+        f"at node x1.g for variable x1, and so on. The argument needs {some}its {counted(len(clauses), 'clause')}:"
+    )
+    lines = [f"clause {number}: {_spelled(clauses[number - 1])}" for number in sorted(used)[:_MOST_CLAUSES]]
+    return replace(told, paragraphs=[*told.paragraphs, *itemized(heading, lines, len(used))], clauses=used or ())
+
+
+def _spelled(clause: Sequence[int]) -> str:
+    literals = [f"x{literal}" if literal > 0 else f"not x{-literal}" for literal in clause[:_MOST_LITERALS]]
+    return " or ".join([*literals, "…"] if len(clause) > len(literals) else literals) or "empty"

@@ -2,12 +2,18 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 
 from multitm.model.extras.text import printable
 
 
 def text(value: object) -> str:
     return html.escape(printable(str(value)))
+
+
+def asset(name: str) -> str:
+    """A style sheet or a script of this package."""
+    return files("multitm.report.html").joinpath(name).read_text("utf-8")
 
 
 def opening(title: str, policy: str, style: str) -> str:
@@ -22,7 +28,7 @@ def opening(title: str, policy: str, style: str) -> str:
 
 def only_in(view: int, first: int) -> str:
     """The attributes of what belongs to one choice of matrix."""
-    return f'data-view="{view}"' + " hidden" * (view != first)
+    return f'data-view="{view}"' + ("" if view == first else " hidden")
 
 
 def table(
@@ -31,9 +37,11 @@ def table(
     head = "".join(f"<th>{text(cell)}</th>" for cell in header)
     body = "".join(f"<tr>{''.join(f'<td>{text(cell)}</td>' for cell in row)}</tr>" for row in rows)
     content = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    return f"<section {attributes}><h2>{text(title)}</h2>{content}{f'<p>{text(note)}</p>' * bool(note)}</section>\n"
+    return f"<section {attributes}><h2>{text(title)}</h2>{content}{f'<p>{text(note)}</p>' if note else ''}</section>\n"
 
 
 def select(title: str, identifier: str, names: Iterable[str], chosen: int = 0) -> str:
-    options = "".join(f"<option{' selected' * (at == chosen)}>{text(name)}</option>" for at, name in enumerate(names))
+    options = "".join(
+        f"<option{' selected' if at == chosen else ''}>{text(name)}</option>" for at, name in enumerate(names)
+    )
     return f'<label>{title} <select id="{identifier}" autocomplete="off">{options}</select></label>'

@@ -3,44 +3,34 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from importlib.resources import files
 
-from multitm.model import Certificate, Feasible
+from multitm.model import Feasible
 from multitm.model.routing import Splits
-from multitm.reduction.gadget import Layout
 from multitm.report.baseline import ecmp_baseline
 from multitm.report.drawing.scene import arrowhead
 from multitm.report.drawing.views import Painter, View
 from multitm.report.findings import destination_splits
-from multitm.report.html.markup import only_in, opening, select, table, text
+from multitm.report.formatting import percent
+from multitm.report.html.markup import asset, only_in, opening, select, table, text
 from multitm.report.html.page_map import MAP_STYLE, legend, picture, points
 from multitm.report.html.page_summary import explanation, summary
 from multitm.report.html.page_tables import blame_tables, formula_tables, network_tables
-from multitm.report.wording import percent, short
+from multitm.report.wording import short
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _ZOOM = (("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("whole", "Fit", "Show the whole picture"))
 
 
-def page(
-    painter: Painter,
-    views: Sequence[View],
-    first: int,
-    certificate: Certificate | None,
-    layout: Layout | None,
-    model: Sequence[int],
-) -> Iterator[str]:
+def page(painter: Painter, views: Sequence[View], first: int) -> Iterator[str]:
     """It opens at the view `first`."""
     instance, findings, scene = painter.instance, painter.findings, painter.scene
-    title, assets = short(instance.name, 100) or "Routing instance", files("multitm.report.html")
     baseline = None
-    if findings.verification and isinstance(certificate, Feasible):
-        baseline = ecmp_baseline(instance, certificate, findings.loads)
-    splits = {}
-    if findings.routing:
-        splits = dict(sorted(destination_splits(instance, findings.routing, scene.points).items()))
-    yield opening(title, _POLICY, assets.joinpath("page.css").read_text("utf-8") + MAP_STYLE)
-    yield from summary(instance, certificate, findings, painter.names, baseline)
+    if findings.verification and isinstance(findings.certificate, Feasible):
+        baseline = ecmp_baseline(instance, findings.certificate, findings.loads)
+    splits = destination_splits(instance, findings.routing, scene.points) if findings.routing else {}
+    splits = dict(sorted(splits.items()))
+    yield opening(short(instance.name, 100) or "Routing instance", _POLICY, asset("page.css") + MAP_STYLE)
+    yield from summary(instance, findings, painter.names, baseline)
     if scene.points:
         yield from _figure(painter, views, first, list(splits))
     if splits:
@@ -49,13 +39,17 @@ def page(
         yield from explanation(findings.explanation)
     yield '<div class="tables">'
     yield from blame_tables(painter)
-    yield from formula_tables(painter, layout, model) if layout else network_tables(painter, views, first, baseline)
+    if findings.layout:
+        yield from formula_tables(painter, findings.layout)
+    else:
+        yield from network_tables(painter, views, first, baseline)
     yield "</div>\n"
     if scene.points:
         data = json.dumps(_data(painter, views, splits), separators=(",", ":")).replace("<", "\\u003c")
-        yield f'<script id="data" type="application/json">{data}</script>\n'
-        for script in ("page.js", "zoom.js"):
-            yield f"<script>{assets.joinpath(script).read_text('utf-8')}</script>\n"
+        yield (
+            f'<script id="data" type="application/json">{data}</script>\n'
+            f"<script>{asset('page.js')}</script>\n<script>{asset('zoom.js')}</script>\n"
+        )
     yield "</body></html>\n"
 
 
@@ -63,7 +57,7 @@ def _figure(painter: Painter, views: Sequence[View], first: int, destinations: S
     findings = painter.findings
     yield '<figure><div class="controls">'
     if len(views) > 1 or views[0].matrix is not None:
-        together = "(worst of all)" if findings.use else "(all)"
+        together = "(worst of all)" if findings.utilization else "(all)"
         names = (together if view.matrix is None else painter.names[view.matrix] for view in views)
         yield select("Matrix", "matrix", names, first)
     if destinations:
@@ -79,7 +73,7 @@ def _figure(painter: Painter, views: Sequence[View], first: int, destinations: S
     caption, offered = painter.scene.caption, sum(view.matrix is not None for view in views)
     if 0 < offered < len(painter.names) and not findings.links:
         caption += f" The list offers {offered} of {len(painter.names):,} matrices"
-        caption += ", the busiest among them." if findings.use else "."
+        caption += ", the busiest among them." if findings.utilization else "."
     yield f'<figcaption><span id="towards" hidden></span>{text(caption)} '
     if painter.numbers_meaning:
         yield f'<span class="near">{painter.numbers_meaning}</span><span class="far">Zoom in for the numbers.</span> '
@@ -107,7 +101,7 @@ def _data(painter: Painter, views: Sequence[View], splits: Mapping[str, Splits])
 
 
 def _hops(row: Mapping[str, Fraction], nodes: Mapping[str, int]) -> list[object]:
-    """A lone next hop, or each with its share."""
+    """A lone next hop, or each with its split."""
     if len(row) == 1:
         return [nodes[head] for head in row]
-    return [[nodes[head], percent(float(share))] for head, share in sorted(row.items(), key=lambda item: -item[1])]
+    return [[nodes[head], percent(split)] for head, split in sorted(row.items(), key=lambda item: -item[1])]

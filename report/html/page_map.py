@@ -6,8 +6,9 @@ from multitm.report.drawing import inks
 from multitm.report.drawing.inks import Key, Scale
 from multitm.report.drawing.scene import BOLD, TEXT_SIZES, Label, Point, Stroke, arrowhead, diamond
 from multitm.report.drawing.views import Painter, View
+from multitm.report.formatting import percent, rounded
 from multitm.report.html.markup import only_in, text
-from multitm.report.wording import amount, ends
+from multitm.report.wording import ends
 
 # What the figures have too, and page.css therefore does not repeat.
 MAP_STYLE = (
@@ -32,14 +33,16 @@ def picture(painter: Painter, views: Sequence[View], first: int) -> Iterator[str
         yield f'<g class="loop" style="{_shift(scene.strokes[link])}">{_line(scene.strokes[link])}</g>\n'
     for (link, stroke), ink in zip(scene.strokes.items(), views[first].inks, strict=True):
         name = ends((link[0], stroke.links[-1][1]))
-        yield f'<g class="link{" run" * (len(stroke.links) > 1)}" '
-        yield f'style="color:{ink.colour};--width:{ink.width};{_shift(stroke)}">'
-        yield f"<title>{text(name)}, capacity {amount(painter.instance.links[link])}</title>{_line(stroke)}"
-        yield f'<polygon style="{_at(stroke.arrow, stroke.angle)}" points="{points(arrowhead(ink.width))}"/></g>\n'
+        yield (
+            f'<g class="{"link run" if len(stroke.links) > 1 else "link"}" '
+            f'style="color:{ink.colour};--width:{ink.width};{_shift(stroke)}">'
+            f"<title>{text(name)}, capacity {rounded(painter.instance.links[link])}</title>{_line(stroke)}"
+            f'<polygon style="{_at(stroke.arrow, stroke.angle)}" points="{points(arrowhead(ink.width))}"/></g>\n'
+        )
     for node in scene.forks:
         yield f'<polygon class="fork" style="{_at(scene.points[node])}" points="{points(diamond(scene.radius))}"/>\n'
     for node, point in scene.points.items():
-        role = ' class="sender"' * (node in views[first].senders)
+        role = ' class="sender"' if node in views[first].senders else ""
         yield f'<circle{role} style="{_at(point)}" r="{scene.radius}"><title>{text(node)}</title></circle>\n'
     yield from map(_label, scene.labels)
     for number, view in enumerate(views):
@@ -52,7 +55,7 @@ def legend(scale: Scale | None, keys: Sequence[Key]) -> str:
     entries = [f'<span><i class="{key.shape}-key" style="color:{key.colour}"></i>{key.meaning}</span>' for key in keys]
     if scale:
         bar = f'<i class="scale-key" style="background:linear-gradient(90deg,{",".join(scale.colours)})"></i>'
-        entries.insert(0, f"<span>utilization 0 {bar}{amount(100 * scale.top)}%</span>")
+        entries.insert(0, f"<span>utilization 0 {bar}{percent(scale.top)}</span>")
     return "".join(entries)
 
 
@@ -61,7 +64,7 @@ def points(points: Iterable[Point]) -> str:
 
 
 def _at(point: Point, angle: float = 0) -> str:
-    return f"--at:{point[0]:.1f}px,{point[1]:.1f}px" + f";--turn:{angle:.0f}deg" * bool(angle)
+    return f"--at:{point[0]:.1f}px,{point[1]:.1f}px" + (f";--turn:{angle:.0f}deg" if angle else "")
 
 
 def _shift(stroke: Stroke) -> str:
@@ -74,7 +77,7 @@ def _line(stroke: Stroke) -> str:
 
 def _label(label: Label) -> str:
     x, y = label.offset[0], label.offset[1] + 0.35 * TEXT_SIZES[label.kind]
-    kind = label.kind + " crowded" * label.is_crowded
+    kind = f"{label.kind} crowded" if label.is_crowded else label.kind
     return (
         f'<text class="{kind}" style="{_at(label.at, label.angle)}" x="{x:.0f}" y="{y:.0f}">{text(label.text)}</text>'
     )

@@ -8,8 +8,9 @@ from multitm.model.numbers import ZERO
 from multitm.reduction.gadget import Layout, clause_ends
 from multitm.report.baseline import Baseline
 from multitm.report.drawing.views import Painter, View
+from multitm.report.formatting import cost, percent, rounded
 from multitm.report.html.markup import only_in, table
-from multitm.report.wording import amount, cost, ends, listed, percent, short
+from multitm.report.wording import ends, listed, short
 
 _ROWS, _LITERALS = 10, 120
 _TIE = 0.999  # a utilization above this share of another is no lower
@@ -20,7 +21,7 @@ def network_tables(painter: Painter, views: Sequence[View], first: int, baseline
     if baseline:
         yield _comparison(findings.peaks, baseline)
     for number, view in enumerate(views):
-        if findings.use:
+        if findings.utilization:
             yield _busiest(painter, view.matrix, only_in(number, first))
         if view.matrix is not None and painter.scene.is_small and not view.senders:
             yield _demands(painter, view.matrix, only_in(number, first))
@@ -29,10 +30,9 @@ def network_tables(painter: Painter, views: Sequence[View], first: int, baseline
 
 
 def _comparison(peaks: Sequence[float], baseline: Baseline) -> str:
-    own = baseline.routings_cost
     rows = [["Worst utilization", percent(max(peaks)), percent(max(baseline.peaks))]]
     if baseline.cost_name != "mlu":
-        rows.append([f"{baseline.cost_name} cost", cost(own), cost(baseline.cost)])
+        rows.append([f"{baseline.cost_name} cost", cost(baseline.routings_cost), cost(baseline.cost)])
     if len(peaks) > 1:
         pairs = list(zip(peaks, baseline.peaks, strict=True))
         wins = sum(a < _TIE * b for a, b in pairs), sum(b < _TIE * a for a, b in pairs)
@@ -45,11 +45,10 @@ def _comparison(peaks: Sequence[float], baseline: Baseline) -> str:
 
 def _busiest(painter: Painter, matrix: int | None, attributes: str) -> str:
     instance, findings = painter.instance, painter.findings
-    use = findings.worst_use if matrix is None else findings.use[matrix]
-    loads = findings.loads if matrix is None else [findings.loads[matrix]]
+    utilization = findings.utilization_in(matrix)
     rows = [
-        [ends(link), amount(max(row.get(link, 0) for row in loads)), amount(instance.links[link]), percent(use[link])]
-        for link in heapq.nlargest(_ROWS, use, key=use.__getitem__)
+        [ends(link), rounded(findings.load_in(matrix, link)), rounded(instance.links[link]), percent(utilization[link])]
+        for link in heapq.nlargest(_ROWS, utilization, key=utilization.__getitem__)
     ]
     where = "in any matrix" if matrix is None else f"under {short(instance.matrices[matrix].name, 80) or matrix + 1}"
     return table(f"Busiest links {where}", ["Link", "Load", "Capacity", "Used"], rows, attributes=attributes)
@@ -57,7 +56,9 @@ def _busiest(painter: Painter, matrix: int | None, attributes: str) -> str:
 
 def _demands(painter: Painter, matrix: int, attributes: str) -> str:
     demands = painter.instance.matrices[matrix].demands
-    rows = [[ends(pair), amount(demands[pair])] for pair in heapq.nlargest(_ROWS + 2, demands, key=demands.__getitem__)]
+    rows = [
+        [ends(pair), rounded(demands[pair])] for pair in heapq.nlargest(_ROWS + 2, demands, key=demands.__getitem__)
+    ]
     note = _rest(len(rows), len(demands), "the largest")
     return table(f"Demands in {painter.names[matrix]}", ["Pair", "Demand"], rows, note, attributes)
 
@@ -70,39 +71,44 @@ def _matrices(painter: Painter, baseline: Baseline | None) -> str:
         chosen = heapq.nlargest(_ROWS, chosen, key=peaks.__getitem__)
     elif len(matrices) > _ROWS and painter.findings.at_fault:
         chosen, which = painter.findings.at_fault, "those at fault"
-    header = ["Name", "Weight", "Total demand", *["Worst link"] * bool(peaks), *["With ECMP"] * bool(baseline)]
-    rows = [
-        [painter.names[y], percent(float(matrices[y].weight)), amount(sum(matrices[y].demands.values(), ZERO))]
-        + [percent(column[y]) for column in (peaks, baseline and baseline.peaks) if column]
-        for y in list(chosen)[:_ROWS]
-    ]
-    if len({matrix.weight for matrix in matrices}) == 1:
-        header, *rows = ([row[0], *row[2:]] for row in (header, *rows))
-    return table("Matrices", header, rows, _rest(len(rows), len(matrices), which))
+    shown = list(chosen)[:_ROWS]
+    columns = {"Name": [painter.names[y] for y in shown]}
+    if len({matrix.weight for matrix in matrices}) > 1:
+        columns["Weight"] = [percent(matrices[y].weight) for y in shown]
+    columns["Total demand"] = [rounded(sum(matrices[y].demands.values(), ZERO)) for y in shown]
+    if peaks:
+        columns["Worst link"] = [percent(peaks[y]) for y in shown]
+    if baseline:
+        columns["With ECMP"] = [percent(baseline.peaks[y]) for y in shown]
+    return table(
+        "Matrices", list(columns), zip(*columns.values(), strict=True), _rest(len(shown), len(matrices), which)
+    )
 
 
 def _rest(shown: int, total: int, which: str) -> str:
-    return f"Showing {shown} of {total:,}: {which}." * (shown < total)
+    return f"Showing {shown} of {total:,}: {which}." if shown < total else ""
 
 
-def formula_tables(painter: Painter, layout: Layout, model: Sequence[int]) -> Iterator[str]:
+def formula_tables(painter: Painter, layout: Layout) -> Iterator[str]:
     def spelled(literals: Iterable[int]) -> list[str]:
         return [f"x{literal}" if literal > 0 else f"¬x{-literal}" for literal in literals]
 
-    true = set(model)
+    assignment, true = painter.findings.assignment, set(painter.findings.assignment)
     rows = [
         [ends(clause_ends(number)), short(" ∨ ".join(spelled(clause)) or "(empty)", 60)]
-        + [short(", ".join(spelled(filter(true.__contains__, clause))), 40)] * bool(model)
+        + ([short(", ".join(spelled(filter(true.__contains__, clause))), 40)] if assignment else [])
         for number, clause in enumerate(layout.positions, 1)
         if clause_ends(number)[0] in painter.scene.points
     ]
     if rows:
-        yield table("Clauses in the picture", ["Demand", "Clause", "Made true by"][: 2 + bool(model)], rows)
-    if model:
-        chips = "".join(f'<span class="{text[0] == "x"}">{text}</span>' for text in spelled(model[:_LITERALS]))
-        rest = f"<p>… and {len(model) - _LITERALS:,} more, which <code>multitm decode</code> prints.</p>"
-        yield f'<section><h2>The assignment that the routing encodes</h2><div class="chips">{chips}</div>'
-        yield f"{rest if len(model) > _LITERALS else ''}</section>\n"
+        yield table("Clauses in the picture", ["Demand", "Clause", "Made true by"][: len(rows[0])], rows)
+    if assignment:
+        chips = "".join(f'<span class="{text[0] == "x"}">{text}</span>' for text in spelled(assignment[:_LITERALS]))
+        rest = f"<p>… and {len(assignment) - _LITERALS:,} more, which <code>multitm decode</code> prints.</p>"
+        yield (
+            f'<section><h2>The assignment that the routing encodes</h2><div class="chips">{chips}</div>'
+            f"{rest if len(assignment) > _LITERALS else ''}</section>\n"
+        )
 
 
 def blame_tables(painter: Painter) -> Iterator[str]:
@@ -114,14 +120,14 @@ def blame_tables(painter: Painter) -> Iterator[str]:
         return sorted(keys, key=lambda key: not drawn.issuperset(key))[:_ROWS]
 
     if rows := [
-        [ends(link), amount(instance.links[link]), listed([painter.names[y] for y in findings.links[link]], most=2)]
+        [ends(link), rounded(instance.links[link]), listed([painter.names[y] for y in findings.links[link]], most=2)]
         for link in leading(findings.links)
     ]:
         note = _rest(len(rows), len(findings.links), which)
         yield table("Links that the proof blames", ["Link", "Capacity", "Under"], rows, note)
     matrices = findings.at_fault or range(len(instance.matrices))
     if rows := [
-        [ends((source, end)), amount(max(instance.traffic[end][source][y] for y in matrices))]
+        [ends((source, end)), rounded(max(instance.traffic[end][source][y] for y in matrices))]
         for source, end in leading(findings.demands)
     ]:
         header = ["Pair", "Demand" if len(matrices) == 1 else "Largest demand"]

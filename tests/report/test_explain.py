@@ -1,12 +1,10 @@
 import json
+import random
 import re
-from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from networks import brute_force, decide, disguised, searched, tight_network
 
 from multitm.checkers import verify
@@ -20,7 +18,6 @@ from multitm.report.explaining.cases import flows_of
 from multitm.report.explaining.chain_proof import certified
 from multitm.report.explaining.chains import deductions, find_chain
 from multitm.report.explaining.facts import Flow, Knowledge
-from multitm.report.explaining.words import amount, share
 from multitm.studies.certifying import certified as certified_answer
 from multitm.studies.certifying import solve
 from multitm.studies.examples import figure_4_routing, paper_examples
@@ -86,6 +83,40 @@ def test_x_and_not_x_turns_on_the_split_at_g():
 
 @pytest.mark.parametrize(("name", "kind"), [("18", "flow"), ("19", "destination"), ("20", "loop-free")])
 def test_the_argument_does_not_depend_on_names_or_units(name, kind):
+    original, unit = EXAMPLES[f"equation-{name}"], Fraction(10**9, 7)
+    expected = argument(original, kind, {node: node for node in original.nodes}, 1)
+    for seed in range(3):
+        names = dict(zip(original.nodes, random.Random(seed).sample("pqrstuvwxyz", len(original.nodes)), strict=True))
+        links, *demands = (
+            {(names[a], names[b]): value * unit for (a, b), value in table.items()}
+            for table in (original.links, *(matrix.demands for matrix in original.matrices))
+        )
+        matrices = tuple(Matrix(matrix.name, row) for matrix, row in zip(original.matrices, demands, strict=True))
+        other = Instance(tuple(names.values()), links, matrices)
+        assert argument(other, kind, {new: old for old, new in names.items()}, unit) == expected
+
+
+def argument(instance, kind, names, unit):
+    """The steps and what they rest on, in the original's names and units. Percentages stay, and amounts become #."""
+
+    def translated(sentence):
+        sentence = re.sub(r"^\d+\. |the loop .*| \[from .*", "", sentence)  # a loop starts at its least name
+        sentence = re.sub(r"(?<=[Nn]ode )\w+|\w+(?= →)|(?<=→ )\w+", lambda node: f"<{names[node[0]]}>", sentence)
+        return re.sub(r"(?<=[ (])\d[\d,.…]*+(?![%/])( [mb]illion[,.]?)?", "#", sentence)
+
+    explanation = told(instance, kind)[0]
+    return {
+        "steps": sorted(map(translated, steps(explanation))),
+        "links": {(names[a], names[b]): instance.links[a, b] / unit for a, b in explanation.links},
+        "demands": {(names[a], names[b]) for a, b in explanation.demands},
+        "forks": {(names[a], names[b]) for a, b in explanation.forks},
+        "loops": [{names[node] for node in loop.nodes} for loop in explanation.loops],
+        "matrices": set(explanation.matrices),
+    }
+
+
+@pytest.mark.parametrize(("name", "kind"), [("18", "flow"), ("19", "destination"), ("20", "loop-free")])
+def test_a_chain_stays_short_when_links_are_subdivided(name, kind):
     assert 3 <= len(steps(told(disguised(EXAMPLES[f"equation-{name}"], seed=1), kind)[0])) <= 6
 
 
@@ -104,6 +135,10 @@ def test_an_overload_that_no_cut_shows_gets_whole_tolls():
     explanation, text = told(instance, "flow")
     tolls = [toll for row in explanation.certificate.evidence.prices for toll in row.values()]
     assert "pay these tolls" in text and all(toll.denominator == 1 and toll <= 100 for toll in tolls)
+    prices = explanation.certificate.evidence.prices
+    for y, link in [(y, link) for y, row in enumerate(prices) for link in row]:  # none is spare
+        fewer = [{e: toll for e, toll in row.items() if (z, e) != (y, link)} for z, row in enumerate(prices)]
+        assert not verify(instance, Infeasible("flow", Lengths(fewer)))
 
 
 def test_a_demand_without_a_path():
@@ -154,7 +189,9 @@ def test_what_a_proof_does_not_need_is_left_out():
     shifted = [Step(clause, [hint + (hint > count) for hint in hints] + [999]) for clause, hints in proof.steps]
     padded = Proof([*proof.atoms, spare], proof.saturations, [*proof.lemmas, Lemma([-atom, atom])], shifted)
     simple = told(instance, certificate=Infeasible("destination", padded))[0].certificate.evidence
-    assert (len(simple.lemmas), len(simple.saturations) <= len(proof.saturations)) == (count, True)
+    assert [lemma.clause for lemma in simple.lemmas] == [lemma.clause for lemma in proof.lemmas]
+    assert all(saturation in proof.saturations for saturation in simple.saturations)
+    assert all(999 not in hints for _, hints in simple.steps)
 
 
 @pytest.mark.parametrize("kind", ["flow", "destination", "loop-free"])
@@ -186,19 +223,6 @@ def test_every_deduction_is_true_of_a_routing_that_fits_and_every_chain_verifies
                 checked += 1
                 known.add(fact)
     assert checked > 1000 and refuted >= 2
-
-
-@given(st.fractions(min_value=0, max_value=10**6), st.integers(-12, 12))
-def test_a_number_is_exact_or_says_that_it_is_cut_off(value, exponent):
-    value *= Fraction(10) ** exponent
-    part = value / (1 + value)
-    for text, meant in (amount(value), value), (share(part).rpartition("(")[2].strip("%)"), 100 * part):
-        digits, _, word = text.replace(",", "").replace("…", "").partition(" ")
-        meant /= 1000 ** ["", "thousand", "million", "billion", "trillion"].index(word)
-        if "…" in text:
-            assert 0 < meant - Fraction(digits) < Fraction(10) ** Decimal(digits).as_tuple().exponent
-        else:
-            assert Fraction(digits) == meant
 
 
 def test_a_rejected_certificate_is_not_explained(cli):

@@ -15,7 +15,6 @@ from networks import decide, small_network
 from multitm.formats import write_instance
 from multitm.model import Feasible, Formula, InputError, Instance, Matrix, Routing
 from multitm.reduction import reduce
-from multitm.reduction.gadget import recorded_layout
 from multitm.report import write_report
 from multitm.report.drawing import inks
 from multitm.report.drawing.lobes import lobe_scene
@@ -53,7 +52,7 @@ def clearance(scene):
 def painter(instance, certificate):
     findings = examine(instance, certificate)
     if instance.reduction:
-        return Painter(instance, findings, lobe_scene(instance, recorded_layout(instance), findings, []))
+        return Painter(instance, findings, lobe_scene(instance, findings.layout, findings))
     return Painter(instance, findings, network_scene(instance, findings))
 
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 import pytest
@@ -12,10 +11,10 @@ from pages import in_browser, page, words
 from multitm.model import Feasible, Formula, Infeasible, Instance, Matrix, Routing
 from multitm.model.certificate import Lengths
 from multitm.reduction import reduce
-from multitm.report.explaining.telling import explain
+from multitm.report import explain
 from multitm.report.scaling import largest_scale
-from multitm.report.wording import amount, percent, told_apart
-from multitm.solvers import ecmp_routing
+from multitm.report.wording import told_apart
+from multitm.solvers.core.ecmp import ecmp_routing
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula
 
@@ -120,7 +119,8 @@ def test_an_infeasible_page_names_its_matrix_and_blames_no_faint_link(tmp_path):
     text = page(tmp_path, instance, Infeasible("destination", Lengths([{}, lengths, {}])))
     assert chosen(text).endswith("-0001") and "-0001 the matrix at fault" in words(text)
     assert "found for the demands times 0.6666" in words(text) and "a scale above 0.6667" in words(text)
-    assert re.search("Links that the proof blames.*?</table>", text)[0].count("→") == 2
+    blamed = re.findall(r"-(\d+) → \D+(\d+)", re.search("Links that the proof blames.*?</table>", text)[0])
+    assert sorted(blamed) == [("0", "1"), ("0", "11")]
 
 
 def test_a_demand_without_a_path_fits_at_no_scale(tmp_path):
@@ -142,6 +142,14 @@ def test_a_rejected_page_opens_at_the_matrix_of_its_headline(tmp_path):
     text = page(tmp_path, instance, by_ecmp(instance))
     assert f"In matrix {HOUR.format(1)}, this loop-free routing puts 110 on link" in words(text)
     assert chosen(text).endswith("-0001") and "overloaded" in text and "Explanation" not in text
+
+
+def test_a_rejected_page_tells_apart_matrices_of_one_name(tmp_path):
+    """Only the second has the traffic that the routing does not deliver."""
+    matrices = Matrix("R", {("a", "b"): 1}), Matrix("R", {("b", "a"): 1})
+    instance = Instance(("a", "b"), {("a", "b"): 1, ("b", "a"): 1}, matrices)
+    text = page(tmp_path, instance, Feasible(Routing("destination", {(None, "b"): {"a": {"b": 1}}})))
+    assert "<option>R</option><option selected>R</option>" in text
 
 
 def test_a_routing_is_set_beside_ecmp(tmp_path):
@@ -166,12 +174,9 @@ def test_numbers_beyond_floats(tmp_path):
     huge = ring(12, [Fraction(10) ** 400], capacity=Fraction(1, 10**400))
     assert "10⁴⁰⁰ on link" in page(tmp_path, huge, by_ecmp(huge))
     faint = ring(3, [Fraction(1, 10**400)], capacity=10**400)
-    assert "<0.1% worst utilization" in words(page(tmp_path, faint, by_ecmp(faint)))
+    assert "<0.001% worst utilization" in words(page(tmp_path, faint, by_ecmp(faint)))
 
 
-def test_numbers_and_names_are_short_and_true():
-    assert (amount(Fraction(2, 3), ROUND_FLOOR), amount(Fraction(1, 3), ROUND_CEILING)) == ("0.6666", "0.3334")
-    assert [amount(value) for value in (0, 999_999, 10**15, 0.001)] == ["0", "1M", "1×10¹⁵", "0.001"]
-    assert [percent(value) for value in (0.0004, 0.9996, 12.5)] == ["<0.1%", ">99.9%", "1,250%"]
+def test_matrices_keep_short_names_of_their_own():
     for names in (["", ""], ["x" * 40 + "a", "x" * 40 + "b"], [f"{hour}-{'y' * 40}" for hour in (1, 2)]):
         assert len(set(told_apart(names))) == 2 and max(map(len, told_apart(names))) <= 24

@@ -13,7 +13,7 @@ from multitm.formats import write_instance
 from multitm.formats.files import read_bytes
 from multitm.model import Formula, Instance, Matrix
 from multitm.reduction import reduce
-from multitm.report import write_report
+from multitm.report import explain, write_report
 from multitm.solvers import optimize
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula, random_network
@@ -111,10 +111,12 @@ def test_a_formula_shows_its_lobes_and_assignment(tmp_path):
 
 @pytest.mark.parametrize("name", ["equation-18", "equation-19"])
 def test_a_refusal_shows_what_it_blames(tmp_path, name):
-    text = page(tmp_path, EXAMPLES[name], decide(EXAMPLES[name]).certificate)
-    assert re.search(
-        "Verified infeasible.*Links that the proof blames.*Demands that the proof blames.*1 → 3", text, re.DOTALL
-    )
+    certificate = decide(EXAMPLES[name]).certificate
+    text, told = page(tmp_path, EXAMPLES[name], certificate), explain(EXAMPLES[name], certificate)
+    assert "Verified infeasible" in text and told.links and ("1", "3") in told.demands
+    for title, blamed in (("Links", told.links), ("Demands", told.demands)):
+        table = re.search(f"{title} that the proof blames.*?</table>", text)[0]
+        assert re.findall(r"(\w+) → (\w+)", table) == list(blamed)
 
 
 def test_a_false_certificate_is_shown_as_rejected(tmp_path):
