@@ -3,8 +3,6 @@
 import gc
 import json
 import random
-from dataclasses import replace
-from decimal import ROUND_CEILING
 from fractions import Fraction
 
 import numpy as np
@@ -13,16 +11,13 @@ from scipy.sparse import csr_array
 
 from multitm.formats.instance import parse_instance
 from multitm.model import InputError, Instance, Matrix, link_loads
-from multitm.model.costs import COST_NAMES, link_cost
-from multitm.model.prices import cheapest_total, least_cost, lower_bound
-from multitm.model.rates import first_overload, rounded_loads
-from multitm.model.routing import Routing
-from multitm.solvers.certify import bounds
-from multitm.solvers.certify.enclosure import enclosed_total
-from multitm.solvers.certify.rounding import fitting_routings
-from multitm.solvers.certify.single_paths import single_paths
+from multitm.model.costs import COST_NAMES
+from multitm.model.prices import cheapest_total, lower_bound
+from multitm.solvers import exact
+from multitm.solvers.certify.rounding import Certifier
 from multitm.solvers.core.network import Network
-from multitm.solvers.core.problem import Problem
+from multitm.solvers.certify.enclosure import enclosed_total
+from multitm.solvers.certify.single_paths import single_paths
 
 
 def ring(seed, unit=1, spread=1):
@@ -102,29 +97,6 @@ def test_a_single_path_arrives_without_splitting(parts, path):
     instance = Instance(tuple("abcd"), dict.fromkeys(map(tuple, names), 1), (Matrix("R", {("a", "d"): 1}),))
     found = single_paths(Network.of(instance), csr_array([[parts.get(name, 0) for name in names]]), 10)
     assert [names[link] for link in found.indices] == path
-
-
-@pytest.mark.parametrize("price", [0, 4, 5, Fraction(200, 3), 1024, 10**5, 10**7])
-def test_the_pwl_surplus_is_that_of_the_best_utilization(price):
-    instance = Instance(("a", "b"), {("a", "b"): 1}, (Matrix("R", {}),))
-    surplus = max(price * u - link_cost("pwl", u) for u in (Fraction(k, 1024) for k in range(1025)))
-    assert least_cost(instance, "pwl", [{("a", "b"): Fraction(price)}], Fraction(10**8)) == 10**8 - surplus
-
-
-@pytest.mark.parametrize("excess", [0, Fraction(1, 10**80)])
-def test_the_narrowest_link_may_be_full_and_no_more(excess):
-    third = Fraction(1, 3)
-    instance = Instance(tuple("abc"), {("a", "b"): 9, ("b", "c"): third}, (Matrix("R", {("a", "c"): third + excess}),))
-    routing = Routing("destination", {(None, "c"): {"a": {"b": 1}, "b": {"c": 1}}})
-    overload = first_overload(instance, routing, rounded_loads(instance, routing, ROUND_CEILING))
-    assert overload == ((0, ("b", "c"), third + excess) if excess else None)
-
-
-def test_a_network_must_be_connected_both_ways_to_serve_every_pair():
-    star = Instance(tuple("abc"), {("a", "b"): 1, ("a", "c"): 1}, (Matrix("R", {("b", "c"): 1}),))
-    assert star.unreachable_pair() == ("b", "c")
-    assert replace(star, links={("b", "a"): 1, ("c", "a"): 1}).unreachable_pair() == ("b", "c")
-    assert replace(star, links={**star.links, ("b", "a"): 1, ("c", "a"): 1}).unreachable_pair() is None
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,7 @@ def test_cycles_are_found_as_networkx_finds_them(seed):
     graph = networkx.gnp_random_graph(7, random.Random(seed).random() / 3, seed, directed=True)
     cycle = find_cycle(networkx.to_dict_of_lists(graph))
     assert bool(cycle) != networkx.is_directed_acyclic_graph(graph)
+    assert len(set(cycle)) == len(cycle)
     assert all(graph.has_edge(cycle[i - 1], cycle[i]) for i in range(len(cycle)))
 
 
