@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> Exit:
 
 
 def _save(folder: Path) -> None:
-    from multitm.report.plots import plot_cost_surfaces
+    from multitm.report.drawing.plots import plot_cost_surfaces
 
     folder.mkdir(parents=True, exist_ok=True)
     examples = paper_examples()

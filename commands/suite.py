@@ -130,7 +130,7 @@ def _score(options: argparse.Namespace) -> Exit:
             scores[solver] = score_suite(folder, solver, to=to, timeout=timeout, progress=progress, **settings)
     _print(scores, options)
 
-    from multitm.report.plots import plot_cactus
+    from multitm.report.drawing.plots import plot_cactus
 
     times = {solver: [s.seconds or 0 for s in own if s.outcome == "right"] for solver, own in scores.items()}
     plot_cactus(times, max(map(len, scores.values())), plot)

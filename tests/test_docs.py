@@ -56,7 +56,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_map_of_the_paper_names_real_code_and_tests():
-    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     rows = re.findall(r"`(\S+\.py)` \| `(test_\w+)`", text("paper.md"))
     assert rows
     for source, test in rows:

@@ -80,7 +80,7 @@ def test_a_changed_instance_expects_nothing():
 
 
 def test_the_papers_instances_are_saved_with_their_verdicts(cli, monkeypatch):
-    monkeypatch.setattr("multitm.report.plots.plot_cost_surfaces", lambda *_: None)  # slow, and tested elsewhere
+    monkeypatch.setattr("multitm.report.drawing.plots.plot_cost_surfaces", lambda *_: None)  # slow, tested elsewhere
     monkeypatch.setattr("multitm.commands.paper.cost_surfaces", dict)
     assert max(map(len, cli("paper", "--save", "paper").out.splitlines())) <= 80
     for name in "equation-19.json", "equation-20.json":
