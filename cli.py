@@ -63,7 +63,7 @@ def _run(arguments: Sequence[str]) -> int:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
     from multitm.commands.clashes import refuse_clashes
-    from multitm.commands.progress import showing_stages
+    from multitm.commands.status_line import showing_stages
 
     refuse_clashes(options)
     with showing_stages("starting"):

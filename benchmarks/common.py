@@ -59,7 +59,7 @@ def limited(seconds, generator, *arguments):
     result = None
     with Worker() as worker:
         try:
-            for item in worker.stream(seconds, generator, *arguments):
+            for item in worker.results(seconds, generator, *arguments):
                 result = item
         except (TimeoutError, WorkerDied):
             pass

@@ -32,7 +32,7 @@ def check(
     announce("loading the solver")
     with Worker() as worker:
         try:
-            for verdict in worker.stream(timeout, verdicts, network, routing, engine):
+            for verdict in worker.results(timeout, verdicts, network, routing, engine):
                 best = verdict
         except (TimeoutError, WorkerDied) as stop:
             if best.verdict == "unknown":

@@ -39,7 +39,7 @@ def in_slices(function: Callable[..., Iterable[Verdict | None]], *arguments: Any
     while True:
         with Worker() as worker:
             try:
-                verdicts = list(worker.stream(seconds, function, *arguments))
+                verdicts = list(worker.results(seconds, function, *arguments))
                 break
             except TimeoutError:
                 seconds *= 2

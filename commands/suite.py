@@ -9,7 +9,7 @@ from typing import Any
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, note, result_stream, say, say_json
 from multitm.commands.export import add_header, provenance
-from multitm.commands.progress import counting
+from multitm.commands.status_line import counting
 from multitm.formats.exporting import EXPORT_FORMATS
 from multitm.formats.files import is_stream, require_writable
 from multitm.formats.manifest import MANIFEST

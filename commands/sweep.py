@@ -3,10 +3,10 @@ from dataclasses import asdict
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table
-from multitm.commands.progress import counting
+from multitm.commands.status_line import counting
 from multitm.formats import read_instance
-from multitm.runtime.progress import announce
 from multitm.report.drawing.plots import image_format, plot_sweep
+from multitm.runtime.progress import announce
 from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.sweep import CURVES, sweep
 

@@ -7,7 +7,7 @@ from typing import TextIO
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table, say_wrapped
-from multitm.commands.progress import counting
+from multitm.commands.status_line import counting
 from multitm.model import InputError
 from multitm.studies.validation import Validation, validate
 

@@ -20,6 +20,7 @@ from multitm.report.explaining.explanation import Explanation, Fork, Loop
 from multitm.report.explaining.proof_core import blamed_places, evidence_in
 from multitm.report.explaining.telling import explain_verified
 from multitm.report.formatting import utilizations
+from multitm.runtime.progress import announce
 
 
 @dataclass

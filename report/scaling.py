@@ -48,7 +48,7 @@ def largest_scale(instance: Instance, kind: RoutingKind, certificates: Iterable[
         return known
     announce("looking for the largest scale that fits")
     with Worker() as worker, suppress(TimeoutError, WorkerDied, InputError):
-        for found in worker.stream(_MOST_SECONDS, _search, instance, kind, _SEARCH_SECONDS):
+        for found in worker.results(_MOST_SECONDS, _search, instance, kind, _SEARCH_SECONDS):
             known = Scales(max(known.fits or ZERO, found.fits or ZERO), min(known.at_most, found.at_most))
             if known.fits and known.at_most < known.fits * (1 + 10 * _GAP):
                 break

@@ -69,7 +69,7 @@ class Worker:
                 with suppress(OSError):
                     pipe.close()
 
-    def stream(self, timeout: float | None, function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[T]:
+    def results(self, timeout: float | None, function: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[T]:
         """What `function(*arguments)` yields in the child. Raises TimeoutError once `timeout` seconds are over."""
         deadline = None if timeout is None or timeout > 1e9 else time.monotonic() + timeout
         finished = False

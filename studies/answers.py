@@ -23,7 +23,7 @@ from multitm.model.routing import ROUTING_KINDS, RoutingKind, Splits
 from multitm.reduction import encode
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import recorded_layout
-from multitm.reduction.refutation import encode_refutation
+from multitm.reduction.proof_translation import encode_refutation
 from multitm.studies.model_faults import broken_constraint, contradicted_rate
 
 __all__ = ["Encoded", "encode_answer"]

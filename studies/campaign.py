@@ -42,7 +42,7 @@ def _perform(item: Item, worker: Worker) -> Record:
     """What the item had yielded is kept. "failure" is `input`, `timeout`, `killed` or `bug`."""
     record: Record = {"key": item.key}
     try:
-        for part in worker.stream(item.timeout, item.work, *item.arguments):
+        for part in worker.results(item.timeout, item.work, *item.arguments):
             record |= part
     except TimeoutError:
         record |= {"failure": "timeout", "error": f"the time limit of {item.timeout:g} s ran out"}

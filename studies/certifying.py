@@ -7,7 +7,7 @@ from multitm.formats.lrat import Refutation
 from multitm.model import Certificate, Formula, InputError, Instance
 from multitm.reduction import Scrambling, encode
 from multitm.reduction.gadget import recorded_layout
-from multitm.reduction.refutation import encode_refutation
+from multitm.reduction.proof_translation import encode_refutation
 from multitm.runtime.progress import announce
 from multitm.runtime.worker import Worker
 
@@ -27,7 +27,7 @@ def certify(
     """
     announce("solving the formula")
     with Worker() as worker:  # CaDiCaL cannot be interrupted
-        (answer,) = worker.stream(timeout, _solving, recorded_layout(instance).formula)
+        (answer,) = worker.results(timeout, _solving, recorded_layout(instance).formula)
     return certified(instance, answer, scramble)
 
 

@@ -63,9 +63,9 @@ class Judge:
             raise OutOfTime
         try:
             if not self._loaded:  # a new process, whose start must not count against one question
-                self._loaded = all(list(self._worker.stream(self.remaining, _load)))
+                self._loaded = all(list(self._worker.results(self.remaining, _load)))
             with listening(None):  # the stages of one trial would hide those of the job
-                items = list(self._worker.stream(min(seconds, self.remaining), function, *arguments))
+                items = list(self._worker.results(min(seconds, self.remaining), function, *arguments))
             return items[0] if items else None
         except (TimeoutError, WorkerDied) as stop:
             self._loaded = False

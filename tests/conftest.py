@@ -30,7 +30,7 @@ def shared():
 def cli(capsys, tmp_path, monkeypatch):
     """Runs a command line in an empty folder, and gives its code, out and err."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("multitm.commands.progress.QUIET_SECONDS", 3600)  # a slow machine must not add lines
+    monkeypatch.setattr("multitm.commands.status_line.QUIET_SECONDS", 3600)  # a slow machine must not add lines
 
     def run(*arguments):
         code = main([str(argument) for argument in arguments])

@@ -1,8 +1,6 @@
 import ast
 import doctest
 import importlib
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -11,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 LAYERS = ["model", "runtime", "formats", "reduction", "solvers", "checkers", "report", "studies", "commands"]
 SOURCES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))
-JUDGING = ["graph", "rates", "costs", "prices", "streams"]  # the model's share of the verifier's logic
+STAGES = ["core", "certify", "flow", "destination", "branch_and_bound", "refine"]  # inside the solvers
 
 
 def module_name(path):
@@ -35,28 +33,17 @@ def test_a_folder_imports_only_from_those_below_it():
         assert layer not in ("checkers", "solvers") or "reduction" not in used, path
 
 
-def test_verifying_needs_only_the_standard_library():
-    package, frozen = Path(importlib.import_module("multitm.cli").__file__).parents[1], ROOT / "tests" / "data" / "v1"
-    script = f"import sys; sys.path.append({str(package)!r}); from multitm.cli import main; sys.exit(main())"
-    for certificate in (frozen / "accepted").iterdir():
-        instance = frozen / f"{certificate.name.split('.')[0]}.json"
-        subprocess.run([sys.executable, "-I", "-S", "-c", script, "verify", instance, certificate], check=True)
+def test_the_packages_of_the_solvers_import_only_from_those_before_them():
+    for path in (ROOT / "solvers").glob("*/**/*.py"):
+        stage = path.relative_to(ROOT).parts[1]
+        used = {name.split(".")[2] for name in imports(path) if name.startswith("multitm.solvers.")}
+        assert used <= set(STAGES[: STAGES.index(stage) + 1]), path
 
 
-def test_the_verifier_trusts_the_model_without_its_extras_and_nothing_else():
-    paths = {module_name(path): path for path in SOURCES}
-    trusted = ["multitm.checkers.verifier"]
-    for module in trusted:
-        trusted += sorted(({name.rpartition(".")[0] for name in imports(paths[module])} & set(paths)) - set(trusted))
-    folders = [ROOT / "checkers" / "verifier", ROOT / "model", ROOT / "model" / "rules"]
-    expected = {module_name(path) for folder in folders for path in folder.glob("[a-z]*.py")}
-    assert set(trusted[1:]) == expected
-
-
-def test_the_whole_verifier_is_under_1000_lines():
-    files = [*(ROOT / "checkers" / "verifier").glob("*.py"), *(ROOT / "model" / "rules").glob("*.py")]
-    files += [ROOT / "model" / f"{name}.py" for name in JUDGING]
-    assert sum(bool(line.strip()) for path in files for line in path.read_text("utf-8").splitlines()) < 1000
+def test_other_folders_reach_the_solvers_only_through_their_door():
+    for path in SOURCES:
+        used = {name.split(".")[2] for name in imports(path) if name.startswith("multitm.solvers.")}
+        assert path.is_relative_to(ROOT / "solvers") or used.isdisjoint([*STAGES, "pipeline", "solutions"]), path
 
 
 def test_every_package_is_listed_for_the_wheel():

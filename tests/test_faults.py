@@ -56,7 +56,7 @@ def customize_python(monkeypatch, code):
 def test_the_solver_ends_with_a_parent_that_cannot_clean_up(monkeypatch, prctl, stop):
     if not prctl:
         customize_python(monkeypatch, "import sys; sys.platform = 'freebsd14'")
-    busy = "from multitm.runtime.worker import Worker; next(Worker().stream(None, sum, range(10**15)))"  # in the GIL
+    busy = "from multitm.runtime.worker import Worker; next(Worker().results(None, sum, range(10**15)))"  # in the GIL
     process = start(command=[sys.executable, "-c", busy])
     children = psutil.Process(process.pid).children
     family = wait_for(lambda: any(child.cpu_times().user > 0.7 for child in children()) and children())
@@ -75,13 +75,13 @@ def test_the_solver_sees_our_import_path_whatever_is_in_it(monkeypatch):
     (folder / "odd_job.py").write_text("def job(): yield 42")
     monkeypatch.setattr(sys, "path", [*sys.path, Path("notebooks"), str(folder)])
     with Worker() as worker:
-        assert list(worker.stream(60, import_module("odd_job").job)) == [42]
+        assert list(worker.results(60, import_module("odd_job").job)) == [42]
 
 
 def test_what_python_prints_as_it_starts_is_no_answer(monkeypatch):
     customize_python(monkeypatch, "print('Welcome\\n' * 99999, end='to the cluster', flush=True)")
     with Worker() as worker:
-        assert [list(worker.stream(60, range, count)) for count in (1, 2)] == [[0], [0, 1]]
+        assert [list(worker.results(60, range, count)) for count in (1, 2)] == [[0], [0, 1]]
 
 
 def test_a_killed_solver_is_no_verdict():

@@ -6,7 +6,7 @@ import pytest
 
 from multitm.checkers import check
 from multitm.cli import _parser
-from multitm.commands import COMMANDS, progress
+from multitm.commands import COMMANDS, status_line
 from multitm.commands.console import say_table
 from multitm.runtime.progress import announce, listening
 from multitm.studies.examples import paper_examples
@@ -44,9 +44,9 @@ def test_check_tells_its_stages_from_the_child_process():
 
 def test_a_long_run_shows_its_count_though_it_never_pauses(monkeypatch):
     lines, shown = [], threading.Event()
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.01)
-    monkeypatch.setattr(progress, "note", lambda line: (lines.append(line), "done" in line and shown.set()))
-    with progress.showing_stages("starting"), progress.counting("point") as advance:
+    monkeypatch.setattr(status_line, "QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(status_line, "note", lambda line: (lines.append(line), "done" in line and shown.set()))
+    with status_line.showing_stages("starting"), status_line.counting("point") as advance:
         advance(1, 4)
         announce("a detail of the second point")
         assert shown.wait(60)

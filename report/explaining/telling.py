@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from multitm.checkers import verify
 from multitm.model import Certificate, Feasible, Infeasible, InputError, Lengths, Unreachable
-from multitm.runtime.progress import announce
 from multitm.model.instance import Instance, Pair
 from multitm.model.numbers import counted
 from multitm.model.proof import Proof
@@ -15,6 +14,7 @@ from multitm.model.streams import Stream, streams
 from multitm.reduction.gadget import clause_ends, recorded_layout
 from multitm.report.explaining import cases, chain_proof, chains, overloads, proof_core, routings, steps
 from multitm.report.explaining.explanation import Explanation, Paragraph, itemized
+from multitm.runtime.progress import announce
 
 _MOST_CLAUSES, _MOST_LITERALS = 12, 12
 _SHARED = "a node divides all traffic to one destination in the same shares, from any source and under every matrix"

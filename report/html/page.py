@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from multitm.model import Feasible
 from multitm.model.routing import Splits
-from multitm.report.baseline import ecmp_baseline
+from multitm.report.beside_ecmp import ecmp_baseline
 from multitm.report.drawing.scene import arrowhead
 from multitm.report.drawing.views import Painter, View
 from multitm.report.findings import destination_splits

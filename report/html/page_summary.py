@@ -7,7 +7,7 @@ from fractions import Fraction
 from multitm.model import Bounds, Feasible, Infeasible, Instance
 from multitm.model.numbers import counted
 from multitm.model.routing import RoutingKind
-from multitm.report.baseline import Baseline
+from multitm.report.beside_ecmp import Baseline
 from multitm.report.explaining.explanation import Explanation
 from multitm.report.findings import Findings
 from multitm.report.formatting import cost, percent, rounded

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from multitm.model.instance import Link
 from multitm.model.numbers import ZERO
 from multitm.reduction.gadget import Layout, clause_ends
-from multitm.report.baseline import Baseline
+from multitm.report.beside_ecmp import Baseline
 from multitm.report.drawing.views import Painter, View
 from multitm.report.formatting import cost, percent, rounded
 from multitm.report.html.markup import only_in, table

@@ -110,8 +110,8 @@ def test_the_lps_take_a_tiny_capacity(routing, method):
 def test_what_highs_refuses_is_never_solved_as_another_lp():
     program = ArcProgram(Network.of(with_a_thin_detour(1)), "pwl", np.array([1]), np.ones((1, 1)))
     for change in (
-        lambda: program.add_rows(np.array([-np.inf]), np.array([-1e30])),
-        lambda: program.add_columns(np.array([[np.inf]]), np.ones(1)),
+        lambda: program.lp.add_rows(np.array([-np.inf]), np.array([-1e30])),
+        lambda: program.add_columns(np.array([[np.inf]]), np.ones(1), np.zeros(1)),
         lambda: program.route(np.array([[1e30, 0, 0]]), Budget()),
     ):
         with pytest.raises(InputError, match="too many orders of magnitude for HiGHS"):
@@ -205,7 +205,8 @@ def test_the_reference_optima(shared):
         "abilene": import_network(sndlib / "abilene.xml", [sndlib / "abilene-20040301"], scale=11),
         "geant": import_network(sndlib / "geant.xml", [sndlib / "geant-20050505"], scale=5, capacity=40000),
     }
-    rows = [line.split("|")[1:-1] for line in (shared / "cases" / "README.md").read_text().splitlines() if "|" in line]
+    lines = (shared / "cases" / "README.md").read_text().splitlines()
+    rows = [line.split("|")[1:-1] for line in lines if line.count("|") == 5]
     assert len(rows[2:]) == 6
     for title, mm1, pwl, lower in rows[2:]:
         name = title.strip().split(",")[0]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from multitm.model.certificate import Feasible
 from multitm.model.costs import CostName, network_cost
 from multitm.model.instance import Instance
-from multitm.model.rates import Loads, rounded_loads
-from multitm.report.formatting import utilizations
-from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.model.numbers import exact
+from multitm.model.rates import Loads
+from multitm.runtime.progress import announce
 
 _MOST_RATES = 2_000_000  # a few seconds' worth
 

@@ -3,6 +3,7 @@
 import gc
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,11 +14,12 @@ from multitm.formats.instance import parse_instance
 from multitm.model import InputError, Instance, Matrix, link_loads
 from multitm.model.costs import COST_NAMES
 from multitm.model.prices import cheapest_total, lower_bound
-from multitm.solvers import exact
-from multitm.solvers.certify.rounding import Certifier
-from multitm.solvers.core.network import Network
+from multitm.solvers.certify import bounds
 from multitm.solvers.certify.enclosure import enclosed_total
+from multitm.solvers.certify.rounding import fitting_routings
 from multitm.solvers.certify.single_paths import single_paths
+from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import Problem
 
 
 def ring(seed, unit=1, spread=1):

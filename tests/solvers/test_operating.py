@@ -23,9 +23,10 @@ from multitm.model.costs import network_cost
 from multitm.model.extras.convert import to_networkx
 from multitm.model.rates import link_loads
 from multitm.model.routing import ROUTING_KINDS, Routing
-from multitm.solvers import METRICS, ecmp_routing, optimize, tables
+from multitm.solvers import METRICS, ecmp_routing, optimize
 from multitm.solvers.core.network import Network
 from multitm.solvers.destination import descent
+from multitm.solvers.refine import complete_tables
 from multitm.solvers.refine.circulations import without_circulations
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
@@ -112,7 +113,7 @@ def test_an_idle_node_avoids_the_busy_link(busy, other):
 
 
 def test_very_large_tables_are_completed_only_on_request(cli, monkeypatch):
-    monkeypatch.setitem(tables._MOST_PAIRS, "flow", 4)
+    monkeypatch.setitem(complete_tables._MOST_PAIRS, "flow", 4)
     write_instance(network({"ab": 2, "bc": 2}, {"ab": 1}), "i.json")
     assert "--complete adds" in cli("optimize", "i.json", "-o", "c.json").out
     assert len(read_certificate("c.json").routing.splits) == 1

@@ -75,7 +75,7 @@ def test_a_node_that_one_matrix_never_reaches_gets_splits():
     links = dict.fromkeys([("a", "d"), ("b", "c"), ("c", "b"), ("c", "d"), ("b", "x")], 10)
     instance = Instance(tuple("abcdx"), links, (Matrix("", {("a", "d"): 1}), Matrix("", {("b", "d"): 1})))
     space = SplitSpace(Network.of(instance), "pwl")
-    splits = space.merged(space.solve_mix(np.array([1.0, 0, 0]), 1e-6, Budget()))
+    splits, _ = space.solve_mix(np.array([1.0, 0, 0]), 1e-6, Budget())
     assert space.judge(splits).cost == pytest.approx(0.6)
 
 

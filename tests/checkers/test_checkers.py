@@ -88,7 +88,7 @@ def test_auto_agrees_with_plain_z3(batch):
             assert answers == sorted(answers)  # what loop-free routing can do, the others can
             for kind, answer in zip(KINDS[1:], answers[1:], strict=True):
                 try:
-                    (theirs,) = worker.stream(1, verdicts, instance, kind, "z3")
+                    (theirs,) = worker.results(1, verdicts, instance, kind, "z3")
                 except TimeoutError:
                     continue
                 assert theirs.verdict in (answer, "unknown"), (seed, kind)

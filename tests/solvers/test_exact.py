@@ -23,7 +23,7 @@ from multitm.solvers.settling import settle
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_network, with_traffic
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EXAMPLES = paper_examples()
 KINDS, COSTS = ["destination", "loop-free"], ["pwl", "mlu", "mm1"]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
