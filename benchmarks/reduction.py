@@ -12,7 +12,7 @@ from common import SHARED, command, python, require_shared, row, table, timed
 from pysat.formula import CNF
 
 from multitm.formats import read_cnf, write_cnf
-from multitm.formats.sat_model import format_model
+from multitm.formats.solver_files.sat_model import format_model
 from multitm.model import Formula
 from multitm.studies.generators import sat_model
 

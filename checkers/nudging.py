@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack
 
-from multitm.formats.formulation import Constraint, Formulation, formulate
+from multitm.formats.solver_files.formulation import Constraint, Formulation, formulate
 from multitm.model import Instance, Routing, to_ratios
 from multitm.model.extras.mending import completed
 from multitm.model.extras.ratios import splits_of

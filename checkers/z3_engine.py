@@ -6,8 +6,8 @@ import z3
 
 from multitm.checkers.repairing import repair
 from multitm.checkers.verdict import Verdict, certify
-from multitm.formats.formulation import Formulation, formulate
-from multitm.formats.smtlib import assertions
+from multitm.formats.solver_files.formulation import Formulation, formulate
+from multitm.formats.solver_files.smtlib import assertions
 from multitm.model.certificate import Feasible
 from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Instance

@@ -5,7 +5,7 @@ from multitm.commands.console import Exit, note
 from multitm.commands.options import add_instance
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.files import label, located
-from multitm.formats.sat_model import format_model
+from multitm.formats.solver_files.sat_model import format_model
 from multitm.model import Infeasible
 from multitm.reduction import decode
 from multitm.reduction.gadget import recorded_layout

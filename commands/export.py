@@ -5,9 +5,8 @@ from multitm.checkers import verify
 from multitm.commands.console import Exit
 from multitm.commands.options import add_instance, add_output, add_routing
 from multitm.formats import export, read_certificate, read_instance
-from multitm.formats.exporting import EXPORT_FORMATS
+from multitm.formats.exporting import CATEGORIES, DEFAULT_LICENSE, EXPORT_FORMATS, Provenance
 from multitm.formats.files import label, located
-from multitm.formats.provenance import CATEGORIES, DEFAULT_LICENSE, Provenance
 from multitm.model import InputError
 from multitm.model.certificate import settles
 

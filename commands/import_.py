@@ -8,7 +8,7 @@ from multitm.commands.console import Exit, result_stream, say
 from multitm.commands.options import add_output, positive_number
 from multitm.formats import import_network, write_instance
 from multitm.formats.networks.node_order import split_names
-from multitm.formats.networks.picking import parse_pick
+from multitm.formats.networks.sources import parse_pick
 
 _COLUMNS = (
     "how to read a table, as in source=A,target=B,demand=C; give it again for another table. Columns, by name or "

@@ -2,11 +2,10 @@
 
 from multitm.formats.certificate import read_certificate, write_certificate
 from multitm.formats.dimacs import read_cnf, write_cnf
-from multitm.formats.exporting import export
+from multitm.formats.exporting import Provenance, export
 from multitm.formats.instance import read_instance, write_instance
 from multitm.formats.networks.importing import Imported, import_network
-from multitm.formats.provenance import Provenance
-from multitm.formats.sat_model import read_model
+from multitm.formats.solver_files.sat_model import read_model
 
 __all__ = [
     "Imported",

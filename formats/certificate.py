@@ -7,7 +7,7 @@ from typing import Any
 
 from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, label, located, read_text, write_text
-from multitm.formats.proof import proof_pieces, read_proof, version_for
+from multitm.formats.proofs.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError

@@ -41,15 +41,7 @@ def read_cnf(path: PathLike, *, ignore_header: bool = False) -> Formula:
 
 
 def formula_from_text(text: str, file: str, ignore_header: bool = False) -> Formula:
-    """`file` is the name to use in warnings."""
-    formula, repair = parse_cnf(text, ignore_header)
-    if repair:
-        warnings.warn(f"{file}: {repair}", InputWarning, stacklevel=2)
-    return formula
-
-
-def parse_cnf(text: str, ignore_header: bool = False) -> tuple[Formula, str | None]:
-    """The formula, and a note if it was not read to the letter."""
+    """`file` is the name to use in the warning that a formula was not read to the letter."""
     _refuse_other_formats(text)
     header: tuple[int, int] | None = None
     rows: list[list[int]] = []
@@ -77,7 +69,9 @@ def parse_cnf(text: str, ignore_header: bool = False) -> tuple[Formula, str | No
     if header and len(clauses) != header[1] and not ignore_header:
         clauses, repair = _reconcile(rows, clauses, header[1])
     enforce("count", len(clauses), f"the file has {len(clauses):,} clauses")
-    return Formula(max(largest, header[0] if header else 0), tuple(clauses)), repair
+    if repair:
+        warnings.warn(f"{file}: {repair}", InputWarning, stacklevel=2)
+    return Formula(max(largest, header[0] if header else 0), tuple(clauses))
 
 
 def _refuse_other_formats(text: str) -> None:

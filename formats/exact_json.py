@@ -71,10 +71,14 @@ def open_envelope(text: str, expected: str, newest: int = VERSION) -> dict[str, 
     return dict(document)
 
 
+def mapping(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object, not {excerpt(value)}")
+    return value
+
+
 def member(document: Any, key: str, read: Callable[[Any], T]) -> T:
-    if not isinstance(document, dict):
-        raise InputError(f"expected an object, not {excerpt(document)}")
-    if key not in document:
+    if key not in mapping(document):
         raise InputError(f'"{key}" is missing')
     try:
         return read(document[key])

@@ -36,7 +36,12 @@ def parse_instance(text: str, file: str = "the instance") -> Instance:
 
 
 def _document(text: str) -> dict[str, Any]:
-    _refuse_raw_input(text)
+    if re.match(r"\s*[^\s{\[]", text):
+        if _FORMULA.search(text):
+            raise InputError(
+                "this is a CNF formula; it goes through `multitm reduce` first, which makes an instance of it"
+            )
+        raise InputError(f"not valid JSON, so not a {FORMAT} file; a network goes through `multitm import` first")
     return js.open_envelope(text, FORMAT)
 
 
@@ -52,17 +57,9 @@ def _instance(document: dict[str, Any], file: str) -> Instance:
         matrices=js.member(document, "matrices", partial(read_matrices, known=known)),
         name=js.optional(document, "name", js.name) or "",
         positions=js.optional(document, "positions", _positions) or {},
-        reduction=js.optional(document, "reduction", _object),
+        reduction=js.optional(document, "reduction", js.mapping),
         expect=document.get("expect"),  # unchecked, since older files may use the key for something else
     )
-
-
-def _refuse_raw_input(text: str) -> None:
-    if not re.match(r"\s*[^\s{\[]", text):
-        return
-    if _FORMULA.search(text):
-        raise InputError("this is a CNF formula; it goes through `multitm reduce` first, which makes an instance of it")
-    raise InputError(f"not valid JSON, so not a {FORMAT} file; a network goes through `multitm import` first")
 
 
 def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> None:
@@ -89,15 +86,9 @@ def read_matrices(value: Any, known: dict[str, str] | None = None) -> tuple[Matr
     )
 
 
-def _object(value: Any) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"expected an object, not {excerpt(value)}")
-    return value
-
-
 def _positions(value: Any) -> dict[str, tuple[float, float]]:
     positions = {}
-    for node, point in _object(value).items():
+    for node, point in js.mapping(value).items():
         with located(f"node {excerpt(node)}"):
             x, y = map(exact, js.row(point, "x", "y"))
             if max(abs(x), abs(y)) > 1e150:

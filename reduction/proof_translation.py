@@ -7,7 +7,7 @@ stands, and the SAT solver's steps need no change. docs/reduction.md has the ari
 from collections.abc import Sequence
 from fractions import Fraction
 
-from multitm.formats.lrat import Refutation
+from multitm.formats.proofs.lrat import Refutation
 from multitm.model.certificate import Infeasible
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ONE

@@ -10,10 +10,10 @@ from typing import Literal
 from multitm.checkers import verify
 from multitm.checkers.repairing import repair
 from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
-from multitm.formats.formulation import formulate
-from multitm.formats.lrat import NotRefuting, Refutation, is_proof, lrat_readings
-from multitm.formats.sat_model import parse_model
-from multitm.formats.solver_output import SolverOutput, is_solver_output, parse_solver_output
+from multitm.formats.proofs.lrat import NotRefuting, Refutation, is_proof, lrat_readings
+from multitm.formats.solver_files.formulation import formulate
+from multitm.formats.solver_files.sat_model import parse_model
+from multitm.formats.solver_files.solver_output import SolverOutput, is_solver_output, parse_solver_output
 from multitm.model import Certificate, Feasible, InputError, InputWarning, Instance, Routing
 from multitm.model.errors import require_choice
 from multitm.model.extras.ratios import splits_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from multitm.checkers import verify
-from multitm.formats.lrat import Refutation
+from multitm.formats.proofs.lrat import Refutation
 from multitm.model import Certificate, Formula, InputError, Instance
 from multitm.reduction import Scrambling, encode
 from multitm.reduction.gadget import recorded_layout

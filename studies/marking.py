@@ -4,7 +4,7 @@ import signal
 
 from multitm.formats.files import decode
 from multitm.formats.instance import parse_instance
-from multitm.formats.solver_output import SolverOutput, parse_solver_output
+from multitm.formats.solver_files.solver_output import SolverOutput, parse_solver_output
 from multitm.model import InputError
 from multitm.studies.answers import encode_output
 from multitm.studies.campaign import Record

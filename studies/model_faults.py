@@ -5,9 +5,9 @@ from decimal import ROUND_FLOOR
 from fractions import Fraction
 from math import prod
 
-from multitm.formats.formulation import Formulation
-from multitm.formats.smt_model import Range
-from multitm.formats.solver_output import SolverOutput
+from multitm.formats.solver_files.formulation import Formulation
+from multitm.formats.solver_files.smtlib import Range
+from multitm.formats.solver_files.solver_output import SolverOutput
 from multitm.model import Instance, Routing, node_rates
 from multitm.model.graph import reachable, reverse
 from multitm.model.numbers import ONE, ZERO, show

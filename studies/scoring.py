@@ -9,7 +9,7 @@ from typing import Literal
 
 from multitm.formats.files import PathLike, make_folder, open_output, read_bytes
 from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_manifest, safe_name
-from multitm.formats.smtlib import as_question
+from multitm.formats.solver_files.smtlib import as_question
 from multitm.model import InputError
 from multitm.studies.campaign import Item, Record, run_campaign
 from multitm.studies.external import OUTPUTS, command_words, fingerprint, run_solver

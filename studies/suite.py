@@ -9,10 +9,9 @@ from pathlib import Path
 from random import Random
 
 from multitm.formats import export, read_cnf, write_certificate, write_instance
-from multitm.formats.exporting import EXPORT_FORMATS, ExportFormat
+from multitm.formats.exporting import DEFAULT_LICENSE, EXPORT_FORMATS, ExportFormat, Provenance
 from multitm.formats.files import PathLike, label, make_folder, open_output, stem
 from multitm.formats.manifest import MANIFEST, checksum, place, read_manifest, safe_name, write_manifest
-from multitm.formats.provenance import DEFAULT_LICENSE, Provenance
 from multitm.model import Formula, InputError, InputWarning
 from multitm.model.errors import require_choice
 from multitm.reduction import reduce

@@ -14,7 +14,7 @@ from outside_solvers import cvc5_output, installed, scip_output
 from multitm.checkers import verify
 from multitm.checkers.repairing import repair
 from multitm.formats import export, write_instance
-from multitm.formats.smtlib import as_question
+from multitm.formats.solver_files.smtlib import as_question
 from multitm.model import InputWarning, Instance, Matrix, Routing
 from multitm.reduction import reduce
 from multitm.studies.answers import encode_answer

@@ -12,7 +12,7 @@ import z3
 from outside_solvers import cvc5_output, scip_output
 
 from multitm.formats import export
-from multitm.formats.smtlib import real
+from multitm.formats.solver_files.smtlib import real
 from multitm.model import Formula, Instance, Matrix
 from multitm.model.errors import InputWarning
 from multitm.reduction import reduce

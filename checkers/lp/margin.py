@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import highspy
 
-from multitm.formats.formulation import Constraint, Formulation, Term
+from multitm.formats.solver_files.formulation import Constraint, Formulation, Term
 from multitm.model.numbers import ONE, ZERO
 from multitm.runtime.highs import LinearProgram
 

@@ -9,7 +9,7 @@ from typing import IO
 
 from pysat.solvers import Cadical195
 
-from multitm.formats.lrat import Refutation, step_of, trimmed
+from multitm.formats.proofs.lrat import Refutation, step_of, trimmed
 
 _OPTIONS = {"CADICAL_LRAT": "1", "CADICAL_BINARY": "0"}  # PySAT starts the trace before it lets us set an option
 

@@ -1,20 +1,26 @@
-"""From listings to links and demands: names, directions, units, and what is merged or dropped."""
+"""From listings to links and matrices: names, directions, units, and what is merged or dropped.
+
+Numbers change only where a file or the user states a unit.
+"""
 
 import statistics
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from multitm.formats.networks.conversion import converted
-from multitm.formats.networks.doubts import APART
+from multitm.formats.files import located, stem
+from multitm.formats.networks.cells import whole_id
 from multitm.formats.networks.listing import Edge, Listing, Traffic, no_such_node
-from multitm.formats.networks.node_order import NodeOrder
-from multitm.formats.networks.numerals import whole_id
-from multitm.formats.networks.units import Unit
+from multitm.formats.networks.node_order import NodeOrder, wrong_size
+from multitm.formats.networks.sources import Part
+from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.units import BITS_PER_SECOND, BYTES, Unit
 from multitm.model.errors import InputError
-from multitm.model.instance import Link, Pair, arrow
+from multitm.model.instance import Link, Matrix, Pair, arrow
 from multitm.model.limits import enforce
-from multitm.model.numbers import ZERO, counted, show
+from multitm.model.numbers import ONE, ZERO, counted, show
+
+APART = "look a thousandfold or more apart; check their units"
 
 
 class Assembly:
@@ -23,6 +29,8 @@ class Assembly:
     def __init__(self, listing: Listing, drop_unknown: bool) -> None:
         self.listing, self.drop_unknown = listing, drop_unknown
         self.unknown: dict[str, None] = {}  # the ends of the demands that were dropped
+        self.unit: Unit | None = None  # of the instance, known once the matrices are made
+        self.sizes: set[int] = set()  # of the matrices without labels
         self.counts: Counter[str] = Counter()
         enforce("count", max(len(listing.labels), len(listing.edges)), "it has too many nodes or links")
         wishes = {node: wish or node for node, wish in listing.labels.items()}
@@ -41,17 +49,18 @@ class Assembly:
             for node in edge[:2]:
                 if node not in self.names:
                     raise InputError(f"{edge.place}: {no_such_node(node, self.names)}")
-        edges = [edge for edge in self.listing.edges if edge.tail != edge.head]
-        self.counts["self-loops dropped"] = len(self.listing.edges) - len(edges)
         edges = [
-            edge._replace(capacity=edge.capacity and converted(edge.capacity, edge.unit, self.listing.unit))
-            for edge in edges
+            edge._replace(capacity=edge.capacity and _converted(edge.capacity, edge.unit, self.listing.unit))
+            for edge in self.listing.edges
+            if edge.tail != edge.head
         ]
+        self.counts["self-loops dropped"] = len(self.listing.edges) - len(edges)
         self._check_missing([edge.capacity for edge in edges], filler)
+        listed = {edge[:2] for edge in edges}
         if fill_reverse:
-            edges = self._with_reverses(edges)
+            edges = [edge._replace(directed=(edge.head, edge.tail) in listed) for edge in edges]
         elif directed is None:
-            edges = self._with_directions(edges)
+            edges = self._with_directions(edges, listed)
         links: dict[Link, Fraction] = {}
         for edge in edges:
             capacity = filler if edge.capacity is None else edge.capacity
@@ -66,14 +75,9 @@ class Assembly:
                 links[way] = links.get(way, ZERO) + capacity
         return links
 
-    def _with_reverses(self, edges: list[Edge]) -> list[Edge]:
-        listed = {edge[:2] for edge in edges}
-        return [edge._replace(directed=(edge.head, edge.tail) in listed) for edge in edges]
-
-    def _with_directions(self, edges: list[Edge]) -> list[Edge]:
+    def _with_directions(self, edges: list[Edge], listed: set[tuple[str, str]]) -> list[Edge]:
         """Links that state no direction are undirected, unless every one of them is listed both ways."""
         unstated = [edge for edge in edges if edge.directed is None]
-        listed = {edge[:2] for edge in edges}
         one_way = all((edge.head, edge.tail) in listed for edge in unstated)
         self.counts["links listed in both directions, so not doubled"] = one_way * len(unstated)
         edges = [edge._replace(directed=one_way) if edge.directed is None else edge for edge in edges]
@@ -104,8 +108,30 @@ class Assembly:
             if not usual / 1000 < filler < usual * 1000:
                 self.listing.doubts.append(f"the capacity {show(filler)} and the file's usual {show(usual)} {APART}")
 
-    def _lookup(self, mentioned: Collection[str]) -> Mapping[str, str]:
-        """A file speaks of names or of ids throughout, so that a mixture cannot be misread."""
+    def matrices(self, parts: list[Part], orders: Mapping[int, NodeOrder], *, own_weights: bool) -> Iterator[Matrix]:
+        """The first part is the topology's. A file's own weights mean nothing beside another file's."""
+        self.unit = next((part.listing.unit for part in parts if part.listing.unit), None)
+        sheets = Counter(part.path for part in parts[1:] if part.sheet)
+        for part in parts:
+            among_sheets = sheets[part.path] > 1
+            whole = part.sheet if among_sheets else stem(part.path)
+            for offset in part.picked:
+                traffic = part.listing.matrices[offset]
+                name = f"{whole} {traffic.name}" if among_sheets and traffic.name else traffic.name
+                name = name or (f"{whole} {offset + 1}" if len(part.listing.matrices) > 1 else whole)
+                with located(part.place):
+                    rates = self._rates(traffic, self._names_in(traffic, orders), part.listing.unit)
+                    yield Matrix(name, rates, (own_weights and traffic.weight) or ONE)
+
+    def _names_in(self, traffic: Traffic, orders: Mapping[int, NodeOrder]) -> Mapping[str, str]:
+        """The nodes by what a matrix calls them: positions, names or ids, and no mixture, which could be misread."""
+        if traffic.positional:
+            size = traffic.size or max(orders)
+            if size not in orders:
+                raise wrong_size(size, orders)
+            self.sizes.add(size)
+            return {str(position): name for position, name in enumerate(orders[size].names)}
+        mentioned = {node for demand in traffic.demands for node in demand[:2]}
 
         def matches(table: Mapping[str, str]) -> dict[str, str]:
             spellings = {node: node if node in table else whole_id(node) for node in mentioned}
@@ -115,26 +141,18 @@ class Assembly:
         best, found = max(((table, matches(table)) for table in tables), key=lambda both: len(both[1]))
         return {**best, **found}
 
-    def demands(
-        self, traffic: Traffic, order: NodeOrder | None, unit: Unit | None, to: Unit | None
-    ) -> dict[Pair, Fraction]:
-        """`order` places a positional matrix. Rates are in `unit` unless they have their own, and come out in `to`."""
-        if order:
-            lookup: Mapping[str, str] = {str(position): name for position, name in enumerate(order.names)}
-        else:
-            lookup = self._lookup({node for demand in traffic.demands for node in demand[:2]})
+    def _rates(self, traffic: Traffic, names: Mapping[str, str], unit: Unit | None) -> dict[Pair, Fraction]:
+        """`unit` is that of the demands that have none of their own."""
         rates: dict[Pair, Fraction] = {}
         for source, destination, rate, place, own_unit in traffic.demands:
-            if source not in lookup or destination not in lookup:
-                self._drop([node for node in (source, destination) if node not in lookup], place, lookup)
-                continue
-            pair = lookup[source], lookup[destination]
-            if rate and pair[0] == pair[1]:
+            if source not in names or destination not in names:
+                self._drop([node for node in (source, destination) if node not in names], place, names)
+            elif rate and names[source] == names[destination]:
                 self.counts["self-demands dropped"] += 1
             elif rate:
-                rate, repeated = converted(rate, own_unit or unit, to), pair in rates
-                self.counts["repeated demands added up"] += repeated
-                rates[pair] = rates[pair] + rate if repeated else rate
+                pair, rate = (names[source], names[destination]), _converted(rate, own_unit or unit, self.unit)
+                self.counts["repeated demands added up"] += pair in rates
+                rates[pair] = rates[pair] + rate if pair in rates else rate
         return rates
 
     def _drop(self, unknown: list[str], place: str, known: Collection[str]) -> None:
@@ -143,3 +161,43 @@ class Assembly:
             raise InputError(f"{place}: {cause}; to leave such demands out pass --drop-unknown")
         self.unknown |= dict.fromkeys(unknown)
         self.counts["demands with an unknown end dropped"] += 1
+
+
+def settle_unit(listing: Listing, amounts: Sequence[tuple[Fraction | None, Unit | None, str]], stated: Stated) -> None:
+    """The unit of a file's numbers is the one that is declared for all, or else the smallest that any of them has.
+
+    `amounts` are the numbers, each with its own unit and its place.
+    """
+    declared, named = stated.unit or listing.unit, {unit: place for _, unit, place in amounts if unit}
+    chosen = listing.unit = declared or min(named, default=None)
+    for unit, place in named.items():
+        if chosen and unit.base != chosen.base:
+            raise InputError(f"{place}: {unit} cannot be converted to {chosen}, the unit of other numbers")
+    bare = next((place for value, unit, place in amounts if value and not unit), None)
+    if bare and chosen and not declared:
+        raise InputError(
+            f"{bare}: this number has no unit, and others do; give it, as in {stated.option(unit=str(chosen))}"
+        )
+
+
+def make_rates(listing: Listing, seconds: Fraction) -> None:
+    """Turn the amounts that were counted in each interval of so many seconds into bit/s."""
+    whole = listing.unit or BYTES
+    for traffic in listing.matrices:
+        for index, demand in enumerate(traffic.demands):
+            unit = demand.unit or whole
+            if unit.per_second:
+                raise InputError(f"{demand.place}: --interval is for bytes or bits, and {unit} is a rate already")
+            bits = demand.rate * unit.size * (8 if unit.base == BYTES.base else 1)
+            traffic.demands[index] = demand._replace(rate=bits / seconds, unit=BITS_PER_SECOND)
+    if not listing.unit:
+        listing.doubts.append(
+            "it states no unit, and is taken to count bytes; "
+            f"for another pass, say, {Stated('demands').option(unit='MB')}"
+        )
+    listing.notes.append(f"its numbers are {whole.name.removesuffix('/s')} in each interval of {show(seconds)} s")
+    listing.unit = BITS_PER_SECOND
+
+
+def _converted(value: Fraction, unit: Unit | None, to: Unit | None) -> Fraction:
+    return value * unit.size / to.size if unit and to and unit != to and unit.base == to.base else value

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,13 +14,15 @@ from multitm.model.numbers import exact, excerpt, format_number, show
 
 
 class Edge(NamedTuple):
+    """A link as its file lists it. It may become two links of the instance, a share of one, or none."""
+
     tail: str
     head: str
     capacity: Fraction | None
     directed: bool | None  # None where the format does not say
     place: str
     unit: Unit | None = None
-    attributes: Mapping[str, Any] | None = None  # in graph formats, where the capacity is one of them
+    attributes: Mapping[str, Any] = {}  # in graph formats, where the capacity is one of them
 
 
 class Demand(NamedTuple):
@@ -44,6 +46,8 @@ class Traffic:
 
 @dataclass
 class Listing:
+    """Nodes are known by their ids. Each `place` is for messages, as in "line 3"."""
+
     format: str
     name: str = ""
     labels: dict[str, str] = field(default_factory=dict)  # by node id
@@ -62,7 +66,7 @@ class Listing:
     def add_node(self, identifier: str, label: object = None, x: object = None, y: object = None) -> None:
         if identifier in self.labels:
             raise InputError(f"the node {excerpt(identifier)} is declared twice")
-        self.labels[identifier] = "" if label is None else text(label).strip()
+        self.labels[identifier] = "" if label is None else id_text(label).strip()
         try:
             point = exact(x), exact(y)
         except InputError:  # coordinates are only for drawing
@@ -74,6 +78,11 @@ class Listing:
 def some(items: Sequence[str], most: int = 12) -> str:
     """A list for a message, cut short."""
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")
+
+
+def quoted(items: Iterable[object], most: int = 12) -> str:
+    """As `some`, for the user's own text."""
+    return some([excerpt(item) for item in items], most)
 
 
 def natural(name: str) -> str:
@@ -88,10 +97,10 @@ def no_such_node(node: str, known: Collection[str]) -> str:
     return f"the topology has no node {excerpt(node)}{hint}"
 
 
-def text(value: object) -> str:
+def id_text(value: object) -> str:
     """An id or label that a file may give as a number or, as networkx does for tuples, a list."""
     if isinstance(value, list):
-        return f"({', '.join(map(text, value))})"
+        return f"({', '.join(map(id_text, value))})"
     return format_number(Fraction(value)) if isinstance(value, int | Fraction) else str(value)
 
 
@@ -105,12 +114,7 @@ def amount(value: object, place: str) -> Fraction:
     return number
 
 
-def traffic_of(matrices: Iterable[Matrix]) -> list[Traffic]:
-    return [
-        Traffic(
-            m.name,
-            [Demand(*pair, rate, f"matrix {excerpt(m.name)}") for pair, rate in m.demands.items()],
-            weight=m.weight,
-        )
-        for m in matrices
-    ]
+def traffic_of(matrices: Iterable[Matrix]) -> Iterator[Traffic]:
+    for matrix in matrices:
+        demands = [Demand(*pair, rate, f"matrix {excerpt(matrix.name)}") for pair, rate in matrix.demands.items()]
+        yield Traffic(matrix.name, demands, weight=matrix.weight)

@@ -8,9 +8,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from multitm.formats.files import PathLike, label, read_text
-from multitm.formats.networks.listing import Listing, natural, no_such_node, some
+from multitm.formats.networks.listing import Listing, natural, no_such_node, quoted
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
 
 
 class NodeOrder(NamedTuple):
@@ -19,7 +18,7 @@ class NodeOrder(NamedTuple):
     advice: str = ""  # where the order is only a guess
 
     def __str__(self) -> str:
-        return f"{self.basis}: {some([*map(excerpt, self.names)])}"
+        return f"{self.basis}: {quoted(self.names)}"
 
 
 def wrong_size(size: int, sizes: Collection[int]) -> InputError:
@@ -30,11 +29,9 @@ def wrong_size(size: int, sizes: Collection[int]) -> InputError:
 
 def _by_number(names: Mapping[str, str]) -> list[str] | None:
     """The names in the order of their keys, if those are 0 … n−1 or 1 … n."""
-    for first in (0, 1):
-        numbers = [str(number) for number in range(first, first + len(names))]
-        if set(numbers) == {key.lstrip("0") or "0" for key in names}:
-            return [names[key] for key in sorted(names, key=int)]
-    return None
+    numbers = {key.lstrip("0") or "0" for key in names}
+    counts = any(numbers == set(map(str, range(first, first + len(names)))) for first in (0, 1))
+    return [names[key] for key in sorted(names, key=int)] if counts else None
 
 
 def split_names(text: str) -> list[str]:
@@ -49,7 +46,9 @@ def _names_in_file(text: str, known: Collection[str]) -> list[str]:
     """Blanks and semicolons separate them too, unless a node is named so."""
     names: list[str] = []
     for line in map(str.strip, unicodedata.normalize("NFC", text).splitlines()):
-        for name in [line] if line in known else [] if line.startswith("#") else split_names(line):
+        if line.startswith("#") and line not in known:
+            continue
+        for name in [line] if line in known else split_names(line):
             parts = [*filter(None, re.split(r"[\s;]+", name))]
             names += parts if name not in known and all(part in known for part in parts) else [name]
     return names
@@ -75,9 +74,9 @@ def node_orders(
         order = NodeOrder(list(names.values()), "as the topology lists them")
     hosts = [names[host] for host in sorted(listing.hosts, key=natural)]
     advice = "pass --node-order; YATES goes by the lines of its .hosts file, so give that file"
-    if len(hosts) == len(names):
-        return {len(names): order._replace(advice=advice)}
-    return ({len(hosts): NodeOrder(hosts, "the hosts by name", advice)} if hosts else {}) | {len(names): order}
+    if 0 < len(hosts) < len(names):
+        return {len(hosts): NodeOrder(hosts, "the hosts by name", advice), len(names): order}
+    return {len(names): order._replace(advice=advice) if hosts else order}
 
 
 def _stated(order: Sequence[str], names: Mapping[str, str]) -> list[str]:

@@ -1,162 +1,159 @@
-"""The files of one import, as parts that each know what is stated of them. A part is a file, or a sheet of one."""
+"""What an import reads: which files, which sheets of a workbook, and which matrices of the series."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+import sys
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from numbers import Integral
 from pathlib import Path
-from typing import NamedTuple
 
-from multitm.formats.files import PathLike, label, located, stem
-from multitm.formats.networks.arrays import Arrays, Wanted, read_arrays
-from multitm.formats.networks.attributes import choose_capacities
-from multitm.formats.networks.conversion import own_unit
-from multitm.formats.networks.detect import Content, open_source
-from multitm.formats.networks.headers import header_naming, may_be_data, understood_header
-from multitm.formats.networks.listing import Listing, natural, some
-from multitm.formats.networks.numerals import DecimalMark
-from multitm.formats.networks.qualifiers import doubt_unread_attributes
-from multitm.formats.networks.reading import Reading
-from multitm.formats.networks.shapes import decide_demands, decide_links
-from multitm.formats.networks.sheets import demand_sheets, link_sheet
-from multitm.formats.networks.spreadsheet import Table
+from multitm.formats.files import PathLike, label, stem
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.cells import DecimalMark, Table, is_word
+from multitm.formats.networks.listing import Listing, natural, quoted
+from multitm.formats.networks.readers.detect import Content, is_one_sndlib_matrix, read_file
 from multitm.formats.networks.stated import Side, Stated, Statements, Values, column_names
-from multitm.formats.networks.tables import never_calculated, read_demands, read_links
+from multitm.formats.networks.tables.headers import header_naming, may_be_data, understood_header
+from multitm.formats.networks.tables.reading import Reading
 from multitm.formats.networks.times import time_order
 from multitm.model.errors import InputError
-from multitm.model.numbers import excerpt
+from multitm.model.numbers import counted, excerpt
 
 _NO_DATA = re.compile(r"\.|~\$|readme|licen[cs]e", re.IGNORECASE)  # ~$ begins Excel's lock files
+_SLICE = re.compile(r"(\d{0,18}):(\d{0,18})(?::(\d{0,18}))?", re.ASCII)
+_EXPECTED = "START:STOP or START:STOP:STEP, counting from 0, as in :24 for the first 24 matrices and 24: for the rest"
 
 
 @dataclass
 class Part:
+    """A file, or a sheet of one. The last three fields are filled as it is read."""
+
     path: PathLike
+    sheet: str
     content: Content
     stated: Stated
-    reading: Reading | None = None  # of a table, once it is read
-
-    @property
-    def sheet(self) -> str:
-        return _sheet(self.content)
+    reading: Reading | None = None  # of a table
+    listing: Listing = field(init=False)
+    picked: Sequence[int] = ()  # the offsets of the listing's matrices that are imported
 
     @property
     def place(self) -> str:
         return label(self.path) + (f", sheet {excerpt(self.sheet)}" if self.sheet else "")
 
-    def links(self, decimal: DecimalMark | None, wanted: Wanted) -> Listing:
-        if isinstance(self.content, Table):
-            with _blaming_formulas(self.content):
-                self.reading = decide_links(self.content, self.stated)
-            listing = read_links(self.content, self.reading, self.stated, decimal)
-        elif isinstance(self.content, Arrays):
-            listing = read_arrays(self.content, None, wanted)
-        else:
-            listing = self.content
-            choose_capacities(listing, self.stated)
-            doubt_unread_attributes(listing)
-        if not listing.labels:
-            raise InputError("it has no nodes" + ("; pass demands with --demands" if listing.matrices else ""))
-        listing.unit = own_unit([(e.capacity, e.unit, e.place) for e in listing.edges], listing.unit, self.stated)
-        return listing
-
-    def demands(
-        self, decimal: DecimalMark | None, nodes: Collection[str], sizes: Collection[int], wanted: Wanted
-    ) -> Listing:
-        if isinstance(self.content, Table):
-            with _blaming_formulas(self.content):
-                self.reading = decide_demands(self.content, self.stated, nodes, sizes)
-            listing = read_demands(self.content, self.reading, decimal)
-        else:
-            listing = read_arrays(self.content, sizes, wanted) if isinstance(self.content, Arrays) else self.content
-        if not listing.matrices:
-            raise InputError("; ".join(["it has no demands", *listing.doubts]))
-        amounts = [(d.rate, d.unit, d.place) for traffic in listing.matrices for d in traffic.demands]
-        listing.unit = own_unit(amounts, listing.unit, self.stated)
-        return listing
-
-
-@contextmanager
-def _blaming_formulas(table: Table) -> Iterator[None]:
-    """A table may make no sense just because its labels are formulas without values."""
-    try:
-        yield
-    except InputError as error:
-        if stored := next((each for row in table.rows for each in row.stored if each.uncalculated), None):
-            raise InputError(f"{error}; also, {never_calculated(stored)}") from None
-        raise
-
-
-class Read(NamedTuple):
-    part: Part
-    listing: Listing
-    picked: Sequence[int] = ()  # the offsets of the listing's matrices that are imported
-
 
 @dataclass
-class DemandFile:
+class File:
     """It is opened only when its parts are asked for, which a pick may never do."""
 
     path: PathLike
-    open: Callable[[], Sequence[Content]]
+    side: Side
     statements: Statements
+    decimal: DecimalMark | None
 
     @cached_property
-    def contents(self) -> Sequence[Content]:
-        return self.open()
+    def contents(self) -> Mapping[str, Content]:
+        return read_file(self.path, self.decimal)
 
     @cached_property
-    def parts(self) -> list[Part]:
-        return _parts("demands", self.path, self.contents, self.statements)
-
-
-def open_parts(
-    topology: PathLike, demands: Sequence[PathLike], statements: Statements, decimal: DecimalMark | None
-) -> tuple[Part, list[DemandFile]]:
-    """The part with the links, and the files of demands. A workbook may hold both."""
-    contents = open_source(topology, decimal)
-    parts = _parts("links", topology, contents, statements)
-    with located(label(topology)):
-        links = parts[link_sheet(_tables(parts))] if parts[1:] else parts[0]
-    files = [DemandFile(path, partial(open_source, path, decimal), statements) for path in _files(demands)]
-    if not files and contents[1:]:
-        files = [DemandFile(topology, lambda: [sheet for sheet in contents if sheet is not links.content], statements)]
-    if statements:  # a statement may be about any file, and making a file's parts shows whether it is
-        opened = [(topology, contents), *((file.path, file.contents) for file in files if file.parts)]
-        offers = dict.fromkeys(_offers(path, found) for path, found in opened)
-        statements.require_clear("; ".join(list(offers)[:4]))
-    return links, files
-
-
-def parts_with_demands(parts: list[Part], nodes: Collection[str], required: bool) -> list[Part]:
-    """Those of one file's parts that are stated, or seem, to hold demands."""
-    if any(part.stated.one("sheet") for part in parts) or (required and len(parts) == 1):
+    def parts(self) -> dict[str, Part]:
+        """By sheet: those that are stated, or else all."""
+        parts = {}
+        for sheet in self.statements.sheets(self.side, label(self.path), self.contents) or self.contents:
+            stated = self.statements.of(self.side, label(self.path), sheet, partial(_fits, self.contents[sheet]))
+            parts[sheet] = Part(self.path, sheet, self.contents[sheet], stated)
         return parts
-    found = [parts[index] for index in demand_sheets(_tables(parts), nodes)]
-    if required and not found:
-        cause = f"{label(parts[0].path)}: no sheet is known to hold demands"
-        raise InputError(f"{cause}; name one, as in {Stated('demands').option(sheet=parts[-1].sheet)}")
-    return [found[place] for place in time_order([part.sheet for part in found])[0]]
+
+    def link_part(self) -> Part:
+        likely = self._link_sheets() if len(self.parts) > 1 else list(self.parts)
+        if len(likely) != 1:
+            sheets = likely or list(self.parts)
+            raise InputError(
+                f"{label(self.path)}: the links could be in any of the sheets {quoted(sheets)}; "
+                f"choose one, as in {Stated('links').option(sheet=sheets[0])}"
+            )
+        return self.parts[likely[0]]
+
+    def _link_sheets(self) -> list[str]:
+        possible = [sheet for sheet in self.parts if not vocabulary.names_demands(sheet)]
+        named = list(filter(vocabulary.names_links, possible))
+        return [sheet for sheet in named or possible if _has_capacities(self.contents[sheet])] or named
+
+    def demand_parts(self, nodes: Collection[str], required: bool) -> list[Part]:
+        """Those that are stated, or else every sheet with traffic, but for one that sums up the others."""
+        parts = list(self.parts.values())
+        if any(part.stated.one("sheet") for part in parts) or (required and len(parts) == 1):
+            return parts
+        links = self._link_sheets()
+        found = [part for part in parts if part.sheet not in links and _has_traffic(part, nodes)]
+        found = [part for part in found if not vocabulary.is_total(part.sheet)] or found
+        if required and not found:
+            raise InputError(
+                f"{label(self.path)}: no sheet is known to hold demands; "
+                f"name one, as in {Stated('demands').option(sheet=parts[-1].sheet)}"
+            )
+        return [found[place] for place in time_order([part.sheet for part in found])[0]]
+
+    def offers(self) -> str:
+        """What a statement could have named."""
+        offers = []
+        for sheet, content in self.contents.items():
+            if isinstance(content, Table):
+                columns = quoted((understood_header(content) or content.top).cells)
+                offers.append(f"the sheet {excerpt(sheet)} with {columns}" if sheet else columns)
+            elif attributes := _attributes(content):
+                offers.append(f"the attributes {quoted(attributes)}")
+        return f"{label(self.path)} has {' and '.join(offers) or 'no columns'}"
 
 
-def _sheet(content: Content) -> str:
-    return content.sheet if isinstance(content, Table) else ""
+def open_files(
+    topology: PathLike, demands: Sequence[PathLike], statements: Statements, decimal: DecimalMark | None
+) -> tuple[Part, list[File]]:
+    """The part with the links, and the files of demands. A workbook may hold both."""
+    first = File(topology, "links", statements, decimal)
+    network = first.link_part()
+    files = [File(path, "demands", statements, decimal) for path in _paths(demands)]
+    if not files and len(first.contents) > 1:
+        files = [replace(first, side="demands")]
+        files[0].contents = {sheet: content for sheet, content in first.contents.items() if sheet != network.sheet}
+    if statements.given:  # one may be about any file, and making a file's parts shows whether it is
+        offers = dict.fromkeys(file.offers() for file in (first, *files) if file.parts)
+        statements.require_clear("; ".join(list(offers)[:4]))
+    return network, files
 
 
-def _tables(parts: list[Part]) -> list[Table]:
-    return [part.content for part in parts if isinstance(part.content, Table)]
+def _paths(paths: Sequence[PathLike]) -> Iterator[PathLike]:
+    """A folder stands for its files."""
+    for path in paths:
+        if not Path(path).is_dir():
+            yield path
+            continue
+        files = [file for file in Path(path).iterdir() if file.is_file() and not _NO_DATA.match(file.name)]
+        if not files:
+            raise InputError(f"{path}: the folder has no files")
+        files.sort(key=lambda file: natural(file.name))
+        yield from (files[place] for place in time_order([*map(stem, files)])[0])
 
 
-def _parts(side: Side, path: PathLike, contents: Sequence[Content], statements: Statements) -> list[Part]:
-    sheets = statements.sheets(side, label(path), [*map(_sheet, contents)])
-    chosen = [content for sheet in sheets for content in contents if _sheet(content) == sheet] or contents
-    return [Part(path, c, statements.of(side, label(path), _sheet(c), partial(_fits, c))) for c in chosen]
+def _has_capacities(content: Content) -> bool:
+    header = understood_header(content) if isinstance(content, Table) else None
+    names = header.cells if header else []
+    return any(map(vocabulary.mentions_capacity, names)) and not any(map(vocabulary.is_demand, names))
+
+
+def _has_traffic(part: Part, nodes: Collection[str]) -> bool:
+    """Unlike notes, or a list of the nodes, such a sheet has two nodes in a row, or only numbers."""
+    if vocabulary.names_demands(part.sheet) or not isinstance(part.content, Table):
+        return True
+    rows = part.content.rows[:20]
+    two_nodes = any(sum(cell in nodes for cell in set(row.cells)) > 1 for row in rows)
+    only_numbers = not any(is_word(cell) for row in rows for cell in row.cells)
+    return not vocabulary.names_nodes(part.sheet) and bool(two_nodes or only_numbers or understood_header(part.content))
 
 
 def _attributes(content: Content) -> list[str]:
     edges = content.edges if isinstance(content, Listing) else []
-    return list(dict.fromkeys(key for edge in edges for key in edge.attributes or ()))
+    return list(dict.fromkeys(key for edge in edges for key in edge.attributes))
 
 
 def _fits(content: Content, values: Values, meant: bool) -> bool:
@@ -169,26 +166,67 @@ def _fits(content: Content, values: Values, meant: bool) -> bool:
     return header is not None and (meant or not may_be_data(content, header))
 
 
-def _offers(path: PathLike, contents: Sequence[Content]) -> str:
-    """What a statement could have named."""
-    offers = []
-    for content in contents:
-        if isinstance(content, Table):
-            top = understood_header(content) or content.top
-            sheet = f"the sheet {excerpt(content.sheet)} with " if content.sheet else ""
-            offers.append(sheet + some([*map(excerpt, top.cells)]))
-        elif attributes := _attributes(content):
-            offers.append(f"the attributes {some([*map(excerpt, attributes)])}")
-    return f"{label(path)} has {' and '.join(offers) or 'no columns'}"
+def parse_pick(text: str) -> slice:
+    """
+    >>> parse_pick("288::12")
+    slice(288, None, 12)
+    """
+    if not (found := _SLICE.fullmatch(text.strip())):
+        raise InputError(f"--pick: {excerpt(text)} should be {_EXPECTED}")
+    return slice(*(int(part) if part else None for part in found.groups()))
 
 
-def _files(paths: Sequence[PathLike]) -> Iterator[PathLike]:
-    for path in paths:
-        if not Path(path).is_dir():
-            yield path
-            continue
-        files = [file for file in Path(path).iterdir() if file.is_file() and not _NO_DATA.match(file.name)]
-        if not files:
-            raise InputError(f"{path}: the folder has no files")
-        files.sort(key=lambda file: natural(file.name))
-        yield from (files[place] for place in time_order([*map(stem, files)])[0])
+class Pick:
+    """A slice of the series that the matrices of all files make, one file after another.
+
+    It follows the import: `seen` matrices lie behind, and offsets count from the next one.
+    """
+
+    def __init__(self, given: slice | None) -> None:
+        self.given, self.seen = given, 0
+        if given is not None and not _counts_forward(given):
+            raise InputError(f"--pick takes whole numbers from 0, and a step of at least 1: {_EXPECTED}")
+        self._positions = range(sys.maxsize)[given or slice(None)]
+        if not self._positions:
+            raise InputError(f"--pick {self} is empty; STOP is the first position that is left out")
+
+    def __str__(self) -> str:
+        parts = (self.given.start, self.given.stop, self.given.step) if self.given else ()
+        return ":".join("" if part is None else str(part) for part in parts).removesuffix(":")
+
+    @property
+    def is_done(self) -> bool:
+        return self.seen > self._positions[-1]
+
+    def wants(self, offset: int) -> bool:
+        return self.seen + offset in self._positions
+
+    def take(self, count: int) -> list[int]:
+        """Pass so many matrices, and return the offsets of those that are picked."""
+        offsets = list(filter(self.wants, range(count)))
+        self.seen += count
+        return offsets
+
+    def worth_opening(self, files: list[File]) -> Iterator[File]:
+        """The first always is, since it may set the unit. The caller takes the matrices of each one that it gets."""
+        for file in files:
+            if self.is_done:
+                return
+            if file is not files[0] and not self.wants(0) and is_one_sndlib_matrix(file.path):
+                self.take(1)
+            else:
+                yield file
+
+    def doubts(self) -> Iterator[str]:
+        """What to warn of once the series has ended. A pick that found nothing is refused."""
+        series = f"the series has {counted(self.seen, 'matrix', 'matrices')}"
+        if self.given and self.seen <= self._positions.start:
+            raise InputError(f"--pick {self} picks nothing: it counts from 0, and {series}")
+        if self.given and self.given.stop is not None and not self.is_done:
+            yield f"--pick {self} ends early: {series}"
+
+
+def _counts_forward(given: object) -> bool:
+    if not isinstance(given, slice) or given.step == 0:
+        return False
+    return all(isinstance(n, Integral) and int(n) >= 0 for n in (given.start, given.stop, given.step) if n is not None)

@@ -5,18 +5,22 @@ import re
 import shlex
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from multitm.formats.networks.units import Unit, parse_unit
 from multitm.model.errors import InputError, require_choice
 from multitm.model.numbers import excerpt
 
+Shape = Literal["list", "matrix", "series"]
+Role = Literal[
+    "source", "target", "capacity", "demand", "reverse", "matrix", "units", "directed", "undirected", "entry", "ignore"
+]
 Side = Literal["links", "demands"]
 Statement = str | Mapping[str, str | int | Sequence[str | int]]
 Values = Mapping[str, tuple[str, ...]]
 
-ROLES = "source", "target", "capacity", "demand", "reverse", "matrix", "units", "directed", "undirected", "ignore"
-_CHOICES = {"shape": ("list", "matrix", "series"), "header": ("yes", "no"), "pad": ("yes", "no")}
+ROLES: tuple[Role, ...] = tuple(role for role in get_args(Role) if role != "entry")  # those that can be stated
+_CHOICES = {"shape": get_args(Shape), "header": ("yes", "no"), "pad": ("yes", "no")}
 _KEYS = *ROLES, *_CHOICES, "unit", "sheet", "table"
 _REPEATABLE = "demand", "matrix", "ignore", "sheet"
 _SIDE_OF = {"capacity": "links", "directed": "links", "undirected": "links", "demand": "demands", "matrix": "demands"}
@@ -58,13 +62,12 @@ class Stated:
 
 def _parse(statement: Statement) -> Values:
     if isinstance(statement, str):
-        parts = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", statement)]
-        if not all(sign for _, sign, _ in parts):
+        pairs = [part.split("=", 1) for part in re.split(r",(?=\s*\w+\s*=)", statement)]
+        if any(len(pair) < 2 for pair in pairs):
             raise InputError(f"--columns: {excerpt(statement)} should be like source=A,target=B,demand=C")
-        pairs = [(key, value) for key, _, value in parts]
     else:
         listed = {key: [value] if isinstance(value, str | int) else value for key, value in statement.items()}
-        pairs = [(key, str(value)) for key, values in listed.items() for value in values]
+        pairs = [[key, str(value)] for key, values in listed.items() for value in values]
     values: dict[str, tuple[str, ...]] = {}
     for key, value in ((key.strip().lower(), value.strip()) for key, value in pairs):
         require_choice("each key of --columns", key, _KEYS)
@@ -89,14 +92,11 @@ class Statements:
     """Each statement goes to the tables that it is about and that have its columns. None may stay unused."""
 
     def __init__(self, given: Statement | Iterable[Statement]) -> None:
-        self._all = [_parse(statement) for statement in ([given] if isinstance(given, str | Mapping) else given)]
-        self._used: list[dict[str, set[Side]]] = [{key: set() for key in statement} for statement in self._all]
-
-    def __bool__(self) -> bool:
-        return bool(self._all)
+        self.given = [_parse(statement) for statement in ([given] if isinstance(given, str | Mapping) else given)]
+        self._used: list[dict[str, set[Side]]] = [{key: set() for key in statement} for statement in self.given]
 
     def _about(self, side: Side, file: str) -> Iterable[tuple[Values, dict[str, set[Side]]]]:
-        for statement, used in zip(self._all, self._used, strict=True):
+        for statement, used in zip(self.given, self._used, strict=True):
             named = statement.get("table", (side,))[0] in (side, file, os.path.basename(file))
             if named and side in (_sides(statement) or {side}):
                 yield statement, used
@@ -130,7 +130,7 @@ class Statements:
 
     def require_clear(self, offers: str) -> None:
         """Refuse a statement that fitted nothing, or that fitted both sides for want of naming any column."""
-        for statement, used in zip(self._all, self._used, strict=True):
+        for statement, used in zip(self.given, self._used, strict=True):
             text = ",".join(f"{key}={value}" for key, values in statement.items() for value in values)
             if not all(sides for key, sides in used.items() if key != "table"):
                 raise InputError(f"--columns {text} fits no table; {offers}")

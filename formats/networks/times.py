@@ -139,8 +139,8 @@ def _sorted(keys: list[float], cycle: int) -> list[int] | None:
 def _may_be_times_out_of_order(names: Sequence[str], timed: bool) -> bool:
     """Whether most names look like times, and do not simply count up, as "week 9" and "week 10" do."""
     alike = sum(bool(re.search(r"\d", name) if timed else _LIKE_A_TIME.search(name)) for name in names)
-    counts_up = len({re.sub(r"\d+", "0", name) for name in names}) == 1 and sorted(names, key=natural) == list(names)
-    return 2 * alike > len(names) and not counts_up
+    ascend = len({re.sub(r"\d+", "0", name) for name in names}) == 1 and sorted(names, key=natural) == list(names)
+    return 2 * alike > len(names) and not ascend
 
 
 def time_order(names: Sequence[str], timed: bool = False) -> tuple[list[int], str]:
@@ -149,18 +149,22 @@ def time_order(names: Sequence[str], timed: bool = False) -> tuple[list[int], st
     >>> time_order(["1 Apr 2025 1:00 PM", "31 Mar 2025 23:00", "1 Apr 2025 09:00"])
     ([1, 2, 0], '')
     """
-    listed = list(range(len(names)))
     moments = [found for name in names if (found := moment(name, timed))]
     orders = list(_orders(moments, names)) if len(moments) == len(names) > 1 else []
-    if not orders and not _may_be_times_out_of_order(names, timed):
-        return listed, ""
-    if not orders:
-        cause = f"{excerpt(names[0])} to {excerpt(names[-1])} stay in the listed order, as not all are known as times"
-        return listed, f"{cause}; if they are times, write them like 2025-03-24 09:00"
-    if orders[0] and all(order == orders[0] for order in orders):
+    if orders and orders[0] and all(order == orders[0] for order in orders):
         return orders[0], ""
-    times = f"the times from {excerpt(names[0])} to {excerpt(names[-1])}"
-    return listed, f"{times} stay in the listed order, as they do not settle another; write them like 2025-03-24 09:00"
+    doubt = ""
+    if orders:
+        doubt = (
+            f"the times from {excerpt(names[0])} to {excerpt(names[-1])} stay in the listed order, "
+            "as they do not settle another; write them like 2025-03-24 09:00"
+        )
+    elif _may_be_times_out_of_order(names, timed):
+        doubt = (
+            f"{excerpt(names[0])} to {excerpt(names[-1])} stay in the listed order, "
+            "as not all are known as times; if they are times, write them like 2025-03-24 09:00"
+        )
+    return list(range(len(names))), doubt
 
 
 def may_come_twice(name: str, is_hour: bool) -> bool:

@@ -69,9 +69,11 @@ def parse_unit(text: str) -> Unit | None:
 
 def shifted(unit: Unit, steps: int) -> Unit | None:
     """The unit so many prefixes up, if there is one."""
+    if not steps:
+        return unit
     prefixes, stem = ["", *"kMGT"], unit.name.lstrip("kMGT")
     power = prefixes.index(unit.name.removesuffix(stem)) + steps
-    return unit if not steps else parse_unit(prefixes[power] + stem) if 0 <= power < len(prefixes) else None
+    return parse_unit(prefixes[power] + stem) if 0 <= power < len(prefixes) else None
 
 
 def split_name(name: str) -> tuple[str, Unit | None]:

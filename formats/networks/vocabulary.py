@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from itertools import permutations
 from typing import Literal, NamedTuple
 
@@ -13,7 +14,7 @@ def fold(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 
 
@@ -21,11 +22,11 @@ def _pairs(text: str) -> list[tuple[str, ...]]:
     return [tuple(pair.split("/")) for pair in text.split()]
 
 
-_SOURCES = _set(
+_SOURCES = word_set(
     "source src from origin orig tail ingress sender von quelle ursprung origen origine origem desde sorgente "
     "départ bron źródło откуда источник 起点 源"
 )
-_TARGETS = _set(
+_TARGETS = word_set(
     "target tgt trg dst dest destination to head sink egress receiver nach ziel senke destino destinazione hasta "
     "vers cible arrivée naar doel куда назначение 终点 目的"
 )
@@ -37,75 +38,63 @@ _PAIRS = [
     *_pairs("init/term local/remote node/neighbor node/neighbour node/peer"),
     *_pairs("de/a da/a de/para de/vers van/naar start/ziel start/end"),
 ]
-_PLAIN_NOUNS = _set("node id router")
-_NOUNS = _PLAIN_NOUNS | _set(
+_PLAIN_NOUNS = word_set("node id router")
+NOUNS = _PLAIN_NOUNS | word_set(
     "name site zone city pop switch device host station code label index idx vertex bus taz location endpoint end "
     "side ip knoten noeud nodo"
 )
 _END_WORDS = _SOURCES | _TARGETS | {word for pair in _PAIRS for word in pair}
-_NOUN = "|".join(sorted(_NOUNS))
+_NOUN = "|".join(sorted(NOUNS))
 _END = re.compile(f"((?:{_NOUN})*?)({'|'.join(sorted(_END_WORDS))})((?:{_NOUN})*)")
 
 _CAPACITIES = [  # best first
-    _set("capacity capacities kapazität kapazitaet capacité capacidad capacidade capacità capaciteit 容量"),
-    _set("cap"),
-    _set("speedraw"),
-    _set("bandwidth bandbreite bandepassante anchodebanda 带宽"),
-    _set("bw"),
+    word_set("capacity capacities kapazität kapazitaet capacité capacidad capacidade capacità capaciteit 容量"),
+    word_set("cap"),
+    word_set("speedraw"),
+    word_set("bandwidth bandbreite bandepassante anchodebanda 带宽"),
+    word_set("bw"),
 ]
-_SPEEDS = _set("speed linkspeed rate linkrate bitrate datarate débit c")
-_LEFTOVERS = _set("used free spare residual available remaining reserved reverse rev min percent pct")
-_DEMANDS = _set("demand demands demanda demande domanda bedarf nachfrage спрос 需求")
-_AMOUNTS = _DEMANDS | _set(
+_SPEEDS = word_set("speed linkspeed rate linkrate bitrate datarate débit c")
+_LEFTOVERS = word_set("used free spare residual available remaining reserved reverse rev min percent pct")
+_DEMANDS = word_set("demand demands demanda demande domanda bedarf nachfrage спрос 需求")
+_AMOUNTS = _DEMANDS | word_set(
     "rate traffic volume vol value amount load flow bandwidth bw trips throughput bitrate verkehr trafic tráfico "
     "traffico menge wert valeur valor débit трафик 流量"
 )
-_MATRICES = _set("matrix tm scenario time timestamp hour period date datetime t")
-_TIMES = _MATRICES | _set(
+_MATRICES = word_set("matrix tm scenario time timestamp hour period date datetime t")
+_TIMES = _MATRICES | word_set(
     "day weekday week month year quarter season minute slot timeslot step timestep epoch interval snapshot ts hr "
     "sample series case zeit zeitpunkt uhrzeit datum stunde tag szenario heure jour période fecha hora día "
     "время дата 时间 日期"
 )
-_TOTALS = _set(
+_TOTALS = word_set(
     "total totals tot sum sums subtotal all overall gesamt summe insgesamt gesamtsumme gesamtergebnis ergebnis totale "
     "totali totales totaux totaal totalt eindtotaal somme somma suma soma som summa razem ogółem celkem součet spolu "
     "összesen yhteensä toplam ukupno jumlah итого итог всего сумма разом σύνολο σ ∑ "
     "合计 总计 總計 合計 総計 計 합계 총계"
 )
-_STATISTICS = _set("mean average avg median min max minimum maximum std stdev mittelwert durchschnitt moyenne promedio")
-_INDICES = _set("id index idx unnamed key nr row uuid fid objectid rowid")
-_PROPERTIES = _set(
+_INDICES = word_set("id index idx unnamed key nr row uuid fid objectid rowid")
+PROPERTIES = word_set(
     "distance dist length len km mile miles cost price fare toll delay latency rtt jitter loss duration minutes "
     "traveltime travel hops hop priority metric weight lat latitude lon lng longitude port vlan asn class type "
     "protocol qos share percent pct ratio utilization utilisation probability prob rank population speed lanes "
     "entfernung distanz länge kosten distancia distanza longueur coût costo"
 )
-_ONE_WAY = _set("directed oneway unidirectional simplex gerichtet")
-_TWO_WAY = _set("undirected twoway bothways both bidirectional bidir duplex fullduplex symmetric ungerichtet")
-_YES, _NO = _set("true t yes y 1 ja wahr oui vrai sí verdadero"), _set("false f no n 0 nein falsch non faux falso")
-_STATES = _set(
-    "status state oper admin active enabled disabled up down shutdown operational service lifecycle zustand aktiv "
-    "betrieb état statut actif estado activo stato attivo статус состояние 状态"
-)
-_UP = _set("up upup active enabled on online ok inservice operational live connected aktiv inbetrieb actif activo")
-_DOWN = _set(
-    "down admindown disabled inactive offline shutdown shut failed planned proposed decommissioned retired "
-    "maintenance standby outofservice notconnect inaktiv geplant ausserbetrieb inactif horsservice inactivo caído"
-)
-_COUNTS = _set(
-    "lanes lane count members member links circuits channels wavelengths lambdas fibers fibres ports bundle lag "
-    "parallel quantity qty multiplicity multiplier factor anzahl spuren faktor voies cantidad carriles 数量"
-)
-_DESCRIPTIONS = _NOUNS | _set(
-    "link edge circuit interface description descr desc comment comments note notes remark remarks info owner vendor "
-    "provider carrier operator customer region country area color colour medium technology kind category srlg igp "
-    "ospf isis mtu x y bemerkung kommentar notiz beschreibung nom commentaire remarque nombre comentario"
-)
-_FORTH = _set(
+_IS_ONE_WAY = {
+    **dict.fromkeys(word_set("directed oneway unidirectional simplex gerichtet"), True),
+    **dict.fromkeys(
+        word_set("undirected twoway bothways both bidirectional bidir duplex fullduplex symmetric ungerichtet"), False
+    ),
+}
+_TRUTHS = {
+    **dict.fromkeys(word_set("true t yes y 1 ja wahr oui vrai sí verdadero"), True),
+    **dict.fromkeys(word_set("false f no n 0 nein falsch non faux falso"), False),
+}
+_FORTH = word_set(
     "out outbound outgoing output egress tx sent send transmit transmitted up upload uplink upstream forward fwd "
     "ab az aus ausgehend gesendet hin sortant sortie aller salida saliente ida uscita saída исходящий"
 )
-_BACK = _set(
+_BACK = word_set(
     "in inbound incoming input ingress rx received receive recv rcvd down download downlink downstream reverse rev "
     "backward bwd back return ba za ein eingehend empfangen rück zurück entrant entrée retour entrada entrante vuelta "
     "entrata входящий"
@@ -120,9 +109,7 @@ _WEEKDAYS = fold(
     "thursday/donnerstag/jeudi/jueves friday/freitag/vendredi/viernes saturday/samstag/samedi/sábado "
     "sunday/sonntag/dimanche/domingo"
 )
-_NO_TIMES = _set("matrix tm scenario szenario series case sample")  # though they name matrices
-_LINK_SHEETS = _set("link links edge edges arcs topology network capacity capacities kanten topologie netz")
-_NODE_SHEETS = _set("node nodes sites routers knoten")
+_NO_TIMES = word_set("matrix tm scenario szenario series case sample")  # though they name matrices
 
 
 @lru_cache(maxsize=4096)
@@ -140,8 +127,33 @@ def plain(name: str) -> str:
     return "".join(words(name))
 
 
-def _mentions(name: str, vocabulary: frozenset[str]) -> bool:
+def mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    """Whether the whole name, or one of its words, is among these."""
     return plain(name) in vocabulary or not vocabulary.isdisjoint(words(name))
+
+
+def _mentioning(vocabulary: frozenset[str]) -> Callable[[str], bool]:
+    return partial(mentions, vocabulary=vocabulary)
+
+
+def _one_of(text: str) -> Callable[[str], bool]:
+    vocabulary = word_set(text)
+    return lambda name: plain(name) in vocabulary
+
+
+mentions_capacity = _mentioning(frozenset().union(*_CAPACITIES))
+is_statistic = _mentioning(
+    word_set("mean average avg median min max minimum maximum std stdev mittelwert durchschnitt moyenne promedio")
+)
+is_daytime = _one_of("day weekday tag jour día")  # these are as often the name of a matrix, beside "night"
+is_hour = _one_of("hour hr stunde heure hora")
+is_direction = _one_of("direction dir richtung sens")
+# Of a sheet, or of a key in a graph file.
+names_demands = _mentioning(_DEMANDS | word_set("traffic od tm trips"))
+names_links = _mentioning(
+    word_set("link links edge edges arcs topology network capacity capacities kanten topologie netz")
+)
+names_nodes = _one_of("node nodes sites routers knoten")
 
 
 class EndPair(NamedTuple):
@@ -156,7 +168,7 @@ class EndPair(NamedTuple):
 
 
 def end_pairs(names: list[str]) -> list[EndPair]:
-    possible = [i for i, name in enumerate(names) if _end_word(name) or _mentions(name, _SOURCES | _TARGETS)][:20]
+    possible = [i for i, name in enumerate(names) if _end_word(name) or mentions(name, _SOURCES | _TARGETS)][:20]
     return sorted(filter(None, (_end_pair(names[i], names[j], i, j) for i, j in permutations(possible, 2))))
 
 
@@ -164,26 +176,23 @@ def end_pairs(names: list[str]) -> list[EndPair]:
 def _end_word(name: str) -> tuple[str, str] | None:
     """The word that tells which end a name is, and the nouns around it: src and nodeid in src_node_id."""
     found = _END.fullmatch(plain(name)[:30])
-    if not found or found[0].isdigit():
-        return None
-    return found[2], found[1] + found[3]
+    return (found[2], found[1] + found[3]) if found and not found[0].isdigit() else None
 
 
 def _end_pair(source: str, target: str, i: int, j: int) -> EndPair | None:
-    def pair(rank: int, sure: bool, nodelike: bool = False) -> EndPair:
-        return EndPair(rank, abs(i - j), i, j, sure, nodelike)
-
+    pair = partial(EndPair, distance=abs(i - j), source=i, target=j, sure=False, nodelike=False)
     (first, first_nouns), (second, second_nouns) = (_end_word(name) or ("", "") for name in (source, target))
     if first in _SOURCES and second in _TARGETS:
-        return pair(2 * (not {first_nouns, second_nouns} <= {"", *_PLAIN_NOUNS}) + (first_nouns != second_nouns), True)
+        has_other_nouns = not {first_nouns, second_nouns} <= {"", *_PLAIN_NOUNS}
+        return pair(2 * has_other_nouns + (first_nouns != second_nouns), sure=True)
     rest = [word for word in words(source) if word not in _SOURCES]
     alike = rest == [word for word in words(target) if word not in _TARGETS] and len(rest) < len(words(source))
-    if alike and _mentions(target, _TARGETS) and not (is_property(source) or mentions_time(source)):
-        return pair(4, True)
+    if alike and mentions(target, _TARGETS) and not (is_property(source) or mentions_time(source)):
+        return pair(4, sure=True)
     if (first, second) in _PAIRS and first_nouns == second_nouns:
-        return pair(5 + _PAIRS.index((first, second)), False, (first, second) in _NODELIKE_PAIRS and not first_nouns)
+        return pair(5 + _PAIRS.index((first, second)), nodelike=(first, second) in _NODELIKE_PAIRS and not first_nouns)
     if (first in _SOURCES and second in ("t", "d", "end")) or (first in ("s", "o", "start") and second in _TARGETS):
-        return pair(5 + len(_PAIRS), False)
+        return pair(5 + len(_PAIRS))
     return None
 
 
@@ -199,15 +208,11 @@ def capacity_rank(name: str) -> int | None:
     return next((rank for rank, spellings in enumerate(_CAPACITIES) if core in spellings), None)
 
 
-def mentions_capacity(name: str) -> bool:
-    return any(_mentions(name, spellings) for spellings in _CAPACITIES)
-
-
 def column_capacity_rank(name: str) -> int | None:
     """As `capacity_rank`, with the looser names that tables have."""
     if (rank := capacity_rank(name)) is not None:
         return rank
-    if mentions_capacity(name) and not _mentions(name, _LEFTOVERS | _PROPERTIES | _INDICES):
+    if mentions_capacity(name) and not mentions(name, _LEFTOVERS | PROPERTIES | _INDICES):
         return len(_CAPACITIES)
     on_a_road = re.search(r"km/?h|kph|mph|m/s", name, re.IGNORECASE)
     return len(_CAPACITIES) + 1 if (plain(name) in _SPEEDS and not on_a_road) or _is_only_a_unit(name) else None
@@ -227,7 +232,7 @@ def is_amount(name: str) -> bool:
 
 
 def mentions_amount(name: str) -> bool:
-    return _mentions(name, _AMOUNTS) or split_name(name)[1] is not None
+    return mentions(name, _AMOUNTS) or split_name(name)[1] is not None
 
 
 def is_matrix(name: str) -> bool:
@@ -240,22 +245,13 @@ def is_time(name: str) -> bool:
     return is_matrix(name) or plain(name) in _TIMES
 
 
-def is_daytime(name: str) -> bool:
-    """The times that are as often the name of a matrix, beside "night" or "weekend"."""
-    return plain(name) in ("day", "weekday", "tag", "jour", "dia")
-
-
-def is_hour(name: str) -> bool:
-    return plain(name) in ("hour", "hr", "stunde", "heure", "hora")
-
-
 def mentions_time(name: str) -> bool:
-    return _mentions(name, _TIMES) and not is_property(name)
+    return mentions(name, _TIMES) and not is_property(name)
 
 
 def counts_time(name: str) -> bool:
     """Whether the numbers in such a column are times, unlike those of scenarios."""
-    return mentions_time(name) and not _mentions(name, _NO_TIMES)
+    return mentions_time(name) and not mentions(name, _NO_TIMES)
 
 
 @lru_cache(maxsize=4096)
@@ -279,11 +275,7 @@ def with_month_numbered(folded: str, mark: str) -> str:
 
 
 def is_total(name: str) -> bool:
-    return plain(name) in _TOTALS or _mentions(name, _TOTALS - {"all", "som", "σ"}) or plain(name) == "grandtotal"
-
-
-def is_statistic(name: str) -> bool:
-    return _mentions(name, _STATISTICS)
+    return plain(name) in _TOTALS or mentions(name, _TOTALS - {"all", "som", "σ"}) or plain(name) == "grandtotal"
 
 
 def is_index(name: str) -> bool:
@@ -296,7 +288,7 @@ def is_index(name: str) -> bool:
 def is_property(name: str) -> bool:
     """Whether the column holds numbers that are not traffic, such as distances."""
     in_brackets = re.search(r"%|[(\[]\s*(km|mi|m|ms|min|s|h|€|\$|eur|usd)\s*[)\]]", name)
-    return _mentions(name, _PROPERTIES) or bool(in_brackets)
+    return mentions(name, PROPERTIES) or bool(in_brackets)
 
 
 def is_unit(name: str) -> bool:
@@ -309,36 +301,6 @@ def is_known(name: str) -> bool:
     return len(name) > 2 and any(meaning(name) for meaning in meanings)
 
 
-def is_state(name: str) -> bool:
-    return _mentions(name, _STATES) and not (ends_named(name) or is_property(name) or mentions_amount(name))
-
-
-def is_up(cell: str) -> bool:
-    return plain(cell) in _UP
-
-
-def is_down(cell: str) -> bool:
-    return _mentions(cell, _DOWN)
-
-
-def says_down(name: str, cell: str) -> bool:
-    """As "down" does in any column, "no" under `enabled`, and "yes" under `disabled`."""
-    return is_down(cell) or (is_state(name) and truth(cell) == is_down(name))
-
-
-def is_count(name: str) -> bool:
-    """Whether the column may say how many of the row's link there are."""
-    counts = _mentions(name, _COUNTS) or (len(words(name)) > 1 and words(name)[0] in ("n", "num", "number", "nb"))
-    return counts and not (is_index(name) or ends_named(name) or _mentions(name, _PROPERTIES - _COUNTS))
-
-
-def is_descriptive(name: str) -> bool:
-    """Whether the column is known to tell something of a row that leaves its numbers as they are."""
-    return any(test(name) for test in (is_index, is_known, is_property, mentions_time)) or _mentions(
-        name, _DESCRIPTIONS
-    )
-
-
 def _all_words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name[:100])))
 
@@ -348,7 +310,7 @@ def may_name_a_way(name: str) -> bool:
 
 
 def is_reverse_capacity(name: str) -> bool:
-    return plain(name) in ("reverse", "back", "backward") or (mentions_capacity(name) and _mentions(name, _BACK))
+    return plain(name) in ("reverse", "back", "backward") or (mentions_capacity(name) and mentions(name, _BACK))
 
 
 def are_opposite(forth: str, back: str) -> bool:
@@ -364,26 +326,8 @@ def direction(text: str) -> bool | None:
     """Whether a name or a cell says one way (True) or both ways (False)."""
     if text in ("->", "→", "<->", "↔"):
         return text in ("->", "→")
-    word = plain(text).removeprefix("is")
-    return True if word in _ONE_WAY else False if word in _TWO_WAY else None
-
-
-def is_direction(name: str) -> bool:
-    return plain(name) in ("direction", "dir", "richtung", "sens")
+    return _IS_ONE_WAY.get(plain(text).removeprefix("is"))
 
 
 def truth(cell: str) -> bool | None:
-    word = fold(cell).removesuffix(".0")
-    return True if word in _YES else False if word in _NO else None
-
-
-def names_links(sheet: str) -> bool:
-    return _mentions(sheet, _LINK_SHEETS) and not names_demands(sheet)
-
-
-def names_nodes(sheet: str) -> bool:
-    return plain(sheet) in _NODE_SHEETS
-
-
-def names_demands(name: str) -> bool:
-    return _mentions(name, _DEMANDS | {"traffic", "od", "tm", "trips"})
+    return _TRUTHS.get(fold(cell).removesuffix(".0"))

@@ -11,7 +11,7 @@ from functools import partial
 from typing import TypeVar
 
 from multitm.checkers import verify
-from multitm.formats.lrat import trimmed
+from multitm.formats.proofs.lrat import trimmed
 from multitm.model.certificate import Infeasible
 from multitm.model.graph import find_cycle, graph_of, reachable
 from multitm.model.instance import Instance, Link, Pair

@@ -1,0 +1,97 @@
+"""Nodes and links with named attributes, as graph formats have them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from multitm.formats.networks.cells import is_missing, split_quantity
+from multitm.formats.networks.listing import Edge, Listing, amount, quoted, some
+from multitm.formats.networks.qualifiers import doubt_if_unread
+from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.units import BITS_PER_SECOND, parse_unit, split_name
+from multitm.formats.networks.vocabulary import capacity_rank, is_unit, mentions_capacity, plain
+from multitm.model.numbers import counted, excerpt
+
+_END_SYSTEMS = "host", "server", "client", "endpoint"
+_HINTS = "weight", "value", "speed", "label"
+_ZOO_HINTS = "linklabel", "linkspeed", "linktype"  # for people to read; LinkSpeed's unit is in another attribute
+
+
+def add_graph_node(listing: Listing, identifier: str, attributes: Mapping[str, Any]) -> None:
+    found = {plain(key): value for key, value in attributes.items()}
+    pair = found.get("pos")
+    x, y = pair if isinstance(pair, list) and len(pair) == 2 else (found.get("x"), found.get("y"))
+    x, y = found.get("longitude", found.get("lon", x)), found.get("latitude", found.get("lat", y))
+    listing.add_node(identifier, found.get("label", found.get("name")), x, y)
+    if any(str(found.get(key)).casefold() in _END_SYSTEMS for key in ("type", "nodetype", "kind", "role")):
+        listing.end_systems.append(identifier)
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and not (isinstance(value, str | float) and is_missing(str(value).strip()))
+
+
+def choose_capacities(listing: Listing, stated: Stated) -> None:
+    """Give each link the capacity in its stated attribute, or else in the one with the surest name."""
+    wanted = stated.one("capacity")
+    used: Counter[str] = Counter()
+    passed_over: dict[str, None] = {}
+    bases = set()  # of the units that the values spell
+    for index, edge in enumerate(listing.edges):
+        attributes = {key: value for key, value in edge.attributes.items() if _is_given(value)}
+        ranks = {key: rank for key in attributes if (rank := capacity_rank(key)) is not None}
+        named = sorted(ranks, key=ranks.__getitem__)
+        chosen = named[:1] if wanted is None else [key for key in attributes if key.casefold() == wanted.casefold()]
+        passed_over |= dict.fromkeys(key for key in named if key not in chosen)
+        if not chosen:
+            _offer(listing, attributes, stated)
+            continue
+        key, value = chosen[0], attributes[chosen[0]]
+        members, number, unit = split_quantity(value.strip()) if isinstance(value, str) else (1, value, None)
+        used[key] += 1
+        bases.add(unit and unit.base)
+        unit = unit or stated.unit or (BITS_PER_SECOND if plain(key) == "linkspeedraw" else split_name(key)[1])
+        listing.edges[index] = edge._replace(capacity=members * amount(number, edge.place), unit=unit)
+    # The unit of the matrices that come with YATES's topologies. It must not pass to a capacity that has none.
+    bare = [edge for edge in listing.edges if edge.capacity and not edge.unit]
+    if listing.format == "DOT" and BITS_PER_SECOND.base in bases and not bare:
+        listing.unit = BITS_PER_SECOND
+    listing.doubts += _doubt_about_units(bare)
+    if used:
+        _tell_the_choice(listing, used, list(passed_over), stated)
+    # Graph files hold much that is only for drawing, so only known names count.
+    for key in dict.fromkeys(key for edge in listing.edges for key in edge.attributes):
+        values = [str(edge.attributes[key]) for edge in listing.edges if key in edge.attributes]
+        if doubt := doubt_if_unread(key, values, unknown_too=False):
+            listing.doubts.append(f"the links' attribute {doubt}")
+
+
+def _tell_the_choice(listing: Listing, used: Counter[str], passed_over: list[str], stated: Stated) -> None:
+    names = [excerpt(key) + (f" for {counted(count, 'link')}" if len(used) > 1 else "") for key, count in used.items()]
+    ignored = f"; ignored beside it: {quoted(passed_over)}" if passed_over else ""
+    listing.notes.append(f"the capacity is the attribute {some(names)}{ignored}")
+    if passed_over and "capacity" not in stated.values:
+        listing.doubts.append(
+            f"links have both {excerpt(next(iter(used)))}, which is used, and {excerpt(passed_over[0])}; "
+            f"for that one pass {stated.option(capacity=passed_over[0])}"
+        )
+
+
+def _doubt_about_units(bare: list[Edge]) -> list[str]:
+    """A unit in an attribute of its own may be that of any other."""
+    return [
+        f"{edge.place}: the attribute {excerpt(key)} is ignored; "
+        f"if {excerpt(value)} is the unit of the capacity, write it after the number"
+        for edge in bare
+        for key, value in edge.attributes.items()
+        if is_unit(key) and parse_unit(str(value))
+    ][:1]
+
+
+def _offer(listing: Listing, attributes: Mapping[str, Any], stated: Stated) -> None:
+    for key, value in attributes.items():
+        usable = (plain(key) in _HINTS or mentions_capacity(key)) and str(value)[:1].isdigit()
+        if usable or plain(key) in _ZOO_HINTS:
+            listing.offers[f"the attribute {excerpt(key)}"] = None
+        if usable and not listing.advice:
+            listing.advice = stated.option(capacity=key)

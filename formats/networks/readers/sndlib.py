@@ -1,0 +1,86 @@
+"""SNDlib's networks and measured matrices: native, with sections in parentheses and one entry a line, or as XML."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from multitm.formats.files import located
+from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount
+from multitm.formats.networks.readers.xml_tree import required
+from multitm.formats.networks.units import parse_unit
+from multitm.model.errors import InputError
+from multitm.model.numbers import excerpt, show
+
+_SHAPES = {
+    "NODES": "ID ( LONGITUDE LATITUDE )",
+    "LINKS": "ID ( SOURCE TARGET ) CAPACITY COST COST COST ( MODULES )",
+    "DEMANDS": "ID ( SOURCE TARGET ) UNIT VALUE LIMIT",
+}
+
+
+def _module(size: str, place: str) -> str:
+    return f"modules of {show(amount(size, place))}"
+
+
+def read_sndlib_native(text: str) -> Listing:
+    listing = Listing("SNDlib native")
+    section, depth = "", 0
+    for number, line in enumerate(text.split("\n"), 1):
+        words = re.findall(r"[()]|[^\s()]+", re.sub(r"(^|\s)#.*", "", line))
+        place = f"line {number}"
+        if not words or words[0].startswith("?"):
+            continue
+        if not section:
+            section, words = words[0].upper(), words[1:]
+            if section == "DEMANDS":
+                listing.matrices.append(Traffic())
+            if words not in ([], ["("], ["(", ")"]):
+                raise InputError(f"{place}: expected a section, such as 'LINKS (', with its entries on the next lines")
+        elif section in _SHAPES and words not in (["("], [")"]):
+            _add_entry(listing, section, words, place)
+        elif section == "META" and (unit := re.fullmatch(r"unit ?= ?(\S+)", " ".join(words))):
+            listing.unit = parse_unit(unit[1])
+        if section != "META" or words in (["("], [")"], ["(", ")"]):  # its free text may hold any parentheses
+            depth += words.count("(") - words.count(")")
+        if words and depth <= 0:
+            section, depth = "", 0
+    if section:
+        raise InputError(f"the file ends inside its {section} section, so it may be cut short")
+    return listing
+
+
+def _add_entry(listing: Listing, section: str, words: list[str], place: str) -> None:
+    match section, words:
+        case "NODES", [_] | [_, "(", ")"] | [_, "(", _, _, ")"]:
+            with located(place):
+                listing.add_node(words[0], None, *words[2:-1])
+        case "LINKS", [_, "(", tail, head, ")", installed, _, _, _, "(", *modules, ")"]:
+            listing.edges.append(Edge(tail, head, amount(installed, place) or None, None, place))
+            listing.offers.update((_module(size, place), None) for size in modules[::2])
+        case "DEMANDS", [_, "(", source, destination, ")", _, rate, _]:
+            listing.matrices[-1].demands.append(Demand(source, destination, amount(rate, place), place))
+        case _:
+            raise InputError(f"{place}: expected {_SHAPES[section]}")
+
+
+def read_sndlib_xml(root: Element) -> Listing:
+    listing = Listing("SNDlib XML", unit=parse_unit(root.findtext("meta/unit", "").strip()))
+    for number, node in enumerate(root.iterfind("networkStructure/nodes/node"), 1):
+        identifier = required(node.get("id"), "id", f"node {number}")
+        listing.add_node(identifier, None, node.findtext("coordinates/x"), node.findtext("coordinates/y"))
+    for number, link in enumerate(root.iterfind("networkStructure/links/link"), 1):
+        place = f"link {excerpt(link.get('id', number))}"
+        installed = amount(link.findtext("preInstalledModule/capacity", "0"), place)
+        listing.edges.append(Edge(*_ends(link, place), installed or None, None, place))
+        for size in link.iterfind("additionalModules/addModule/capacity"):
+            listing.offers[_module(size.text or "", place)] = None
+    if root.find("demands") is not None:
+        listing.matrices.append(Traffic())
+    for number, demand in enumerate(root.iterfind("demands/demand"), 1):
+        place = f"demand {excerpt(demand.get('id', number))}"
+        rate = amount(required(demand.findtext("demandValue"), "demandValue", place), place)
+        listing.matrices[0].demands.append(Demand(*_ends(demand, place), rate, place))
+    return listing
+
+
+def _ends(element: Element, place: str) -> tuple[str, str]:
+    return required(element.findtext("source"), "source", place), required(element.findtext("target"), "target", place)

@@ -1,0 +1,251 @@
+"""Which columns of a list hold demands, and which rows belong to which matrix.
+
+A list has a column of numbers for each matrix, or a column that names the matrix. Rows of one pair that something tells
+apart are never added up unasked.
+"""
+
+import re
+from collections.abc import Collection
+from itertools import permutations
+
+from multitm.formats.networks import vocabulary
+from multitm.formats.networks.cells import Table, are_proportional, are_sums, counts_up, is_number
+from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.tables.draft import Draft, differing, first_two
+from multitm.formats.networks.tables.lists import doubt_unread_columns, list_draft
+from multitm.formats.networks.tables.reading import Reading
+from multitm.formats.networks.times import may_come_twice
+from multitm.formats.networks.units import split_name
+from multitm.model.errors import InputError
+
+
+def demand_list(table: Table, stated: Stated, nodes: Collection[str]) -> Reading:
+    draft = list_draft(table, stated, "demand", nodes)
+    named = draft.having("demand") or _named_amounts(draft)
+    if draft.header:
+        find_matrix_names(draft, named)
+    guessed = [] if named else _unnamed_amounts(draft)
+    for column in named or guessed:
+        draft.give(column, "demand")
+    question_repeats(draft, guessed)
+    if not stated.values.keys() & {"demand", "reverse"} and (doubt := _opposite_demands(draft, named or guessed)):
+        draft.doubts.append(doubt)
+    if named and "demand" not in stated.values:
+        _doubt_other_numbers(draft, named)
+    for column in draft.free(lambda name: vocabulary.direction(name) is not None or vocabulary.is_direction(name)):
+        draft.doubts.append(f"{draft.title(column)} is ignored, and each demand goes only from source to target")
+    doubt_unread_columns(draft)
+    if table.delimiter == " " and len(draft.having("demand")) > 1:  # blanks cannot show which cell is empty
+        draft.require_full_rows()
+    return draft.reading("list")
+
+
+def _named_amounts(draft: Draft) -> list[int]:
+    """The columns whose whole name says that they hold demands, such as `volume`, or `demand (day)` and its like."""
+    named = [c for c in draft.free(vocabulary.is_amount) if any(map(is_number, draft.cells(c))) or not draft.body]
+    named = [column for column in named if vocabulary.is_demand(draft.names[column])] or named
+    parts = [split_name(draft.names[column]) for column in named]
+    differ_only_in_unit = len({unit for _, unit in parts}) > 1 and len({name.strip(" _") for name, _ in parts}) == 1
+    if differ_only_in_unit or len({vocabulary.plain(draft.names[column]) for column in named}) > 1:
+        raise InputError(
+            f"the columns {draft.titles(named)} could each be the demand; choose one, as in "
+            f"{draft.option(demand=named[0])}, or make a matrix of each with {draft.option(demand=named)}"
+        )
+    return named
+
+
+def _is_no_traffic(name: str) -> bool:
+    """Whether the name is that of an index, or of something that a pair or one of its ends has."""
+    capacity = vocabulary.mentions_capacity(name) and not vocabulary.is_amount(name)
+    return capacity or any(test(name) for test in (vocabulary.is_index, vocabulary.is_property, vocabulary.ends_named))
+
+
+def _doubt_other_numbers(draft: Draft, named: list[int]) -> None:
+    explained = vocabulary.is_total, vocabulary.is_statistic, _is_no_traffic
+    others = [c for c in draft.free(lambda name: not any(test(name) for test in explained)) if draft.is_numeric(c)]
+    if others:
+        draft.doubt(
+            f"the numbers in {draft.titles(others)} are ignored; for a matrix of each pass", demand=[*named, *others]
+        )
+
+
+def _unnamed_amounts(draft: Draft) -> list[int]:
+    """Each column of numbers is a matrix, unless it is known for something else or is made from the others."""
+    numeric = [column for column in draft.free() if draft.is_numeric(column) or not draft.body]
+    columns = [column for column in numeric if not _is_no_traffic(draft.names[column])]
+    if not columns:
+        return _last_resort(draft, numeric)
+    may_count_rows = columns[0] == 0 and len(columns) > 1 and len(draft.body) > 2
+    if may_count_rows and counts_up(draft.cells(0)) and _stands_out(draft, 0, columns):
+        draft.doubt(f"{draft.title(0)} is ignored, as it counts the rows; if it is a matrix, pass", demand=columns)
+        columns = columns[1:]
+    columns = _without_unnamed_total(draft, _without_summaries(draft, columns))
+    _doubt_odd_columns(draft, columns)
+    return columns
+
+
+def _doubt_odd_columns(draft: Draft, columns: list[int]) -> None:
+    """Some may name a unit or traffic where others do not, or be a `year` among names that are no times."""
+    plain = [column for column in columns if not vocabulary.mentions_amount(draft.names[column])]
+    times = [column for column in columns if vocabulary.is_time(draft.names[column])]
+    times = [column for column in times if not vocabulary.is_daytime(draft.names[column]) or draft.leads(column)]
+    for odd in (plain, times):
+        if odd and len(odd) < len(columns) and not all(map(draft.leads, columns)):
+            draft.doubt(
+                f"the numbers in {draft.titles(odd)} are demands too; if they are not, pass",
+                demand=[column for column in columns if column not in odd],
+            )
+            return
+
+
+def _stands_out(draft: Draft, column: int, columns: list[int]) -> bool:
+    """Whether the column's name is unlike the others', as it is not in `tm1, tm2, tm3`."""
+    patterns = [re.sub(r"\d+", "0", draft.names[other]) for other in columns]
+    return patterns.count(patterns[columns.index(column)]) == 1
+
+
+def _is_sum(draft: Draft, column: int, parts: list[int]) -> bool:
+    return are_sums((row.at(column), [row.at(part) for part in parts]) for row in draft.body)
+
+
+def _without_summaries(draft: Draft, columns: list[int]) -> list[int]:
+    """Ignore the columns named like totals and means, beside those that they sum up."""
+    totals = [column for column in columns if vocabulary.is_total(draft.names[column])]
+    parts = [c for c in columns if c not in totals and not vocabulary.is_statistic(draft.names[c])]
+    if len(parts) == 1 and totals and not _is_sum(draft, totals[0], parts):
+        raise InputError(
+            f"{draft.title(totals[0])} may be a total or a matrix, beside {draft.title(parts[0])}; "
+            f"name the demands, as in {draft.option(demand=parts)}"
+        )
+    if not parts or (len(parts) == 1 and not totals):
+        return columns
+    for column in set(columns) - set(parts):
+        draft.give(column, "ignore", why="a total" if column in totals else "a statistic")
+    return parts
+
+
+def _without_unnamed_total(draft: Draft, columns: list[int]) -> list[int]:
+    """Ignore a first or last column that is the sum of the others, unless chance explains it, as in low, mid, high."""
+    for column in (columns[-1], columns[0]):
+        others = [other for other in columns if other != column]
+        if len(others) > 1 and _stands_out(draft, column, columns) and _is_sum(draft, column, others):
+            cause = f"{draft.title(column)} is the sum of the other columns"
+            if are_proportional(draft.cells(column), draft.cells(others[0])):
+                draft.doubt(f"{cause}; if it is no matrix, pass", demand=others)
+                break
+            draft.doubt(f"{cause}, so it is ignored; if it is a matrix, pass", demand=columns)
+            draft.give(column, "ignore", why="a total")
+            return others
+    return columns
+
+
+def _last_resort(draft: Draft, numeric: list[int]) -> list[int]:
+    """Graph libraries call any number on an edge its weight, and a wanted rate is sometimes called a capacity."""
+    numeric = [column for column in numeric if not vocabulary.is_index(draft.names[column])]
+    if len(numeric) == 1 and vocabulary.plain(draft.names[numeric[0]]) == "weight":
+        return numeric
+    if len(numeric) == 1 and vocabulary.mentions_capacity(draft.names[numeric[0]]):
+        draft.doubts.append(f"the demands are taken from {draft.title(numeric[0])}, the only column of numbers")
+        return numeric
+    if unreadable := draft.free(vocabulary.is_amount):  # reading then names the cell
+        return unreadable[:1]
+    if likely := numeric or [column for column in draft.having("matrix") if draft.is_numeric(column)]:
+        advice = _opposite_demands(draft, likely) or f"name it, as in {draft.option(demand=likely[0])}"
+        raise InputError(f"no column is known to hold the demands; {advice}")
+    raise InputError("no column holds the demands; each row needs a source, a target and a number")
+
+
+def find_matrix_names(draft: Draft, amounts: list[int]) -> None:
+    """Give the role `matrix` to the columns that name one. `amounts` are those known to hold demands."""
+    if "matrix" not in draft.stated.values:
+        repeats = draft.repeats(draft.having("source", "target"))
+        for column in draft.free():
+            if column not in amounts and draft.filled(column):
+                _consider_as_name(draft, column, amounts, bool(differing(repeats, [column])))
+    skip_total_matrices(draft)
+    if draft.blocks and draft.repeats(draft.having("source", "target", "matrix")):
+        draft.starts = draft.blocks
+        draft.doubts.append(f"the header stands {len(draft.blocks)} times, so each part is a matrix of its own")
+
+
+def skip_total_matrices(draft: Draft) -> None:
+    mixed = [column for column in draft.having("matrix") if not all(map(vocabulary.is_total, set(draft.cells(column))))]
+    draft.skip(lambda row: any(vocabulary.is_total(row.at(column)) for column in mixed), "a total")
+
+
+def _consider_as_name(draft: Draft, column: int, amounts: list[int], tells_apart: bool) -> None:
+    name, numeric, leads = draft.names[column], draft.is_numeric(column), draft.leads(column)
+    varies = draft.variety(column) > 1
+    if vocabulary.plain(name) == "time" and numeric and varies and not (tells_apart or leads):
+        raise InputError(
+            f"{draft.title(column)} may name the matrices, or be a travel time; "
+            f"pass {draft.option(matrix=column)} or {draft.option(ignore=column)}"
+        )
+    about_time = vocabulary.mentions_time(name) or draft.holds_times(column)
+    if vocabulary.is_matrix(name):
+        names_matrices = True
+    elif numeric:
+        names_matrices = about_time and _numbers_are_times(draft, column, amounts, tells_apart)
+    else:
+        names_matrices = vocabulary.is_time(name) or (about_time and (tells_apart or leads))
+    if names_matrices:
+        draft.give(column, "matrix")
+    elif about_time and varies and not numeric:
+        draft.doubt(f"{draft.title(column)} is ignored; for a matrix at each of its times pass", matrix=column)
+
+
+def _numbers_are_times(draft: Draft, column: int, amounts: list[int], tells_apart: bool) -> bool:
+    """Under a name such as `day` or `week_1`, numbers may as well be the demands of that time."""
+    name, leads = draft.names[column], draft.leads(column)
+    only_a_time = vocabulary.is_time(name) and not vocabulary.is_daytime(name)
+    if not amounts:
+        others_follow = any(draft.is_numeric(other) and not draft.leads(other) for other in draft.free())
+        return only_a_time and leads and others_follow
+    if only_a_time:
+        return tells_apart or column < max(amounts)
+    leads_alone = leads and not any(map(draft.leads, amounts))
+    return leads_alone or (tells_apart and "demand" not in draft.stated.values)
+
+
+def question_repeats(draft: Draft, guessed: list[int]) -> None:
+    """`guessed` are the columns taken for demands only because they hold numbers."""
+    repeats = draft.repeats(draft.having("source", "target", "matrix"))
+    if not repeats:
+        return
+    places = f"{first_two(repeats)} are about the same nodes"
+    naming = draft.having("matrix")
+    if telling := differing(repeats, draft.free()):
+        likeliest = min(telling, key=draft.variety)
+        raise InputError(
+            f"{places}, and differ in {draft.titles(telling)}; for a matrix for each value pass "
+            f"{draft.option(matrix=[*naming, likeliest])}, or to add them up {draft.option(ignore=telling)}"
+        )
+    if guessed[1:] and (telling := differing(repeats, guessed)):
+        likeliest = min(
+            telling, key=lambda column: (not vocabulary.is_time(draft.names[column]), draft.variety(column))
+        )
+        raise InputError(
+            f"{places}; if {draft.title(likeliest)} names their matrices pass "
+            f"{draft.option(matrix=[*naming, likeliest])}, or to add them up {draft.option(demand=guessed)}"
+        )
+    is_hour = any(vocabulary.is_hour(draft.names[column]) for column in naming)
+    if all(may_come_twice(name, is_hour) for name in {" ".join(map(rows[0].at, naming)) for rows in repeats}):
+        draft.doubts.append(
+            f"{places} and time, and are added up; if the hour comes twice because daylight saving ends, "
+            "that doubles its traffic, so give the times in UTC or with their offsets"
+        )
+    elif not draft.stated.one("ignore"):
+        draft.doubts.append(f"{places}, and are added up; if they are of different matrices, add a column 'matrix'")
+
+
+def _opposite_demands(draft: Draft, likely: list[int]) -> str:
+    """What to say if one of the `likely` columns and another are the directions of one matrix, as in and out are."""
+    numeric = [*likely, *(column for column in draft.free() if column not in likely and draft.is_numeric(column))]
+    columns = [column for column in numeric if vocabulary.may_name_a_way(draft.names[column])]
+    for forth, back in permutations(columns[:20], 2):
+        if (forth in likely or back in likely) and vocabulary.are_opposite(draft.names[forth], draft.names[back]):
+            return (
+                f"{draft.titles(sorted([forth, back]))} may be the two directions, yet each demand goes from source "
+                f"to target; for one matrix with both pass {draft.option(demand=forth, reverse=back)}"
+            )
+    return ""

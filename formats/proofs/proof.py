@@ -1,0 +1,121 @@
+"""The "proof" body of a certificate."""
+
+import json
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from multitm.formats import exact_json as js
+from multitm.formats.proofs.couplings import coupling_entry, read_coupling
+from multitm.model.errors import InputError
+from multitm.model.numbers import exact
+from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Proof, Reaches, Step
+
+
+def read_proof(value: Any, version: int) -> Proof:
+    return Proof(
+        js.member(value, "atoms", js.each(lambda atom: _atom(atom, version))),
+        js.member(value, "saturations", js.each(_evidence)),
+        js.member(value, "lemmas", js.each(lambda lemma: _lemma(lemma, version))),
+        js.member(value, "steps", js.each(lambda step: Step(*map(_integers, js.row(step, "clause", "hints"))))),
+    )
+
+
+def version_for(proof: Proof) -> int:
+    """The first version of the format that can hold the proof."""
+    coupled = any(isinstance(lemma.evidence, CoupledEvidence) for lemma in proof.lemmas)
+    return 2 if coupled or any(isinstance(atom, Reaches) for atom in proof.atoms) else 1
+
+
+def _integers(value: Any) -> list[int]:
+    if type(value) is list and set(map(type, value)) <= {int}:  # a long proof has millions
+        return value
+    return js.each(js.integer)(value)
+
+
+def _atom(value: Any, version: int) -> Atom:
+    match value:
+        case ["exceeds", destination, tail, head, threshold]:
+            return Exceeds(js.name(destination), (js.name(tail), js.name(head)), exact(threshold))
+        case ["carries", source, destination, tail, head]:
+            return Carries((js.name(source), js.name(destination)), (js.name(tail), js.name(head)))
+        case ["reaches", source, destination, node, threshold] if version > 1:
+            return Reaches((js.name(source), js.name(destination)), js.name(node), exact(threshold))
+    raise InputError(
+        'expected ["exceeds", destination, from, to, number], ["carries", source, destination, from, to] '
+        'or, from version 2, ["reaches", source, destination, node, number]'
+    )
+
+
+def _stream(value: Any) -> tuple[str, str]:
+    source, destination = js.row(value, "source", "destination")
+    return js.name(source), js.name(destination)
+
+
+def _terms(value: Any, *fields: str) -> dict[tuple[int, tuple[str, str]], Fraction]:
+    def term(entry: Any) -> tuple[tuple[int, tuple[str, str]], Fraction]:
+        index, first, second, number = js.row(entry, *fields, "number")
+        return (js.integer(index), (js.name(first), js.name(second))), exact(number)
+
+    terms = dict(js.each(term)(value))
+    if len(terms) < len(value):
+        raise InputError("an entry is listed twice")
+    return terms
+
+
+def _prices(value: Any) -> dict[tuple[int, tuple[str, str]], Fraction]:
+    return _terms(value, "matrix", "from", "to")
+
+
+def _evidence(value: Any) -> Evidence:
+    return Evidence(
+        js.member(value, "streams", js.each(_stream)),
+        js.member(value, "prices", _prices),
+        js.member(value, "multipliers", lambda terms: _terms(terms, "literal", "source", "destination")),
+    )
+
+
+def _lemma(value: Any, version: int) -> Lemma:
+    def evidence(entry: Any) -> Evidence | CoupledEvidence:
+        if version == 1 or (couplings := js.optional(entry, "couplings", js.each(read_coupling))) is None:
+            return _evidence(entry)
+        if "streams" in entry or "multipliers" in entry:
+            raise InputError('evidence with "couplings" is about all pairs, and has no "streams" or "multipliers"')
+        return CoupledEvidence(js.member(entry, "prices", _prices), couplings)
+
+    return Lemma(js.member(value, "clause", _integers), js.optional(value, "evidence", evidence))
+
+
+def _atom_entry(atom: Atom) -> list[Any]:
+    if isinstance(atom, Exceeds):
+        return ["exceeds", atom.destination, *atom.link, atom.threshold]
+    if isinstance(atom, Reaches):
+        return ["reaches", *atom.pair, atom.node, atom.threshold]
+    return ["carries", *atom.stream, *atom.link]
+
+
+def _evidence_entry(evidence: Evidence | CoupledEvidence) -> dict[str, Any]:
+    prices = [[matrix, *link, price] for (matrix, link), price in evidence.prices.items()]
+    if isinstance(evidence, CoupledEvidence):
+        return {"prices": prices, "couplings": [coupling_entry(*multiplied) for multiplied in evidence.couplings]}
+    return {
+        "streams": list(evidence.streams),
+        "prices": prices,
+        "multipliers": [[literal, *stream, factor] for (literal, stream), factor in evidence.multipliers.items()],
+    }
+
+
+def _lemma_entry(lemma: Lemma) -> dict[str, Any]:
+    return {"clause": list(lemma.clause), **({"evidence": _evidence_entry(lemma.evidence)} if lemma.evidence else {})}
+
+
+def proof_pieces(proof: Proof) -> Iterator[str]:
+    yield '{"atoms": '
+    yield from js.dump_lines(js.dump(_atom_entry(atom)) for atom in proof.atoms)
+    yield ',\n "saturations": '
+    yield from js.dump_lines(js.dump(_evidence_entry(evidence)) for evidence in proof.saturations)
+    yield ',\n "lemmas": '
+    yield from js.dump_lines(js.dump(_lemma_entry(lemma)) for lemma in proof.lemmas)
+    yield ',\n "steps": '
+    yield from js.dump_lines(json.dumps(step, separators=(",", ":")) for step in proof.steps)
+    yield "}"
