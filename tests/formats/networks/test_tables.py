@@ -410,5 +410,5 @@ def test_units_that_cannot_be_compared_are_doubted():
     with pytest.warns(InputWarning, match="GB cannot be converted to Gbit/s"):
         assert matrices_of("src,dst,volume (GB)|A,B,5", "A,B,10G") == [{"AB": 5}]
     with pytest.warns(InputWarning, match="states no unit, and is taken to be in Mbit/s"):
-        matrices_of("A,B,5", "A,B,10G|B,C,100M")
+        assert matrices_of("A,B,5", "A,B,10G|B,C,100M") == [{"AB": 5}]
     assert matrices_of("A,B,5", "A,B,10G|B,C,100M", columns="table=demands,unit=Gbps") == [{"AB": 5000}]

@@ -77,8 +77,6 @@ def test_workbooks_that_are_refused(monkeypatch):
     with pytest.raises(InputError, match=r"'old', 'new'.*--columns table=links,sheet=old"):
         import_network(book)
     assert import_network(book, columns="table=links,sheet=new").instance.links == READ_LINKS
-    with pytest.raises(InputError, match=r"f.xlsx, sheet 's': row 2: .*no saved value"):
-        import_network(workbook("f.xlsx", s=[LINKS[0], ["A", "B", "=2*5"]]), capacity=1)
     with pytest.raises(InputError, match="damaged"):
         import_network(saved(Path(book).read_bytes()[:-99]))
     for limit, value in (("COUNT", 5), ("BYTES", Path(book).stat().st_size + 1)):
@@ -159,7 +157,8 @@ def test_a_unit_in_an_attribute_of_its_own_is_named(write):
     write(networkx.Graph([("A", "B", {"capacity": 2, "capacity_unit": "Gbps"})]), "file")
     with pytest.warns(InputWarning, match="'capacity_unit' is ignored.*'Gbps'"):
         import_network("file")
-    assert import_network("file", columns="table=links,unit=Gbps").instance.links["A", "B"] == 2
+    stated = import_network("file", [saved("A,B,500 Mbps", "tm")], columns="table=links,unit=Gbps")
+    assert (stated.instance.links["A", "B"], matrices(stated)) == (2, {"tm": {("A", "B"): F(1, 2)}})
 
 
 def test_units_of_attributes_and_of_sndlib():
@@ -200,7 +199,6 @@ def test_demands_in_node_link_json(extra):
         ("*Vertices 2\n1 a\n2 b\n*Edges\n1 2 5\n", "Pajek"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n", "Matrix Market"),
         (b"\xd0\xcf\x11\xe0\0", r"\.xls"),
-        ("digraph {\na -> [x\n}", "line 2, column .*not valid DOT"),
         ("graph [ node [ id 1 ] node [ id 2 ] ]\nedge [ source 1 target 2 ]", "line 2: .*edge is outside"),
         ("a b {'capacity': 1}\nb c {'capacity': }", "line 2: the attributes are not a Python dict"),
         ("a b {'capacity': print(1)}", r"line 1: 'print\(1\)' is not a number"),

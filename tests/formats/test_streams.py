@@ -11,7 +11,7 @@ import pytest
 from multitm.formats import read_cnf, write_cnf
 from multitm.model import Formula, InputError
 
-FROZEN = Path(__file__).parent / "data" / "v1"
+FROZEN = Path(__file__).parents[1] / "data" / "v1"
 INFEASIBLE = shlex.quote(str(FROZEN / "equation-19.json"))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from multitm.formats import exact_json, import_network, read_instance, write_instance
-from multitm.formats.networks import detect
 from multitm.model import InputError, InputWarning
 
 HOURS = range(1, 13)
@@ -91,7 +90,8 @@ def test_bad_picks_are_refused(series, cli, options, message):
 
 def test_a_pick_past_the_end_is_doubted_and_a_backward_one_refused(series):
     with pytest.warns(InputWarning, match="6:24 ends early: the series has 12 matrices"):
-        assert len(import_network(*series["xml"], pick=slice(6, 24)).instance.matrices) == 6
+        matrices = import_network(*series["xml"], pick=slice(6, 24)).instance.matrices
+    assert [matrix.demands["0", "1"] for matrix in matrices] == [7, 8, 9, 10, 11, 12]
     for pick in (slice(-2, None), slice(None, None, -1), slice(0.5, 2), "0:2"):
         with pytest.raises(InputError, match="whole numbers from 0"):
             import_network(*series["xml"], pick=pick)
@@ -110,8 +110,9 @@ def test_json_is_parsed_once(series, tmp_path, monkeypatch):
     graph = {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b", "capacity": 1}]}
     (tmp_path / "graph.json").write_text(json.dumps(graph))
     texts, parse = [], exact_json.parse
-    monkeypatch.setattr(detect.js, "parse", lambda text: texts.append(text) or parse(text))
-    assert [len(import_network(tmp_path / name).instance.links) for name in ("graph.json", "own.json")] == [2, 2]
+    monkeypatch.setattr(exact_json, "parse", lambda text: texts.append(text) or parse(text))
+    assert import_network(tmp_path / "graph.json").instance.links == {("a", "b"): 1, ("b", "a"): 1}
+    assert import_network(tmp_path / "own.json").instance.links == {("0", "1"): 100, ("1", "0"): 100}
     assert len(texts) == 2
     reordered = dict(reversed(json.loads(texts[1]).items()))
     (tmp_path / "reordered.json").write_text(json.dumps(reordered))

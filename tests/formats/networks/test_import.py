@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 import unicodedata
 import warnings
 from fractions import Fraction as F
@@ -12,7 +13,7 @@ import pytest
 from multitm.formats import export, import_network
 from multitm.model import InputError, InputWarning, Instance, Matrix
 
-SAMPLES = Path(__file__).parent / "data" / "networks"
+SAMPLES = Path(__file__).parents[2] / "data" / "networks"
 EDGES = {
     ("Aarau", "Basel"): F("1500.5"),
     ("Basel", "Chur"): 2000,
@@ -194,7 +195,8 @@ def test_our_graphml_keeps_everything(tmp_path):
     assert import_network(tmp_path / "out.graphml").instance == instance
     assert networkx.read_graphml(tmp_path / "out.graphml").edges[a, b]["capacity"] == 1 / 3
     export(Instance(("\0\ud800", " "), {("\0\ud800", " "): 1}), tmp_path / "odd.graphml", "graphml")
-    assert networkx.read_graphml(tmp_path / "odd.graphml").number_of_edges() == 1
+    odd = networkx.read_graphml(tmp_path / "odd.graphml")
+    assert (list(odd.edges(data="capacity")), odd.nodes["n0"]["label"]) == ([("n0", "n1", 1)], r"\u0000\ud800")
 
 
 def test_every_public_file_imports_and_both_formats_agree(shared):
@@ -219,4 +221,9 @@ def test_every_public_file_imports_and_both_formats_agree(shared):
     ]
     for folder, count in (("abilene-20040301", 24), ("geant-20050505", 24), ("geant-empty", 1)):
         network = data / "sndlib" / f"{folder.split('-')[0]}.txt"
-        assert len(import_network(network, [data / "sndlib" / folder], capacity=1).instance.matrices) == count
+        matrices = import_network(network, [data / "sndlib" / folder], capacity=1).instance.matrices
+        values = (
+            re.findall(r"<demandValue>(.*?)<", file.read_text()) for file in sorted(data.glob(f"sndlib/{folder}/*"))
+        )
+        assert [sum(matrix.demands.values()) for matrix in matrices] == [sum(map(F, rates)) for rates in values]
+        assert len(matrices) == count

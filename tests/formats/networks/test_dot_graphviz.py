@@ -1,4 +1,4 @@
-"""Our reading of generated DOT files against Graphviz's own. For more: python tests/test_dot_graphviz.py 20000"""
+"""Our reading of generated DOT files against Graphviz's own. For more, run this file with a count, as 20000."""
 
 import random
 import shutil
@@ -10,9 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from multitm.formats.networks.dot import is_dot
-from multitm.formats.networks.dot_meaning import Graph
-from multitm.formats.networks.dot_syntax import parse_dot
+from multitm.formats.networks.readers.dot.grammar import parse_dot
+from multitm.formats.networks.readers.dot.tokens import is_dot
 from multitm.model import InputError
 
 pytestmark = pytest.mark.skipif(not shutil.which("gvpr"), reason="Graphviz is not installed")
@@ -138,7 +137,7 @@ def by_us(text):
     def values(attributes):
         return [attributes[name].text if name in attributes else "" for name in ATTRIBUTES]
 
-    graph = Graph(parse_dot(text))
+    graph = parse_dot(text)
     nodes = [("N", node, *values(attributes)) for node, attributes in graph.nodes.items()]
     return nodes + [("E", edge.tail, edge.head, *values(edge.attributes)) for edge in graph.edges]
 

@@ -53,7 +53,9 @@ def read(tmp_path):
     ],
 )
 def test_a_formula_that_was_never_calculated_stops(read, saved, calculation, demands, address):
-    with pytest.raises(InputError, match=f"sheet 'demands'.* {address} was never calculated"):
+    with pytest.raises(
+        InputError, match=f"book.xlsx, sheet 'demands'.* {address} was never calculated.*no saved value"
+    ):
         read({"links": LINKS, "demands": demands}, saved, calculation)
 
 

@@ -107,9 +107,12 @@ def test_files_that_are_named_by_times():
 @pytest.mark.parametrize("time", ["2025-10-26 02:00", "11/2/2025 1:30 AM", "02:15", "2"])
 def test_an_hour_that_comes_twice(time):
     with pytest.warns(InputWarning, match="line 2 and line 3 .*daylight saving"):
-        matrices_of(f"hour,from,to,demand|{time},A,B,1|{time},A,B,2")
+        assert matrices_of(f"hour,from,to,demand|{time},A,B,1|{time},A,B,2") == [{"AB": 3}]
+
+
+def test_another_hour_that_repeats_is_not_put_down_to_daylight_saving():
     with pytest.warns(InputWarning, match="add a column 'matrix'"):
-        matrices_of("time,from,to,demand|14:00,A,B,1|14:00,A,B,2")
+        assert matrices_of("time,from,to,demand|14:00,A,B,1|14:00,A,B,2") == [{"AB": 3}]
 
 
 @pytest.mark.parametrize("text", ["D\nB\n", "\ufeffD\r\nB\r\n\r\n", "# hosts\nD, B", "D B"])
@@ -157,9 +160,9 @@ def test_a_harmless_column_is_just_ignored(column):
 
 def test_states_of_demands_and_of_a_graph():
     with pytest.warns(InputWarning, match="'active' is ignored"):
-        matrices_of("from,to,demand,active|A,B,1,yes|B,C,1,no")
+        assert matrices_of("from,to,demand,active|A,B,1,yes|B,C,1,no") == [{"AB": 1, "BC": 1}]
     with pytest.warns(InputWarning, match="attribute 'status' is ignored"):
-        links_of("graph { A -- B [capacity=1, status=down] }")
+        assert links_of("graph { A -- B [capacity=1, status=down] }") == both(AB=1)
 
 
 @pytest.mark.parametrize(
@@ -190,7 +193,7 @@ def test_capacities_in_both_directions(cli, names, code):
 
 def test_a_reverse_that_is_listed_too():
     with pytest.warns(InputWarning, match="is the reverse of another"):
-        matrices_of("from,to,in,out|A,B,2,7|B,A,7,2", columns="demand=out,reverse=in")
+        assert matrices_of("from,to,in,out|A,B,2,7|B,A,7,2", columns="demand=out,reverse=in") == [{"AB": 14, "BA": 4}]
     with pytest.raises(InputError, match="needs one column"):
         matrices_of("from,to,x,y,z|A,B,1,2,3", columns="demand=x,demand=y,reverse=z")
 
@@ -201,7 +204,7 @@ def test_transit_through_a_host():
     links = [{"source": end, "target": "h", "capacity": 1} for end in "st"]
     for text in ("graph { h [type=host]; s -- h -- t [capacity=1] }", json.dumps({"nodes": nodes, "links": links})):
         with pytest.warns(InputWarning, match="can transit hosts.*'h'"):
-            links_of(text)
+            assert links_of(text) == both(sh=1, ht=1)
 
 
 @pytest.mark.parametrize(
