@@ -142,5 +142,6 @@ def _parse(text: str, file: str) -> Listing | Table:
 def _own_instance(text: str, file: str) -> Listing:
     instance = parse_instance(text, file)
     edges = [Edge(*link, capacity, True, "a link") for link, capacity in instance.links.items()]
-    labels, positions = dict.fromkeys(instance.nodes, ""), dict(instance.positions)
+    labels = dict.fromkeys(instance.nodes, "")
+    positions = {node: point for node, point in instance.positions.items() if node in labels}
     return Listing("multitm instance", instance.name, labels, positions, edges, list(traffic_of(instance.matrices)))

@@ -199,6 +199,12 @@ def test_our_graphml_keeps_everything(tmp_path):
     assert (list(odd.edges(data="capacity")), odd.nodes["n0"]["label"]) == ([("n0", "n1", 1)], r"\u0000\ud800")
 
 
+def test_an_instance_may_place_a_node_that_it_lacks(write):
+    own = {"format": "multitm-instance", "version": 1, "nodes": ["a", "b"], "links": [["a", "b", 1]], "matrices": []}
+    imported = import_network(write(json.dumps(own | {"positions": {"a": [1, 2], "gone": [3, 4]}})))
+    assert imported.instance.positions == {"a": (1, 2)}
+
+
 def test_every_public_file_imports_and_both_formats_agree(shared):
     warnings.simplefilter("ignore", InputWarning)
     data, sizes = shared / "data", {}
