@@ -21,6 +21,7 @@ from multitm.formats.networks.tables.shapes import infer_reading
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import counted, exact
+from multitm.runtime.progress import announce
 
 
 @dataclass(frozen=True)
