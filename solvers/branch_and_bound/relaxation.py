@@ -16,7 +16,7 @@ from multitm.solvers.branch_and_bound.box import Box
 from multitm.solvers.branch_and_bound.cuts import violated
 from multitm.solvers.branch_and_bound.cuts.flows import UnitFlows, source_sizes
 from multitm.solvers.branch_and_bound.load_lp import LoadProgram, Optimum
-from multitm.solvers.branch_and_bound.pool import CYCLE, LOOP, PATH, Column, Pool, Start
+from multitm.solvers.branch_and_bound.working_set import CYCLE, LOOP, PATH, Column, Start, WorkingSet
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.dense import DenseNetwork
 
@@ -52,7 +52,7 @@ class Relaxation:
         keys = np.rint(dense.unit_flows(dense.trees(lengths)))
         likely = dense.utilization(0 * keys if splits is None or cost_name != "mm1" else dense.unit_flows(splits))
         self.program = LoadProgram(dense.network, cost_name, dense.utilization(keys), likely, accuracy)
-        self.pool = Pool(dense, self.program, keys.reshape(-1, dense.links))
+        self.working_set = WorkingSet(dense, self.program, keys.reshape(-1, dense.links))
         self._sizes = source_sizes(dense, loop_free)
         self.programs = 0  # LPs solved
         self._pairs = np.flatnonzero(dense.connected)
@@ -67,18 +67,18 @@ class Relaxation:
 
         The root, which has no start, is solved in full. Below it, what is slight beside the way to go is left out.
         """
-        pool, program, shape = self.pool, self.program, (-1, self.dense.nodes, self.dense.links)
+        working_set, program, shape = self.working_set, self.program, (-1, self.dense.nodes, self.dense.links)
         slight = _SLIGHT if start else 0.0
         if box:
-            pool.enter(box, start)
+            working_set.enter(box, start)
         for _ in range(_ROUNDS):
             if budget.spent or not (optimum := program.solve(budget)):
                 break
             self.programs += 1
-            rates, paths = (flows.reshape(shape) for flows in pool.flows(optimum))
+            rates, paths = (flows.reshape(shape) for flows in working_set.flows(optimum))
             to_go = max(1 - best.bound / cutoff, 1e-6) if start else 0.0
             lots = violated(UnitFlows(self.dense, self.loop_free, box, rates, paths, self._sizes), to_go) if box else ()
-            missing = ([coupling for coupling in lot if coupling not in pool.row_names] for lot in lots)
+            missing = ([coupling for coupling in lot if coupling not in working_set.row_names] for lot in lots)
             cuts, is_elastic_used = next(missing, []), optimum.violation > 1e-9
             undercharged = program.learn_cost(optimum, max(2 * _SLIGHT * (1 - optimum.value / cutoff), self.accuracy))
             columns: list[Column] = []
@@ -91,18 +91,18 @@ class Relaxation:
                 if not is_elastic_used and optimum.value - duals.bound < slight * (cutoff - best.bound):
                     columns = []
                 cuts = cuts or next(missing, [])
-            grown = pool.add_columns(columns) | pool.add_rows(cuts) | undercharged
+            grown = working_set.add_columns(columns) | working_set.add_rows(cuts) | undercharged
             if not grown and not (is_elastic_used and program.raise_penalty()):
-                return best, Point(rates, optimum.utilization, optimum.prices, pool.start())
+                return best, Point(rates, optimum.utilization, optimum.prices, working_set.start())
         return best, None
 
     def _price(self, optimum: Optimum, paths: Floats) -> tuple[Duals, list[Column]]:
         """What the duals prove, and the paths and cycles that would lower the LP's value."""
-        dense, pool, pairs = self.dense, self.pool, self._pairs
-        multipliers = pool.multipliers(optimum)
-        charges = dense.demands.reshape(len(pool.keys), -1) @ optimum.prices.T
-        lengths = (charges + pool.lengths(multipliers, of_loops=False))[pairs]
-        paid = (paths.reshape(pool.keys.shape)[pairs] * lengths).sum(axis=1)
+        dense, working_set, pairs = self.dense, self.working_set, self._pairs
+        multipliers = working_set.multipliers(optimum)
+        charges = dense.demands.reshape(len(working_set.keys), -1) @ optimum.prices.T
+        lengths = (charges + working_set.lengths(multipliers, of_loops=False))[pairs]
+        paid = (paths.reshape(working_set.keys.shape)[pairs] * lengths).sum(axis=1)
         lengths += self._no_return
         distances, cyclic = dense.distances(lengths, self._ends)
         least = distances[np.arange(len(pairs)), self._sources]
@@ -110,15 +110,15 @@ class Relaxation:
             lengths, np.union1d(cyclic, np.flatnonzero(paid - least > 1e-8 * self.program.unit)), CYCLE
         )
         if not self.loop_free:
-            lengths = (charges + pool.lengths(multipliers, of_loops=True))[pairs] + LOOP_ROUND_OFF
+            lengths = (charges + working_set.lengths(multipliers, of_loops=True))[pairs] + LOOP_ROUND_OFF
             doubtful = np.flatnonzero((lengths < 0).any(axis=1))
             cyclic = doubtful[dense.distances(lengths[doubtful], self._ends[doubtful])[1]]
             columns += [column for column in self._walks(lengths, cyclic, LOOP) if column.kind == LOOP]
         # A negative cycle that the LP already has is round-off, which costs the verifier next to nothing.
         if any(column.kind != PATH for column in columns):
             return Duals(-np.inf, optimum.prices, ()), columns
-        bound = dense.network.bound(self.cost_name, optimum.prices, least.sum() - pool.allowance(multipliers))
-        return Duals(bound, optimum.prices, pool.named(multipliers)), columns
+        bound = dense.network.bound(self.cost_name, optimum.prices, least.sum() - working_set.allowance(multipliers))
+        return Duals(bound, optimum.prices, working_set.named(multipliers)), columns
 
     def _walks(self, lengths: Floats, wanted: Integers, kind_of_cycle: int) -> list[Column]:
         """The cheapest walk of each wanted row of lengths, unless the LP has it."""
@@ -126,4 +126,4 @@ class Relaxation:
         for at in wanted:
             links, is_cycle = self.dense.cheapest_walk(lengths[at], int(self._sources[at]), int(self._ends[at]))
             columns.append(Column(int(self._pairs[at]), kind_of_cycle if is_cycle else PATH, tuple(sorted(links))))
-        return [column for column in columns if column not in self.pool.column_names]
+        return [column for column in columns if column not in self.working_set.column_names]

@@ -17,9 +17,9 @@ from multitm.model.limits import enforce
 from multitm.runtime.budget import Budget
 from multitm.solvers.branch_and_bound.box import Box, Decision
 from multitm.solvers.branch_and_bound.branching import Branching, branchings
-from multitm.solvers.branch_and_bound.pool import Start
 from multitm.solvers.branch_and_bound.relaxation import Duals, Point, Relaxation
 from multitm.solvers.branch_and_bound.successive_lp import SuccessiveLp, merged
+from multitm.solvers.branch_and_bound.working_set import Start
 from multitm.solvers.certify.rounding import fitting_routings
 from multitm.solvers.core.array_types import Floats
 from multitm.solvers.core.dense import DenseNetwork

@@ -39,7 +39,7 @@ class Start(NamedTuple):
     basis: Basis
 
 
-class Pool:
+class WorkingSet:
     def __init__(self, dense: DenseNetwork, program: LoadProgram, keys: Floats) -> None:
         """`keys` is by pair and link."""
         self.dense, self.program, self.keys = dense, program, keys
