@@ -75,7 +75,9 @@ def _supervised(line: list[str], folder: str, timeout: float | None) -> tuple[in
     # Its input stays open for as long as we wait. In a session of its own, it outlives whatever ends us.
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as supervisor:
         assert supervisor.stdout
-        report = json.loads(supervisor.stdout.read() or '{"error": "the process that watched it was killed"}')
+        report = json.loads(supervisor.stdout.read() or "{}")
+    if not report:
+        raise ChildProcessError("the process that watched the solver was killed")
     if "error" in report:
         raise InputError(f"{line[0]}: cannot be run: {report['error']}")
     return report["code"], report["seconds"]

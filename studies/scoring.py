@@ -90,7 +90,10 @@ def score_suite(
             return not kept or json.loads((kept / record["name"] / _KEPT_RECORD).read_bytes())["key"] == record["key"]
         return False
 
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results, store=store, stands=is_kept):
+    def stands(record: Record) -> bool:
+        return "failure" not in record and is_kept(record)
+
+    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results, store=store, stands=stands):
         entry = running.pop(record["key"])
         found = {field.name: record[field.name] for field in fields(Score)[2:] if field.name in record}
         found["reused"] = record["key"] not in fresh
@@ -148,7 +151,11 @@ def _work(
 ) -> Iterator[Record]:
     """The files to keep travel in the record, since a cluster has no shared disk."""
     name, question = f"problem.{kind}", as_question(problem) if kind == "smt2" else problem
-    run = run_solver(words, name, question, timeout)
+    try:
+        run = run_solver(words, name, question, timeout)
+    except ChildProcessError as error:
+        yield {"failure": "killed", "error": str(error)}
+        return
     yield {"name": entry.name, "seconds": round(run.seconds, 3)}
     if keep:
         yield {"files": {name: question, **run.outputs}}

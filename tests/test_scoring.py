@@ -133,6 +133,18 @@ def test_a_resumed_score_belongs_to_the_same_program(cli, one):
     assert rerun().code == 1
 
 
+def test_a_run_that_failed_on_our_side_is_tried_again(one):
+    def rerun():
+        (score,) = score_suite(one, "./s.sh {}", results="r.jsonl", jobs=1)
+        return score.failure, score.outcome
+
+    Path("s.sh").write_text(f"#!{Path.cwd()}/shell\nif mkdir first; then kill $PPID; exec sleep 60; fi; echo sat\n")
+    Path("s.sh").chmod(0o755)
+    assert rerun() == ("input", "unknown")  # its interpreter is missing
+    Path("shell").symlink_to("/bin/sh")
+    assert [rerun(), rerun()] == [("killed", "unknown"), (None, "right")]
+
+
 @pytest.mark.parametrize(
     "command", ["sh s.sh {}", "true --config=s.sh {}", "env s.sh {}", "sh -c './s.sh {} 2> log'", "true @s.sh {}"]
 )
