@@ -20,6 +20,7 @@ def mark(run: Run, answer: str, instance: bytes, timeout: float | None) -> Recor
     notes: list[str] = []
     try:
         output = _output(f"{solution}\n{printed}" if solution else printed, complaints, notes)
+        notes += output.doubts
         record = _outcome(output, answer, instance, notes, cut_off=run.code is None)
     except InputError as error:
         record = _bad_model(str(error))
@@ -52,14 +53,16 @@ def _output(printed: str, complaints: str, notes: list[str]) -> SolverOutput:
     """Standard error counts only for what the solver has not said otherwise."""
     output = parse_solver_output(printed)
     if output.status in (None, "sat") and complaints.strip():
-        both = parse_solver_output(f"{printed}\n{complaints}")
+        try:
+            both = parse_solver_output(f"{printed}\n{complaints}")
+        except InputError:  # a log that repeats the problem
+            return output
         if output.status is None and both.status and not output.has_model:
             notes.append("the answer came on standard error")
             output = both
         elif both.has_model and not (output.has_model or output.unreadable):
             notes.append("the model came on standard error")
             output = both
-    notes += output.doubts
     return output
 
 

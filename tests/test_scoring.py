@@ -61,6 +61,7 @@ def summary(record):
         ("echo unsat >&2", "feasible", "wrong", None, "came on standard error"),
         ("echo sat; echo unsat >&2", "feasible", "right", None, "None; None"),
         ("echo sat; echo '((phi_1_0_1 9))' >&2", "feasible", "bad model", "rejected", "came on standard error"),
+        ("echo sat; echo '(declare-fun phi_1_0_1 () Real)' >&2", "feasible", "right", None, "None; None"),
         (says("sat\nunsat\n"), "feasible", "right", None, "also said 'unsat'"),
         (says("delta-sat with delta = 0.1"), "infeasible", "unknown", None, "within a tolerance"),
         (says("unsat\n((phi_1_0_1 oops"), "infeasible", "right", None, "values after unsat were ignored"),
