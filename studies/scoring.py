@@ -83,7 +83,7 @@ def score_suite(
         fresh.add(record["key"])
         if kept and (files := record.pop("files", None)):
             entry = running[record["key"]]
-            _keep(kept / entry.name, files, {**record, "command": command, "answer": entry.answer})
+            _keep(kept / entry.name, files, {"outcome": "unknown", **record, "command": command, "answer": entry.answer})
 
     def is_kept(record: Record) -> bool:
         with suppress(OSError, ValueError, KeyError):

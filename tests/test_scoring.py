@@ -183,6 +183,8 @@ def test_each_runs_output_and_time_are_kept(one):
     assert files == {"problem.smt2": Path("seen").read_text(), **outputs}
     assert (record["outcome"], record["seconds"], score.reused) == ("wrong", score.seconds, False)
     assert (rerun(keep="runs").reused, "trouble" in Path("r.jsonl").read_text()) == (True, False)
+    script("true")
+    assert json.loads(Path(rerun(keep="runs").kept, "run.json").read_text())["outcome"] == "unknown"
 
 
 # In the solver's group, in a group of its own, in a session of its own, and there as an orphan without an environment.
