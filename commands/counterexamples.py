@@ -12,7 +12,7 @@ from multitm.formats.files import is_stream, require_writable, stem
 from multitm.model import Certificate, InputError, Instance
 from multitm.model.numbers import counted
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
-from multitm.studies.edits import demand_count, size_in_words
+from multitm.studies.counterexamples.edits import demand_count, size_in_words
 
 EXITS = {"minimal": Exit.DONE, "undecided": Exit.UNKNOWN, "timeout": Exit.UNKNOWN, "interrupted": Exit.INTERRUPTED}
 _ENDINGS = {

@@ -8,7 +8,7 @@ from multitm.formats import read_instance, write_instance
 from multitm.formats.files import label, located
 from multitm.model.numbers import format_number, show
 from multitm.model.routing import ROUTING_KINDS
-from multitm.studies.edits import demand_count
+from multitm.studies.counterexamples.edits import demand_count
 from multitm.studies.shrinking import NotCertified, Shrunk, require_freer, shrink
 
 _LISTED = 40  # core demands in the table

@@ -15,8 +15,8 @@ from multitm.formats.files import is_stream, require_writable
 from multitm.formats.manifest import MANIFEST
 from multitm.model import InputError
 from multitm.report.endings import FIGURE_FORMATS, format_of
-from multitm.studies.external import command_words
 from multitm.studies.scoring import OUTCOMES, Score, score_suite
+from multitm.studies.scoring.solver_command import command_words
 from multitm.studies.suite import make_suite
 
 _SCORING_TIMEOUT = 60

@@ -1,6 +1,6 @@
 """`generate counterexample`: search for a network that one kind of routing fits, and a stricter kind misses widely.
 
-The search climbs in floats, from the starting points of `climbing`, and each record is certified before it counts.
+The search climbs in floats, from the starting points of `hill_climbing`, and each record is certified before it counts.
 With M matrices no factor exceeds M: their sum, divided by M, fits if each of them does, and one matrix needs neither
 loops nor splits by source (Theorem III.3). So the search ends early if it gets there.
 """
@@ -21,15 +21,15 @@ from multitm.model.numbers import ONE, exact, format_number
 from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
 from multitm.runtime.worker import Worker
-from multitm.studies.climbing import Estimate, changed, estimates, starting_point
-from multitm.studies.judging import Judge, OutOfTime, Question
-from multitm.studies.shrinker import Certified, Shrinker
+from multitm.studies.counterexamples.hill_climbing import Estimate, changed, estimates, starting_point
+from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question
+from multitm.studies.counterexamples.shrinker import Certified, Shrinker
 from multitm.studies.shrinking import Ending, NotCertified, labelled, require_freer
 
 __all__ = ["Counterexample", "find_counterexample"]
 
 _STEP = Fraction(1, 100)  # factors have two decimals
-_MARGIN = 1.0004  # between an estimate and the factor that is claimed, so that the proof is not at the brink
+_MARGIN = 1.0004  # between an estimate and the factor that is claimed, so that the proof has some slack
 _SHRINKING_SHARE = 0.4  # of the time
 _LONGEST_RESERVE = 120  # seconds
 _ROUND = 100  # changes tried between two certifications
@@ -74,8 +74,8 @@ def find_counterexample(
         raise InputError("the kinds of routing differ only with at least 3 nodes and 2 matrices")
     enforce("count", nodes * nodes, f"{nodes:,} nodes make {nodes * nodes:,} pairs")
     with Worker() as worker:
-        judge = Judge(worker, timeout)
-        search = _Search(judge, feasible, infeasible)
+        oracle = Oracle(worker, timeout)
+        search = _Search(oracle, feasible, infeasible)
         ending: Ending
         try:
             search.run(nodes, matrices, random.Random(seed), tries, timeout * _SHRINKING_SHARE)
@@ -87,7 +87,7 @@ def find_counterexample(
                 raise
             ending = "interrupted"
     if search.record is None:
-        raise NotCertified(f"no separation was certified{': the time ran out' if judge.remaining <= 0 else ''}")
+        raise NotCertified(f"no separation was certified{': the time ran out' if oracle.remaining <= 0 else ''}")
     factor, shrinker = search.record
     name = f"{feasible} against {infeasible} routing"
     fits, scaled_proof, proof = sorted(shrinker.best.certificates, key=lambda found: found.claim != "feasible")
@@ -106,8 +106,8 @@ def _goal(feasible: RoutingKind, infeasible: RoutingKind, factor: Fraction, inst
 
 
 class _Search:
-    def __init__(self, judge: Judge, feasible: RoutingKind, infeasible: RoutingKind) -> None:
-        self.judge, self.kinds = judge, (feasible, infeasible)
+    def __init__(self, oracle: Oracle, feasible: RoutingKind, infeasible: RoutingKind) -> None:
+        self.oracle, self.kinds = oracle, (feasible, infeasible)
         self.record: tuple[Fraction, Shrinker] | None = None  # the widest certified factor, and its instance
         self.tries = 0
 
@@ -117,12 +117,12 @@ class _Search:
 
     def run(self, nodes: int, matrices: int, rng: random.Random, tries: int | None, reserve: float) -> None:
         """Leave `reserve` seconds for shrinking, unless there is nothing to shrink yet."""
-        leader, deadline = None, self.judge.deadline
+        leader, deadline = None, self.oracle.deadline
         with suppress(OutOfTime):
             for sources in range(2, min(nodes - 1, matrices) + 1):
                 start = self._estimate(starting_point(self.kinds[1], sources), to_beat=1, seconds=math.inf)
                 if start and self._certify(start):
-                    leader, self.judge.deadline = start, deadline - min(reserve, _LONGEST_RESERVE)
+                    leader, self.oracle.deadline = start, deadline - min(reserve, _LONGEST_RESERVE)
                 elif leader:  # a larger one would be harder still
                     break
             while leader and self.factor < matrices - _STEP and self.tries != tries:
@@ -131,18 +131,18 @@ class _Search:
                     self.tries += 1
                     to_beat = max(1, climber.factor * (1 - rng.expovariate(1 / _TOLERANCE)))
                     candidate = changed(climber.instance, nodes, matrices, rng)
-                    climber = self._estimate(candidate, to_beat, self.judge.patience * nodes) or climber
+                    climber = self._estimate(candidate, to_beat, self.oracle.trial_limit * nodes) or climber
                     peak = max(peak, climber, key=lambda estimate: estimate.factor)
                 if _claimed(peak) <= self.factor or self._certify(peak):
                     leader = peak
-        self.judge.deadline = deadline
+        self.oracle.deadline = deadline
 
     def _report(self, stage: str) -> None:
         announce(f"{stage}; certified factor {format_number(self.factor)}" if self.record else stage)
 
     def _estimate(self, instance: Instance, to_beat: float, seconds: float) -> Estimate | None:
         self._report(f"searching, try {self.tries:,}")
-        return self.judge.run(seconds, estimates, instance, *self.kinds, to_beat)
+        return self.oracle.run(seconds, estimates, instance, *self.kinds, to_beat)
 
     def _certify(self, estimate: Estimate) -> bool:
         """Make it the record, if its factor is a new one and can be proved."""
@@ -152,10 +152,10 @@ class _Search:
         self._report(f"proving {format_number(factor)}")
         halfway = math.sqrt(factor / estimate.factor) / estimate.freer  # leaves both verdicts the same margin
         instance, goal = estimate.instance.scaled(exact(f"{halfway:.7g}")), partial(_goal, *self.kinds, factor)
-        found = self.judge.confirm(goal(instance), self.judge.remaining / 2 if self.record else math.inf)
+        found = self.oracle.confirm(goal(instance), self.oracle.remaining / 2 if self.record else math.inf)
         if isinstance(found, str):
             return False
-        self.record = factor, Shrinker(self.judge, goal, Certified(instance, found))
+        self.record = factor, Shrinker(self.oracle, goal, Certified(instance, found))
         return True
 
 

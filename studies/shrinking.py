@@ -21,15 +21,15 @@ from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.model.streams import streams
 from multitm.runtime.progress import announce
 from multitm.runtime.worker import Worker
-from multitm.studies.edits import Demand, demand_count, demands_of, without_demands
-from multitm.studies.judging import Judge, OutOfTime, Question
-from multitm.studies.shrinker import Certified, Goal, Shrinker
+from multitm.studies.counterexamples.edits import Demand, demand_count, demands_of, without_demands
+from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question
+from multitm.studies.counterexamples.shrinker import Certified, Goal, Shrinker
 
 __all__ = ["NotCertified", "Shrunk", "shrink"]
 
 Ending = Literal["minimal", "undecided", "timeout", "interrupted"]
 
-_CORE_PATIENCE = 5  # seconds for a trial, past which a core is left with demands that it may not need
+_CORE_TRIAL_LIMIT = 5  # seconds for a trial, past which a core is left with demands that it may not need
 _FREER: Mapping[RoutingKind, tuple[RoutingKind, ...]] = {
     "loop-free": ("destination", "flow"),
     "destination": ("flow",),
@@ -89,20 +89,20 @@ def shrink(
     if feasible is not None:
         require_freer(feasible, infeasible)
     with Worker() as worker:
-        judge = Judge(worker, timeout)
-        start = _start(judge, instance, infeasible, feasible)
-        shrinker = Shrinker(judge, partial(_separation, infeasible, feasible), start)
-        core, core_is_minimal, patience = None, False, judge.patience
+        oracle = Oracle(worker, timeout)
+        start = _start(oracle, instance, infeasible, feasible)
+        shrinker = Shrinker(oracle, partial(_separation, infeasible, feasible), start)
+        core, core_is_minimal, trial_limit = None, False, oracle.trial_limit
         ending: Ending
         try:
-            shrinker.attempt("dropping demands", without_demands(start.instance, _bystanders(start)))
+            shrinker.attempt("dropping demands", without_demands(start.instance, _unused_demands(start)))
             while True:
                 core_is_minimal = shrinker.drop_traffic()
                 feasible = feasible or _adopt_freer_kind(shrinker, infeasible)
-                can_go_on = feasible and judge.patience > _CORE_PATIENCE  # an overload needs a minimal core
-                if core_is_minimal or can_go_on or not judge.grow_patience():
+                can_go_on = feasible and oracle.trial_limit > _CORE_TRIAL_LIMIT  # an overload needs a minimal core
+                if core_is_minimal or can_go_on or not oracle.raise_trial_limit():
                     break
-            core, judge.patience = shrinker.best, patience
+            core, oracle.trial_limit = shrinker.best, trial_limit
             if not feasible:
                 _hold_overload(shrinker, infeasible)
             ending = "minimal" if shrinker.finish() and (feasible or core_is_minimal) else "undecided"
@@ -139,17 +139,17 @@ def _separation(infeasible: RoutingKind, feasible: RoutingKind | None, instance:
     yield Question(instance, infeasible, "infeasible")
 
 
-def _start(judge: Judge, instance: Instance, infeasible: RoutingKind, feasible: RoutingKind | None) -> Certified:
+def _start(oracle: Oracle, instance: Instance, infeasible: RoutingKind, feasible: RoutingKind | None) -> Certified:
     """The instance with its verdicts certified, or else a part of its traffic, which shows the same of the whole."""
     certificates: list[Certificate] = []
     for question in _separation(infeasible, feasible, instance):
         announce(f"checking that {question.kind} routing is {question.verdict}")
         try:
-            found = judge.answer(question, judge.patience if question.verdict == "infeasible" else math.inf)
-            while found is None and question.verdict == "infeasible" and judge.grow_patience():
-                if part := _largest_demands(judge, instance, partial(_separation, infeasible, feasible)):
+            found = oracle.answer(question, oracle.trial_limit if question.verdict == "infeasible" else math.inf)
+            while found is None and question.verdict == "infeasible" and oracle.raise_trial_limit():
+                if part := _largest_demands(oracle, instance, partial(_separation, infeasible, feasible)):
                     return part
-                found = judge.answer(question, judge.patience)
+                found = oracle.answer(question, oracle.trial_limit)
         except OutOfTime:
             raise NotCertified(f"the time ran out before {question.kind} routing was decided") from None
         if found is None:
@@ -160,19 +160,19 @@ def _start(judge: Judge, instance: Instance, infeasible: RoutingKind, feasible: 
     return Certified(instance, certificates)
 
 
-def _largest_demands(judge: Judge, instance: Instance, goal: Goal) -> Certified | None:
+def _largest_demands(oracle: Oracle, instance: Instance, goal: Goal) -> Certified | None:
     """The largest 2, 4, 8 and so on. Small demands seldom matter, and can make the proof much harder to find."""
     rates = demands_of(instance)
     ranked = sorted(rates, key=rates.__getitem__, reverse=True)
     for power in range(1, (len(ranked) - 1).bit_length()):
         part = without_demands(instance, set(ranked[2**power :]))
-        found = judge.confirm(goal(part), judge.patience)
+        found = oracle.confirm(goal(part), oracle.trial_limit)
         if found != "refuted":
             return None if isinstance(found, str) else Certified(part, found)
     return None
 
 
-def _bystanders(start: Certified) -> set[Demand]:
+def _unused_demands(start: Certified) -> set[Demand]:
     """The demands that the evidence of infeasibility makes no use of."""
     instance, demands = start.instance, demands_of(start.instance)
     evidence = next(found.evidence for found in start.certificates if isinstance(found, Infeasible))
@@ -192,8 +192,8 @@ def _bystanders(start: Certified) -> set[Demand]:
 def _adopt_freer_kind(shrinker: Shrinker, infeasible: RoutingKind) -> RoutingKind | None:
     """The strictest kind that fits, if one does. It becomes part of the goal."""
     for kind in _FREER[infeasible]:
-        seconds = math.inf if kind == "flow" else shrinker.judge.remaining / 4
-        found = shrinker.judge.confirm([Question(shrinker.instance, kind, "feasible")], seconds)
+        seconds = math.inf if kind == "flow" else shrinker.oracle.remaining / 4
+        found = shrinker.oracle.confirm([Question(shrinker.instance, kind, "feasible")], seconds)
         if not isinstance(found, str):
             shrinker.goal = partial(_separation, infeasible, kind)
             shrinker.best = Certified(shrinker.instance, [*found, *shrinker.best.certificates])

@@ -17,8 +17,8 @@ from multitm.model.errors import require_choice
 from multitm.reduction import reduce
 from multitm.reduction.gadget import GADGETS, GadgetName
 from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign.folders import formula_files
 from multitm.studies.certifying import certified, solve
-from multitm.studies.folders import formula_files
 from multitm.studies.generators import Answer, balanced_formula
 
 __all__ = ["Benchmark", "make_suite"]

@@ -20,8 +20,8 @@ from multitm.reduction import decode, encode, reduce
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import GadgetName
 from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign.folders import validation_files
 from multitm.studies.expectations import expectations, meet
-from multitm.studies.folders import validation_files
 from multitm.studies.generators import balanced_formula, sat_model
 
 __all__ = ["Validation", "validate"]

@@ -15,9 +15,9 @@ from test_answers import FORK, SPLITS, question, z3_output
 from multitm.formats import export, write_instance
 from multitm.model import Instance
 from multitm.studies.examples import paper_examples
-from multitm.studies.external import fingerprint, run_solver
-from multitm.studies.marking import mark
 from multitm.studies.scoring import score_suite
+from multitm.studies.scoring.marking import mark
+from multitm.studies.scoring.solver_command import fingerprint, run_solver
 from multitm.studies.suite import make_suite
 
 TABLE = "phi_1_0_1 0.3333333\nphi_1_0_2 0.6666667\nphi_1_2_1 1\n"

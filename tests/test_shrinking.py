@@ -13,10 +13,10 @@ from multitm.checkers.z3_engine import decide_with_z3
 from multitm.formats import read_certificate, read_instance, write_instance
 from multitm.model import Formula, Instance, Matrix
 from multitm.reduction import reduce
-from multitm.studies import edits
+from multitm.studies.counterexamples import edits
+from multitm.studies.counterexamples.oracle import Oracle
+from multitm.studies.counterexamples.shrinker import Shrinker
 from multitm.studies.examples import paper_examples
-from multitm.studies.judging import Judge
-from multitm.studies.shrinker import Shrinker
 from multitm.studies.shrinking import shrink
 
 EXAMPLES = paper_examples()
@@ -43,9 +43,9 @@ def less_one_link(instance):
         yield replace(instance, links={other: rate for other, rate in instance.links.items() if other != link})
 
 
-def run_out_of_patience(judge):
+def time_out(oracle):
     """The job must not end by itself: a quick one can answer even within 0 seconds."""
-    return judge.run(0, time.sleep, 600)
+    return oracle.run(0, time.sleep, 600)
 
 
 def require_certified(result, original):
@@ -137,7 +137,7 @@ def test_a_stop_keeps_the_best_so_far(cli, monkeypatch, ending, code):
     def stop(shrinker):
         if ending == "interrupted":
             raise KeyboardInterrupt
-        shrinker.judge.deadline = 0
+        shrinker.oracle.deadline = 0
 
     monkeypatch.setattr(Shrinker, "_contract", stop)
     write_instance(buried(EXAMPLES["equation-18"], 0, nodes=7, other_demands=3), "i.json")
@@ -150,39 +150,39 @@ def test_a_stop_keeps_the_best_so_far(cli, monkeypatch, ending, code):
 
 
 def test_an_undecided_trial_is_never_called_minimal(monkeypatch):
-    answer = Judge.answer
+    answer = Oracle.answer
 
-    def only_with_every_link(judge, question, *others, **settings):
-        return answer(judge, question, *others, **settings) if len(question.instance.links) == 4 else None
+    def only_with_every_link(oracle, question, *others, **settings):
+        return answer(oracle, question, *others, **settings) if len(question.instance.links) == 4 else None
 
-    monkeypatch.setattr(Judge, "answer", only_with_every_link)
+    monkeypatch.setattr(Oracle, "answer", only_with_every_link)
     assert shrink(EXAMPLES["equation-19"], "destination", "flow").ending == "undecided"
 
 
 def test_the_largest_demands_stand_in_for_an_instance_that_is_too_hard(monkeypatch):
-    answer, original = Judge.answer, buried(EXAMPLES["equation-18"], 0, nodes=7, other_demands=5)
+    answer, original = Oracle.answer, buried(EXAMPLES["equation-18"], 0, nodes=7, other_demands=5)
 
-    def too_slow_on_the_whole(judge, question, *others, **settings):
+    def too_slow_on_the_whole(oracle, question, *others, **settings):
         if question.instance is original:
-            return run_out_of_patience(judge)
-        return answer(judge, question, *others, **settings)
+            return time_out(oracle)
+        return answer(oracle, question, *others, **settings)
 
-    monkeypatch.setattr(Judge, "answer", too_slow_on_the_whole)
+    monkeypatch.setattr(Oracle, "answer", too_slow_on_the_whole)
     result = shrink(original, "flow")
     require_certified(result, original)
     assert (result.ending, len(result.instance.nodes)) == ("minimal", 3)
 
 
 def test_a_slow_trial_of_the_core_gets_more_time(monkeypatch):
-    answer, small = Judge.answer, EXAMPLES["equation-19"]
+    answer, small = Oracle.answer, EXAMPLES["equation-19"]
     first = Matrix("R1", {("1", "3"): 600, ("2", "3"): 1})
 
-    def slow_without_the_needless_demand(judge, question, *others, **settings):
-        if len(edits.demands_of(question.instance)) == 2 and judge.patience < 5:
-            return run_out_of_patience(judge)
-        return answer(judge, question, *others, **settings)
+    def slow_without_the_needless_demand(oracle, question, *others, **settings):
+        if len(edits.demands_of(question.instance)) == 2 and oracle.trial_limit < 5:
+            return time_out(oracle)
+        return answer(oracle, question, *others, **settings)
 
-    monkeypatch.setattr(Judge, "answer", slow_without_the_needless_demand)
+    monkeypatch.setattr(Oracle, "answer", slow_without_the_needless_demand)
     monkeypatch.setattr(Shrinker, "finish", lambda _: True)
     result = shrink(replace(small, matrices=(first, small.matrices[1])), "destination", "flow")
     assert (result.core_is_minimal, result.core.matrices) == (True, small.matrices)

@@ -1,4 +1,4 @@
-"""Many questions about similar instances: one process answers them all, and tries the last answers first."""
+"""The test of a search: certified verdicts on many similar instances, from one process that tries old answers first."""
 
 import hashlib
 import math
@@ -19,7 +19,7 @@ from multitm.runtime.worker import Worker, WorkerDied
 
 T = TypeVar("T")
 
-_LEAST_PATIENCE = 1.0  # seconds
+_FIRST_TRIAL_LIMIT = 1.0  # seconds
 _GROWTH = 3
 _SOLVERS = "multitm.checkers.search.lemma_loop", "multitm.checkers.lp.flow_routing", "multitm.solvers.settling"
 
@@ -37,13 +37,13 @@ class Question(NamedTuple):
     role: Hashable = None
 
 
-class Judge:
-    """Each question gets `patience` seconds, and all of them together `timeout`."""
+class Oracle:
+    """Each question gets `trial_limit` seconds, and all of them together `timeout`."""
 
     def __init__(self, worker: Worker, timeout: float | None) -> None:
         self.deadline = math.inf if timeout is None else time.monotonic() + timeout
-        self.patience = _LEAST_PATIENCE
-        self._worker, self._loaded, self._was_hasty = worker, False, False
+        self.trial_limit = _FIRST_TRIAL_LIMIT
+        self._worker, self._loaded, self._has_timed_out = worker, False, False
         self._latest: dict[Hashable, dict[str, Certificate]] = {}  # by kind and role, then by verdict
         self._refuted: set[bytes] = set()
 
@@ -51,10 +51,10 @@ class Judge:
     def remaining(self) -> float:
         return self.deadline - time.monotonic()
 
-    def grow_patience(self) -> bool:
+    def raise_trial_limit(self) -> bool:
         """Whether that can help: whether any question has run out of time since the last call."""
-        helps, self._was_hasty = self._was_hasty, False
-        self.patience *= _GROWTH if helps else 1
+        helps, self._has_timed_out = self._has_timed_out, False
+        self.trial_limit *= _GROWTH if helps else 1
         return helps
 
     def run(self, seconds: float, function: Callable[..., Iterable[T]], *arguments: Any) -> T | None:
@@ -69,24 +69,24 @@ class Judge:
             return items[0] if items else None
         except (TimeoutError, WorkerDied) as stop:
             self._loaded = False
-            self._was_hasty |= isinstance(stop, TimeoutError)
+            self._has_timed_out |= isinstance(stop, TimeoutError)
             if self.remaining <= 0:
                 raise OutOfTime from None
             return None
 
     def answer(self, question: Question, seconds: float | None = None, *, afresh: bool = False) -> Certificate | None:
-        """A verified certificate, for the verdict or against it. Success with more `seconds` raises the patience."""
+        """A verified certificate, for the verdict or against it. Success with more `seconds` raises the trial limit."""
         latest = self._latest.setdefault((question.kind, question.role), {})
         given = question.instance
         network = Instance(given.nodes, given.links, given.matrices)  # all that a checker may know
         earlier = [] if afresh else list(latest.values())
-        found = self.run(seconds or self.patience, _certificates, network, question.kind, earlier)
+        found = self.run(seconds or self.trial_limit, _certificates, network, question.kind, earlier)
         if found is None:
             return None
         certificate, spent = found
         latest[certificate.claim] = certificate
         if seconds:
-            self.patience = max(self.patience, _GROWTH * spent)
+            self.trial_limit = max(self.trial_limit, _GROWTH * spent)
         return certificate
 
     def confirm(

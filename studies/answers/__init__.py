@@ -24,7 +24,7 @@ from multitm.reduction import encode
 from multitm.reduction.assignment import NotSatisfying
 from multitm.reduction.gadget import recorded_layout
 from multitm.reduction.proof_translation import encode_refutation
-from multitm.studies.model_faults import broken_constraint, contradicted_rate
+from multitm.studies.answers.model_faults import broken_constraint, contradicted_rate
 
 __all__ = ["Encoded", "encode_answer"]
 

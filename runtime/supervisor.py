@@ -1,6 +1,7 @@
-"""The parent of one solver: `python supervisor.py FOLDER TIMEOUT COMMAND...`, with the standard library alone.
+"""Someone else's program, run under a deadline and ended with everything that it started.
 
-It ends all that descends from the solver once that exits, the time is over, or its own input closes, as it does when
+`run_supervised` starts this file as the program's parent, with the standard library alone. That *supervisor* ends all
+that descends from the program once it exits, the time is over, or the supervisor's input closes, as it does when
 multitm ends in any way. Then it prints what happened, as JSON.
 """
 
@@ -10,6 +11,7 @@ import os
 import select
 import shutil
 import signal
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -19,7 +21,25 @@ _PR_SET_CHILD_SUBREAPER = 36
 _LONGEST_WAIT = 3600  # select refuses a huge timeout
 
 
-def supervise(folder: str, timeout: float, command: list[str]) -> None:
+def run_supervised(command: list[str], folder: str, timeout: float | None) -> tuple[int | None, float]:
+    """The exit code and the seconds. The code is minus the signal that ended the program, or None at the deadline.
+
+    Its output goes to `stdout` and `stderr` in the temporary `folder`, which is removed if nobody waits any more.
+    Raises OSError if the program cannot be started, and EOFError if the supervisor is killed.
+    """
+    line = [sys.executable, "-I", "-S", __file__, folder, str(float(timeout or "inf")), *command]
+    # Its input stays open for as long as we wait. In a session of its own, it outlives whatever ends us.
+    with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as supervisor:
+        assert supervisor.stdout
+        report = json.loads(supervisor.stdout.read() or "{}")
+    if not report:
+        raise EOFError("the process that watched the solver was killed")
+    if "errno" in report:
+        raise OSError(report["errno"], os.strerror(report["errno"]))
+    return report["code"], report["seconds"]
+
+
+def _supervise(folder: str, timeout: float, command: list[str]) -> None:
     if sys.platform == "linux":  # orphans become our children, whatever their process group or session
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     group = _new_group()
@@ -29,7 +49,7 @@ def supervise(folder: str, timeout: float, command: list[str]) -> None:
         code = _exit_code(_spawn(command, folder, group), started + timeout, signals)
         report: dict[str, object] = {"code": code, "seconds": time.perf_counter() - started}
     except OSError as error:
-        report = {"error": error.strerror}
+        report = {"errno": error.errno}
     except EOFError:
         shutil.rmtree(folder, ignore_errors=True)
         return
@@ -40,7 +60,7 @@ def supervise(folder: str, timeout: float, command: list[str]) -> None:
 
 
 def _new_group() -> int:
-    """A script's `kill 0` must not reach us. Nor may the solver lead the group, or `setsid` would fork and return."""
+    """A script's `kill 0` must not reach us. Nor may the program lead the group, or `setsid` would fork and return."""
     if not (leader := os.fork()):
         os.setpgid(0, 0)
         os.close(1)
@@ -69,14 +89,14 @@ def _spawn(command: list[str], folder: str, group: int) -> int:
     return os.posix_spawnp(command[0], command, os.environ, file_actions=streams, setpgroup=group, setsigdef=ignored)
 
 
-def _exit_code(solver: int, deadline: float, signals: int) -> int | None:
+def _exit_code(program: int, deadline: float, signals: int) -> int | None:
     """None at the deadline. Raises EOFError if the run is no longer wanted."""
     while (left := deadline - time.perf_counter()) > 0:
         ready, _, _ = select.select([0, signals], [], [], min(left, _LONGEST_WAIT))
         if 0 in ready or (ready and set(os.read(signals, 4096)) != {signal.SIGCHLD}):
             raise EOFError
         while (ended := os.waitpid(-1, os.WNOHANG))[0]:
-            if ended[0] == solver:
+            if ended[0] == program:
                 return os.waitstatus_to_exitcode(ended[1])
     return None
 
@@ -107,4 +127,4 @@ def _children() -> Iterator[int]:
 
 
 if __name__ == "__main__":
-    supervise(sys.argv[1], float(sys.argv[2]), sys.argv[3:])
+    _supervise(sys.argv[1], float(sys.argv[2]), sys.argv[3:])

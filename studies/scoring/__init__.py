@@ -12,8 +12,8 @@ from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_mani
 from multitm.formats.solver_files.smtlib import as_question
 from multitm.model import InputError
 from multitm.studies.campaign import Item, Record, run_campaign
-from multitm.studies.external import OUTPUTS, command_words, fingerprint, run_solver
-from multitm.studies.marking import mark
+from multitm.studies.scoring.marking import mark
+from multitm.studies.scoring.solver_command import OUTPUTS, command_words, fingerprint, run_solver
 
 __all__ = ["Score", "score_suite"]
 
@@ -83,7 +83,9 @@ def score_suite(
         fresh.add(record["key"])
         if kept and (files := record.pop("files", None)):
             entry = running[record["key"]]
-            _keep(kept / entry.name, files, {"outcome": "unknown", **record, "command": command, "answer": entry.answer})
+            _keep(
+                kept / entry.name, files, {"outcome": "unknown", **record, "command": command, "answer": entry.answer}
+            )
 
     def is_kept(record: Record) -> bool:
         with suppress(OSError, ValueError, KeyError):
@@ -153,7 +155,7 @@ def _work(
     name, question = f"problem.{kind}", as_question(problem) if kind == "smt2" else problem
     try:
         run = run_solver(words, name, question, timeout)
-    except ChildProcessError as error:
+    except EOFError as error:
         yield {"failure": "killed", "error": str(error)}
         return
     yield {"name": entry.name, "seconds": round(run.seconds, 3)}

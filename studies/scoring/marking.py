@@ -8,13 +8,13 @@ from multitm.formats.solver_files.solver_output import SolverOutput, parse_solve
 from multitm.model import InputError
 from multitm.studies.answers import encode_output
 from multitm.studies.campaign import Record
-from multitm.studies.external import OUTPUTS, Run
+from multitm.studies.scoring.solver_command import OUTPUTS, SolverRun
 
 _SIGNALS = {member.value: member.name for member in signal.Signals}
 _CRASHES = "SIGILL", "SIGABRT", "SIGBUS", "SIGFPE", "SIGKILL", "SIGSEGV"
 
 
-def mark(run: Run, answer: str, instance: bytes, timeout: float | None) -> Record:
+def mark(run: SolverRun, answer: str, instance: bytes, timeout: float | None) -> Record:
     """The fields of a Score. An answer stands even if the solver went on to crash or hang."""
     solution, printed, complaints = (_text(run.outputs.get(name, b"")) for name in OUTPUTS)
     notes: list[str] = []

@@ -1,4 +1,4 @@
-"""Try smaller instances one after another, and keep each for which a goal stays certified.
+"""Delta debugging: try smaller instances one after another, and keep each for which a goal stays certified.
 
 Things are dropped in halves: all at once, and where that fails each half by itself, down to single ones. So a few
 needed ones among many are found in few trials, and a pass that drops nothing has tried each of them alone.
@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple, TypeVar
 from multitm.model.certificate import Certificate
 from multitm.model.instance import Instance
 from multitm.runtime.progress import announce
-from multitm.studies import edits
-from multitm.studies.judging import Judge, OutOfTime, Question
+from multitm.studies.counterexamples import edits
+from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question
 
 T = TypeVar("T")
 Goal = Callable[[Instance], Iterable[Question]]
@@ -30,10 +30,10 @@ class Certified(NamedTuple):
 class Shrinker:
     """`best` is replaced in one step, so it can be used whenever Ctrl-C or the time limit ends the work."""
 
-    def __init__(self, judge: Judge, goal: Goal, start: Certified) -> None:
-        self.judge, self.goal, self.best = judge, goal, start
+    def __init__(self, oracle: Oracle, goal: Goal, start: Certified) -> None:
+        self.oracle, self.goal, self.best = oracle, goal, start
         self.admits: Callable[[Instance], bool] = lambda _: True  # what the goal asks that needs no solver
-        self._near_brink: set[Fraction] = set()
+        self._near_threshold: set[Fraction] = set()
 
     @property
     def instance(self) -> Instance:
@@ -41,7 +41,7 @@ class Shrinker:
 
     def attempt(self, stage: str, candidate: Instance) -> Literal["kept", "refuted", "undecided"]:
         announce(f"{stage}; {edits.size_in_words(self.instance)}")
-        outcome = self.judge.confirm(self.goal(candidate)) if self.admits(candidate) else "refuted"
+        outcome = self.oracle.confirm(self.goal(candidate)) if self.admits(candidate) else "refuted"
         if isinstance(outcome, str):
             return outcome
         self.best = Certified(candidate, outcome)
@@ -55,7 +55,7 @@ class Shrinker:
             self._contract()
             if self.best is before:
                 self._simplify_numbers()
-            if self.best is before and (decided or not self.judge.grow_patience()):
+            if self.best is before and (decided or not self.oracle.raise_trial_limit()):
                 self._certify_afresh()
                 return decided
 
@@ -110,12 +110,12 @@ class Shrinker:
                 pass
 
     def _lower(self, stage: str, places: Sequence[edits.Place]) -> bool:
-        """A number whose lowering stays undecided is near a brink, and is not worth that time again."""
+        """A number whose lowering stays undecided is near where the verdict turns, and not worth that time again."""
         value = edits.numbers_of(self.instance)[places[0]]
-        for candidate in () if value in self._near_brink else edits.lowerings(self.instance, places):
+        for candidate in () if value in self._near_threshold else edits.lowerings(self.instance, places):
             outcome = self.attempt(stage, candidate)
             if outcome == "undecided":
-                self._near_brink.add(value)
+                self._near_threshold.add(value)
             if outcome != "refuted":
                 return outcome == "kept"
         return False
@@ -124,7 +124,9 @@ class Shrinker:
         """A certificate that was handed down from a larger instance has that one's numbers, and is harder to read."""
         pairs = zip(self.goal(self.instance), self.best.certificates, strict=False)
         with suppress(OutOfTime):
-            self.best = Certified(self.instance, [self.judge.answer(asked, afresh=True) or old for asked, old in pairs])
+            self.best = Certified(
+                self.instance, [self.oracle.answer(asked, afresh=True) or old for asked, old in pairs]
+            )
 
 
 def _size(instance: Instance) -> tuple[bool, Fraction]:

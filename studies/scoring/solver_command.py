@@ -1,13 +1,10 @@
-"""Someone else's solver, run on one file without a shell, and ended with everything that it started."""
+"""The command line of someone else's solver: its words, what it depends on, and one run of it without a shell."""
 
 import hashlib
-import json
 import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +13,7 @@ from typing import NamedTuple
 
 from multitm.formats.files import read_bytes
 from multitm.model.errors import InputError
+from multitm.runtime.supervisor import run_supervised
 
 PROBLEM, SOLUTION = "{}", "{solution}"
 OUTPUTS = "solution.sol", "stdout", "stderr"
@@ -23,7 +21,7 @@ _REDIRECTION = re.compile(r""">\s*("[^"]*"|'[^']*'|[^\s;|&]+)""")
 _PIECE = re.compile(r""""([^"]+)"|'([^']+)'|([^\s"'=,:;@|&<>()]+)""")
 
 
-class Run(NamedTuple):
+class SolverRun(NamedTuple):
     outputs: dict[str, bytes]  # those of OUTPUTS that exist
     code: int | None  # minus the signal that ended the solver, or None if the time ran out
     seconds: float
@@ -58,26 +56,15 @@ def fingerprint(words: Sequence[str]) -> str:
     return digest.hexdigest()
 
 
-def run_solver(words: Sequence[str], name: str, problem: bytes, timeout: float | None) -> Run:
+def run_solver(words: Sequence[str], name: str, problem: bytes, timeout: float | None) -> SolverRun:
     """The solver is killed after `timeout` seconds."""
     with tempfile.TemporaryDirectory(prefix="multitm-") as folder:
         file, solution = Path(folder, name), Path(folder, OUTPUTS[0])
         file.write_bytes(problem)
         line = [word.replace(PROBLEM, str(file)).replace(SOLUTION, str(solution)) for word in words]
-        code, seconds = _supervised(line, folder, timeout)
+        try:
+            code, seconds = run_supervised(line, folder, timeout)
+        except OSError as error:
+            raise InputError(f"{line[0]}: cannot be run: {error.strerror}") from None
         paths = (Path(folder, part) for part in OUTPUTS)
-        return Run({path.name: read_bytes(path) for path in paths if path.exists()}, code, seconds)
-
-
-def _supervised(line: list[str], folder: str, timeout: float | None) -> tuple[int | None, float]:
-    script = Path(__file__).with_name("supervisor.py")
-    command = [sys.executable, "-I", "-S", str(script), folder, str(float(timeout or "inf")), *line]
-    # Its input stays open for as long as we wait. In a session of its own, it outlives whatever ends us.
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as supervisor:
-        assert supervisor.stdout
-        report = json.loads(supervisor.stdout.read() or "{}")
-    if not report:
-        raise ChildProcessError("the process that watched the solver was killed")
-    if "error" in report:
-        raise InputError(f"{line[0]}: cannot be run: {report['error']}")
-    return report["code"], report["seconds"]
+        return SolverRun({path.name: read_bytes(path) for path in paths if path.exists()}, code, seconds)

@@ -1,0 +1,1 @@
+"""The parts of `shrinking` and `separating`: candidate instances, and the oracle that certifies their verdicts."""
