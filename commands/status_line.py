@@ -3,13 +3,11 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import copy_context
 
 from multitm.commands.console import WIDTH, note
-from multitm.model.numbers import counted
-from multitm.runtime.progress import Stage, announce, listening
+from multitm.runtime.progress import Stage, listening
 
 QUIET_SECONDS = 2.0  # before the first line, and at least between two
 _LONGEST_PAUSE = 60
@@ -39,18 +37,3 @@ def showing_stages(first: str) -> Iterator[None]:
     finally:
         finished.set()
         thread.join()
-
-
-@contextmanager
-def counting(unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with the number done and the total. From then on it alone sets the stage."""
-    outside, started, has_count = copy_context(), time.monotonic(), False
-
-    def advance(done: int, total: int) -> None:
-        nonlocal has_count
-        has_count = True
-        left = f", about {(time.monotonic() - started) * (total - done) / done:,.0f} s left" if 0 < done < total else ""
-        outside.run(announce, f"{done:,} of {counted(total, unit)} done{left}")
-
-    with listening(lambda stage: None if has_count else outside.run(announce, *stage)):
-        yield advance

@@ -9,7 +9,6 @@ from typing import Any
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, note, result_stream, say, say_json
 from multitm.commands.export import add_header, provenance
-from multitm.commands.status_line import counting
 from multitm.formats.exporting import EXPORT_FORMATS
 from multitm.formats.files import is_stream, require_writable
 from multitm.formats.manifest import MANIFEST
@@ -88,10 +87,7 @@ def _make(options: argparse.Namespace) -> Exit:
     names = "random", "seed", "scramble", "gadget", "strongly_connected", "license", "timeout", *_CAMPAIGN
     settings = {name: getattr(options, name) for name in names}
     settings |= {name: value for name in ("variables", "to") if (value := getattr(options, name))}
-    with counting("benchmark") as progress:
-        results = make_suite(
-            options.output, options.paths, provenance=provenance(options), progress=progress, **settings
-        )
+    results = make_suite(options.output, options.paths, provenance=provenance(options), **settings)
     for result in results:
         if result.error:
             subject = result.origin if result.seed is None else result.name
@@ -121,13 +117,10 @@ def _score(options: argparse.Namespace) -> Exit:
     format_of(plot, FIGURE_FORMATS)
     require_writable(plot)
     settings = {name: getattr(options, name) for name in ("results", "keep", *_CAMPAIGN)}
-    scores: dict[str, list[Score]] = {}
     for solver in options.solvers:  # before the first has run for hours
         command_words(solver, runs_here=not options.scheduler)
-    for solver in options.solvers:
-        with counting("benchmark") as progress:
-            to = options.to and options.to[0]
-            scores[solver] = score_suite(folder, solver, to=to, timeout=timeout, progress=progress, **settings)
+    to = options.to and options.to[0]
+    scores = {solver: score_suite(folder, solver, to=to, timeout=timeout, **settings) for solver in options.solvers}
     _print(scores, options)
 
     from multitm.report.drawing.plots import plot_cactus

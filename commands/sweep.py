@@ -3,7 +3,6 @@ from dataclasses import asdict
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table
-from multitm.commands.status_line import counting
 from multitm.formats import read_instance
 from multitm.report.drawing.plots import image_format, plot_sweep
 from multitm.runtime.progress import announce
@@ -32,8 +31,7 @@ def run(options: argparse.Namespace) -> Exit:
         read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
     )
     names = "cost", "points", "seed", "timeout", "jobs", "scheduler", "results"
-    with counting("point") as progress:
-        points = sweep(instance, progress=progress, **{name: getattr(options, name) for name in names})
+    points = sweep(instance, **{name: getattr(options, name) for name in names})
     if options.output:
         curves = {curve: [point.costs[curve] for point in points] for curve in CURVES}
         plot_sweep([point.load for point in points], curves, options.cost, options.output)

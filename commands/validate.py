@@ -7,7 +7,6 @@ from typing import TextIO
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table, say_wrapped
-from multitm.commands.status_line import counting
 from multitm.model import InputError
 from multitm.studies.validation import Validation, validate
 
@@ -35,8 +34,7 @@ def run(options: argparse.Namespace) -> Exit:
     if not (options.paths or options.random):
         raise InputError("name some CNF files, instances or folders, or pass --random N")
     settings = {name: value for name, value in vars(options).items() if name not in ("json", "run", "version")}
-    with counting("check") as progress:
-        results = validate(progress=progress, **settings)
+    results = validate(**settings)
     for result in results:
         if result.error:
             text = result.error if result.error.startswith(result.file) else f"{result.file}: {result.error}"

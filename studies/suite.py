@@ -3,7 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from random import Random
@@ -16,8 +16,9 @@ from multitm.model import Formula, InputError, InputWarning
 from multitm.model.errors import require_choice
 from multitm.reduction import reduce
 from multitm.reduction.gadget import GADGETS, GadgetName
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign import key_of, run_campaign
 from multitm.studies.campaign.folders import formula_files
+from multitm.studies.campaign.items import Item, Record
 from multitm.studies.certifying import certified, solve
 from multitm.studies.generators import Answer, balanced_formula
 
@@ -90,43 +91,39 @@ def make_suite(
     require_choice("the gadget", gadget, GADGETS)
     settings = _Settings(tuple(dict.fromkeys(to)), gadget, strongly_connected, provenance or Provenance(), license)
     plan = _named([*_from_files(paths), *_drawn(random, variables, seed)], scramble)
-    _prepare(Path(folder))
-    made: dict[str, Benchmark] = {}
-    running: dict[str, Benchmark] = {}
+    sources = {benchmark.name: source for benchmark, source in plan}
+    if Path(folder, MANIFEST).exists():
+        read_manifest(folder)  # another file of that name must not be replaced
+    make_folder(folder)
 
-    def items() -> Iterator[Item]:
-        for benchmark, source in plan:
-            try:
-                formula = source if isinstance(source, _Draw) else read_cnf(source)
-            except InputError as error:
-                made[benchmark.name] = replace(benchmark, failure="input", error=str(error))
-                continue
-            arguments = benchmark.name, formula, benchmark.scramble, settings
-            key = checksum(repr((arguments, version("multitm"))).encode())[:24]
-            running[key] = benchmark
-            yield Item(key, _work, arguments, timeout)
+    def items_of(blank: Benchmark) -> list[Item]:
+        source = sources[blank.name]
+        arguments = blank.name, source if isinstance(source, _Draw) else read_cnf(source), blank.scramble, settings
+        return [Item(key_of(arguments, version("multitm")), _work, arguments, timeout, blank)]
 
-    def store(record: Record) -> None:
+    def store(item: Item, record: Record) -> None:
         for kind, content in record.pop("files", {}).items():
-            path = Path(folder, place(running[record["key"]].name, kind))
+            path = Path(folder, place(item.blank.name, kind))
             path.parent.mkdir(exist_ok=True)
             with open_output(path) as stream:
                 stream.write(content)
 
-    def is_stored(record: Record) -> bool:
+    def is_stored(item: Item, record: Record) -> bool:
         sums = record.get("checksums", {})
-        files = {Path(folder, place(running[record["key"]].name, kind)): digest for kind, digest in sums.items()}
+        files = {Path(folder, place(item.blank.name, kind)): digest for kind, digest in sums.items()}
         return bool(files) and all(path.is_file() and checksum(path.read_bytes()) == files[path] for path in files)
 
-    log = Path(folder, _LOG)
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=log, store=store, stands=is_stored):
-        benchmark = running.pop(record["key"])
-        made[benchmark.name] = replace(
-            benchmark, **{f.name: record[f.name] for f in fields(Benchmark) if f.name in record}
-        )
-        if progress:
-            progress(len(made), len(plan))
-    benchmarks = [made[benchmark.name] for benchmark, _ in plan]
+    benchmarks = run_campaign(
+        [benchmark for benchmark, _ in plan],
+        items_of,
+        "benchmark",
+        jobs=jobs,
+        scheduler=scheduler,
+        results=Path(folder, _LOG),
+        progress=progress,
+        store=store,
+        stands=is_stored,
+    )
     whole, kinds = [b for b in benchmarks if not b.failure], ["instance", "certificate", *settings.formats]
     if not whole:  # a mistyped name must not empty an earlier manifest
         return benchmarks
@@ -173,12 +170,6 @@ def _named(plan: _Plan, scramble: int | None) -> _Plan:
             name = f"{benchmark.name}-{copy}"
         named[name.casefold()] = replace(benchmark, name=name), source
     return list(named.values())
-
-
-def _prepare(folder: Path) -> None:
-    if (folder / MANIFEST).exists():
-        read_manifest(folder)  # another file of that name must not be replaced
-    make_folder(folder)
 
 
 def _warn_of_strays(folder: Path, listed: set[Path]) -> None:

@@ -1,6 +1,5 @@
 """The experiment of Figure 8: every method's cost as the demands grow, up to infeasibility."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -12,7 +11,8 @@ from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign import key_of, run_campaign
+from multitm.studies.campaign.items import Item, Record
 
 __all__ = ["SweepPoint", "sweep"]
 
@@ -62,20 +62,20 @@ def sweep(
     largest = limit.largest_scale or (limit.cost and 1 / limit.cost)
     if not largest:
         raise InputError(f"there is nothing to sweep: {limit.reason}")
-    identity = hashlib.sha256(
-        repr((instance.nodes, instance.links, instance.matrices, cost, seed)).encode()
-    ).hexdigest()
+    identity = key_of(instance.nodes, instance.links, instance.matrices, cost, seed)
+
+    def items_of(load: float) -> list[Item]:
+        point = SweepPoint(round(load, 6), float(f"{load * largest:.5g}"))
+        return [Item(f"{identity} {load:.6g}", _measure, (instance, point.scale, cost, seed), timeout, point)]
+
     loads = [*(0.99 * step / points for step in range(1, points + 1)), 1.01]
-    plan = {f"{identity[:24]} {load:.6g}": (round(load, 6), float(f"{load * largest:.5g}")) for load in loads}
-    items = (Item(key, _measure, (instance, scale, cost, seed), timeout) for key, (_, scale) in plan.items())
-    announce(f"0 of {len(plan)} points done")
-    found = []
-    for record in run_campaign(items, jobs=jobs, scheduler=scheduler, results=results):
-        if record.get("failure") == "bug":
-            raise RuntimeError(record["error"])
-        found.append(
-            SweepPoint(*plan[record["key"]], {curve: record.get(curve) for curve in CURVES}, record.get("error"))
-        )
-        if progress:
-            progress(len(found), len(plan))
-    return sorted(found, key=lambda point: point.load)
+    return run_campaign(
+        loads, items_of, "point", jobs=jobs, scheduler=scheduler, results=results, progress=progress, finish=_point
+    )
+
+
+def _point(item: Item, record: Record) -> SweepPoint:
+    if record.get("failure") == "bug":
+        raise RuntimeError(record["error"])
+    costs = {curve: record.get(curve) for curve in CURVES}
+    return SweepPoint(item.blank.load, item.blank.scale, costs, record.get("error"))

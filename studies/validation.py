@@ -1,30 +1,31 @@
 """The reduction and the checker against PySAT, in both directions, and the checker against expectations."""
 
-import hashlib
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from multitm.checkers import verify
+from multitm.checkers import Verdict, verify
 from multitm.checkers.checking import ENGINES, Engine
 from multitm.checkers.portfolio import verdicts
-from multitm.formats import write_cnf
-from multitm.formats.dimacs import formula_from_text
-from multitm.formats.files import PathLike, label, read_text, stem
+from multitm.formats.dimacs import formula_from_text, write_cnf
+from multitm.formats.files import PathLike, label, located, read_text, stem
 from multitm.formats.instance import parse_instance
 from multitm.model import Feasible, Formula, InputError, Instance
 from multitm.model.errors import require_choice
-from multitm.reduction import decode, encode, reduce
-from multitm.reduction.assignment import NotSatisfying
-from multitm.reduction.gadget import GadgetName
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.model.numbers import excerpt
+from multitm.model.routing import ROUTING_KINDS, RoutingKind
+from multitm.reduction.assignment import NotSatisfying, decode, encode
+from multitm.reduction.gadget import GadgetName, reduce
+from multitm.studies.campaign import filled_in, key_of, run_campaign
 from multitm.studies.campaign.folders import validation_files
-from multitm.studies.expectations import expectations, meet
+from multitm.studies.campaign.items import Item, Record
 from multitm.studies.generators import balanced_formula, sat_model
 
 __all__ = ["Validation", "validate"]
+
+_EXAMPLE = '{"flow": "feasible"}'
 
 
 @dataclass(frozen=True)
@@ -55,41 +56,67 @@ def compare(formula: Formula, instance: Instance, engine: str = "auto") -> Itera
     if model is not None and not (result := verify(instance, encode(instance, model))):
         yield {"agree": False, "error": f"the routing of PySAT's model is rejected: {result.reason}"}
         return
-    for found in verdicts(Instance(instance.nodes, instance.links, instance.matrices), "destination", engine):
-        agree = None if found.verdict == "unknown" else (found.verdict == "feasible") == (model is not None)
-        error = None if agree else found.reason
-        if agree and isinstance(found.certificate, Feasible):
+    network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
+    for found in verdicts(network, "destination", engine):
+        record = _against(found, "infeasible" if model is None else "feasible", found.reason, started)
+        if record["agree"] and isinstance(found.certificate, Feasible):
             try:
                 decode(instance, found.certificate)
             except NotSatisfying as fault:
-                agree, error = False, str(fault)
-        seconds = round(time.perf_counter() - started, 3)
-        yield {
-            "verdict": found.verdict,
-            "certified": found.certified,
-            "agree": agree,
-            "error": error,
-            "seconds": seconds,
-        }
+                record |= {"agree": False, "error": str(fault)}
+        yield record
 
 
-def _work(name: str, formula: Formula, gadget: GadgetName, strongly_connected: bool, engine: str) -> Iterator[Record]:
+def _against(found: Verdict, expected: str, complaint: str, started: float) -> Record:
+    agree = None if found.verdict == "unknown" else found.verdict == expected
+    return {
+        "verdict": found.verdict,
+        "certified": found.certified,
+        "agree": agree,
+        "error": None if agree else complaint,
+        "seconds": round(time.perf_counter() - started, 3),
+    }
+
+
+def _check_formula(
+    name: str, formula: Formula, gadget: GadgetName, strongly_connected: bool, engine: str
+) -> Iterator[Record]:
     yield {"file": name}
     yield from compare(formula, reduce(formula, gadget=gadget, strongly_connected=strongly_connected), engine)
 
 
-def _formula_or_instance(path: PathLike) -> Formula | Instance:
+def _check_expectation(name: str, network: Instance, kind: RoutingKind, expected: str, engine: str) -> Iterator[Record]:
+    """The checker's ever better verdicts, each against the expected one."""
+    yield {"file": name, "routing": kind, "expected": expected}
+    started = time.perf_counter()
+    for found in verdicts(network, kind, engine):
+        complaint = f"{kind} routing is expected to be {expected}, and the verdict is {found.verdict}: {found.reason}"
+        yield _against(found, expected, complaint, started)
+
+
+def _formula_or_instance(name: str, text: str) -> Formula | Instance:
     """Known by its content, since standard input has no name."""
+    if not text.lstrip().startswith("{"):
+        return formula_from_text(text, name)
+    instance = parse_instance(text, name)
+    _require_expectations(instance.expect)
+    return instance
 
-    def parse(text: str) -> Formula | Instance:
-        if not text.lstrip().startswith("{"):
-            return formula_from_text(text, label(path))
-        instance = parse_instance(text, label(path))
-        if not expectations(instance.expect):
-            raise InputError('its "expect" is empty, so there is nothing to validate')
-        return instance
 
-    return read_text(path, parse, fallback="latin-1")
+def _require_expectations(expect: object) -> None:
+    """An instance's "expect" has the verdicts that it must keep getting, as a regression test of the checker."""
+    if expect is None:
+        raise InputError(f'it has no "expect", such as {_EXAMPLE}, so there is nothing to validate')
+    with located('"expect"'):
+        if not isinstance(expect, dict):
+            raise InputError(f"it must be an object such as {_EXAMPLE}, not {excerpt(expect)}")
+        for kind, verdict in expect.items():
+            if kind not in ROUTING_KINDS:
+                raise InputError(f"{excerpt(kind)} is no kind of routing; those are {', '.join(ROUTING_KINDS)}")
+            if verdict not in ("feasible", "infeasible"):
+                raise InputError(f'"{kind}" must be "feasible" or "infeasible", not {excerpt(verdict)}')
+    if not expect:
+        raise InputError('its "expect" is empty, so there is nothing to validate')
 
 
 def validate(
@@ -115,45 +142,32 @@ def validate(
     """
     require_choice("the engine", engine, ENGINES)
     loaders: dict[str, Callable[[], Formula | Instance]] = {
-        label(path): partial(_formula_or_instance, path) for path in validation_files(paths)
+        label(path): partial(read_text, path, partial(_formula_or_instance, label(path)), fallback="latin-1")
+        for path in validation_files(paths)
     }
     loaders |= {f"random-{variables}-{s}": partial(balanced_formula, variables, s) for s in range(seed, seed + random)}
-    outcomes: dict[str, dict[str | None, Validation]] = {name: {} for name in loaders}  # by kind of routing
-    running: dict[str, tuple[Validation, Formula | None]] = {}
-    done, total = 0, len(loaders)
 
-    def item(blank: Validation, formula: Formula | None, work: Callable[..., Iterable[Record]], *given: object) -> Item:
-        key = hashlib.sha256(repr(given).encode()).hexdigest()[:24]
-        running[key], outcomes[blank.file][blank.routing] = (blank, formula), blank
-        return Item(key, work, given, timeout)
+    def items_of(blank: Validation) -> list[Item]:
+        subject = loaders[blank.file]()
+        if isinstance(subject, Formula):
+            arguments = blank.file, subject, gadget, strongly_connected, engine
+            return [Item(key_of(*arguments), _check_formula, arguments, timeout, blank)]
+        network, items = Instance(subject.nodes, subject.links, subject.matrices), []
+        for kind, expected in subject.expect.items():
+            question = blank.file, network, kind, expected, engine
+            own_blank = replace(blank, routing=kind, expected=expected)
+            items.append(Item(key_of(*question), _check_expectation, question, timeout, own_blank))
+        return items
 
-    def items() -> Iterator[Item]:
-        nonlocal done, total
-        for name, load in loaders.items():
-            try:
-                subject = load()
-            except InputError as error:
-                outcomes[name][None] = Validation(name, failure="input", error=str(error))
-                done += 1
-                continue
-            if isinstance(subject, Formula):
-                yield item(Validation(name), subject, _work, name, subject, gadget, strongly_connected, engine)
-                continue
-            network = Instance(subject.nodes, subject.links, subject.matrices)  # all that a checker may know
-            total += len(subject.expect) - 1
-            for kind, expected in subject.expect.items():
-                blank = Validation(name, routing=kind, expected=expected)
-                yield item(blank, None, meet, name, network, kind, expected, engine)
-
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results):
-        blank, formula = running.pop(record["key"])
-        if record.get("agree") is False and formula is not None:
-            record["saved"] = str(Path(save_to, f"{stem(blank.file)}-{record['key'][-8:]}.cnf"))
+    def finish(item: Item, record: Record) -> object:
+        name, subject = item.arguments[:2]
+        if record.get("agree") is False and isinstance(subject, Formula):
+            record["saved"] = str(Path(save_to, f"{stem(name)}-{item.key[-8:]}.cnf"))
             Path(save_to).mkdir(parents=True, exist_ok=True)
-            write_cnf(formula, record["saved"])
-        found = {f.name: record[f.name] for f in fields(Validation)[1:] if f.name in record}
-        outcomes[blank.file][blank.routing] = replace(blank, **found)
-        done += 1
-        if progress:
-            progress(done, total)
-    return [outcome for by_kind in outcomes.values() for outcome in by_kind.values()]
+            write_cnf(subject, record["saved"])
+        return filled_in(item, record)
+
+    blanks = [Validation(name) for name in loaders]
+    return run_campaign(
+        blanks, items_of, "check", jobs=jobs, scheduler=scheduler, results=results, progress=progress, finish=finish
+    )

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -15,7 +16,9 @@ from processes import is_gone, pigeonhole, start, wait_for
 
 from multitm.formats import read_cnf, write_cnf
 from multitm.model import InputError
-from multitm.studies.campaign import Item, run_campaign
+from multitm.runtime.progress import listening
+from multitm.studies.campaign import run_campaign
+from multitm.studies.campaign.items import Item
 from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.scoring import score_suite
 from multitm.studies.suite import make_suite
@@ -23,12 +26,17 @@ from multitm.studies.sweep import sweep
 from multitm.studies.validation import validate
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+DATA = Path(__file__).parent / "data"
 FORMULAS = sorted(EXAMPLES.glob("*.cnf"))
 FAILURES = {"a": None, "hang": "timeout", "b": None, "crash": "killed", "bad": "input", "c": None}
 
 
 def items():
     return [Item(kind, job, (kind,), 2 if kind == "hang" else None) for kind in FAILURES]
+
+
+def records_of(items, **options):
+    return run_campaign(items, lambda item: [item], "job", finish=lambda _, record: record, **options)
 
 
 @pytest.fixture
@@ -61,25 +69,25 @@ def cluster(tmp_path):
 
 def test_a_failure_costs_only_its_item_and_a_rerun_resumes(tmp_path):
     log = tmp_path / "results.jsonl"
-    first = {record["key"]: record for record in run_campaign(items(), jobs=2, results=log)}
+    first = {record["key"]: record for record in records_of(items(), jobs=2, results=log)}
     assert {key: record.get("failure") for key, record in first.items()} == FAILURES
     log.write_text(log.read_text() + '{"key": "torn by a ki')
-    second = {record["key"]: record for record in run_campaign([*items(), Item("d", job, ("d",))], jobs=1, results=log)}
-    assert all(second[key] == first[key] for key in "abc")
+    second = {record["key"]: record for record in records_of([*items(), Item("d", job, ("d",))], jobs=1, results=log)}
+    assert all(second[key] == first[key] | {"reused": True} for key in "abc")
     assert [json.loads(line)["key"] for line in log.read_text().splitlines()[7:]] == ["hang", "crash", "d"]
 
 
 def test_another_kind_of_file_is_never_appended_to(tmp_path):
     (tmp_path / "notes").write_text("my notes\n")
     with pytest.raises(InputError, match="not a results file"):
-        list(run_campaign(items(), results=tmp_path / "notes"))
+        records_of(items(), results=tmp_path / "notes")
     assert (tmp_path / "notes").read_text() == "my notes\n"
 
 
 def test_on_a_dask_cluster(cluster, tmp_path):
     scheduler, *_ = cluster(workers=2)
     killer = Item("killer", job, ("kill the worker once", str(tmp_path / "killed")))
-    records = run_campaign([*items(), killer], scheduler=scheduler)
+    records = records_of([*items(), killer], scheduler=scheduler)
     assert {record["key"]: record.get("failure") for record in records} == FAILURES | {"killer": None}
     assert (tmp_path / "killed").exists()
     results = validate([*FORMULAS, EXAMPLES / "counterexamples" / "equation-19.json"], random=4, scheduler=scheduler)
@@ -119,14 +127,14 @@ def test_an_interrupt_frees_the_cluster(cluster, monkeypatch, tmp_path):
     _, errors = command.communicate(timeout=60)
     assert (command.returncode, "Traceback" in errors) == (130, False)
     assert wait_for(lambda: is_gone(solver))
-    assert [record.get("failure") for record in run_campaign(items()[:1], scheduler=address)] == [None]
+    assert [record.get("failure") for record in records_of(items()[:1], scheduler=address)] == [None]
 
 
 @pytest.mark.parametrize("role", ["scheduler", "worker"])
 def test_a_cluster_without_multitm_is_named(cluster, role):
     address, *_ = cluster(workers=int(role == "worker"), without_multitm=role)
     with pytest.raises(InputError, match=f"{role} .* cannot load multitm"):
-        list(run_campaign(items(), scheduler=address))
+        records_of(items(), scheduler=address)
 
 
 def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
@@ -140,6 +148,18 @@ def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
         (True, "feasible", True),
     ]
     assert all(row["certified"] for row in rows[1:]) and 5 < sum(row["satisfiable"] for row in rows[3:]) < 15
+
+
+def test_the_count_is_announced_and_given_to_the_callback(tmp_path):
+    """The total grows by the second verdict that the instance expects, and a file that is missing counts as done."""
+    paths = [tmp_path / "missing.cnf", EXAMPLES / "tiny.cnf", DATA / "v1" / "expecting.json"]
+    for _ in ("computed", "reused"):
+        stages, counts = [], []
+        with listening(stages.append):
+            validate(paths, jobs=1, results=tmp_path / "log", progress=lambda *count, to=counts: to.append(count))
+        assert [done for done, _ in counts] == [2, 3, 4] and counts[-1] == (4, 4)
+        assert re.fullmatch(r"3 of 4 checks done, about \d+ s left", stages[-2].name)
+        assert stages[-1].name == "4 of 4 checks done"
 
 
 def test_a_disagreement_saves_its_formula(cli):

@@ -42,15 +42,15 @@ def test_check_tells_its_stages_from_the_child_process():
     assert {"probing for conflicts between demands", "verifying a certificate"} <= {stage.name for stage in stages}
 
 
-def test_a_long_run_shows_its_count_though_it_never_pauses(monkeypatch):
+def test_a_long_run_shows_its_latest_stage_though_it_never_pauses(monkeypatch):
     lines, shown = [], threading.Event()
     monkeypatch.setattr(status_line, "QUIET_SECONDS", 0.01)
     monkeypatch.setattr(status_line, "note", lambda line: (lines.append(line), "done" in line and shown.set()))
-    with status_line.showing_stages("starting"), status_line.counting("point") as advance:
-        advance(1, 4)
-        announce("a detail of the second point")
+    with status_line.showing_stages("starting"):
+        announce("reading points.csv")
+        announce("1 of 4 points done")
         assert shown.wait(60)
-    assert re.fullmatch(r" *\d+ s  1 of 4 points done, about \d+ s left", lines[-1])
+    assert re.fullmatch(r" *\d+ s  1 of 4 points done", lines[0])  # a log is spared the stages before the work
 
 
 def test_one_is_singular(cli, tmp_path):

@@ -1,211 +1,102 @@
 """Many independent items, on local processes or a Dask cluster, with results that outlive the run.
 
-An item carries all of its input, so workers need no shared disk. Each runs in a child process of its own worker,
-so a timeout or a crash costs that item alone.
+A study lists its results as *blanks*: dataclasses that hold only what is known beforehand. Each blank gets an item of
+work, the work yields a record, and the record fills the blank in.
 """
 
 import json
-import logging
 import os
-import queue
-import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any
 
 from multitm.formats.files import PathLike, is_stream, open_output
-from multitm.model.errors import InputError
-from multitm.runtime.worker import Worker, WorkerDied
-
-Record = dict[str, Any]
-_GLANCE = 0.2  # seconds between two looks at what Dask does not announce
-
-
-@dataclass(frozen=True)
-class Item:
-    """`work(*arguments)` yields parts of the record. `key` must change whenever the input or the settings do."""
-
-    key: str
-    work: Callable[..., Iterable[Record]]
-    arguments: tuple[Any, ...]
-    timeout: float | None = None
+from multitm.formats.manifest import checksum
+from multitm.model import InputError
+from multitm.model.numbers import counted
+from multitm.runtime.progress import announce
+from multitm.studies.campaign.cluster import run_on_cluster
+from multitm.studies.campaign.items import Item, Record, run_locally
 
 
-class Executor(Protocol):
-    def run(self, items: Iterable[Item]) -> Generator[Record, None, None]:
-        """Each item's record, as it is finished."""
+def key_of(*given: object) -> str:
+    """For an item whose record depends on these and on nothing else."""
+    return checksum(repr(given).encode())[:24]
 
 
-def _perform(item: Item, worker: Worker) -> Record:
-    """What the item had yielded is kept. "failure" is `input`, `timeout`, `killed` or `bug`."""
-    record: Record = {"key": item.key}
-    try:
-        for part in worker.results(item.timeout, item.work, *item.arguments):
-            record |= part
-    except TimeoutError:
-        record |= {"failure": "timeout", "error": f"the time limit of {item.timeout:g} s ran out"}
-    except (InputError, WorkerDied, RuntimeError) as error:
-        kind = "input" if isinstance(error, InputError) else "killed" if isinstance(error, WorkerDied) else "bug"
-        record |= {"failure": kind, "error": str(error)}
-    return record
+def filled_in(item: Item, record: Record) -> Any:
+    return replace(
+        item.blank, **{field.name: record[field.name] for field in fields(item.blank) if field.name in record}
+    )
 
 
-class LocalExecutor:
-    def __init__(self, jobs: int | None = None) -> None:
-        self.jobs = jobs or os.cpu_count() or 1
+def run_campaign(
+    blanks: Sequence[Any],
+    items_of: Callable[[Any], Sequence[Item]],
+    unit: str,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    results: PathLike | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    store: Callable[[Item, Record], None] = lambda *_: None,
+    stands: Callable[[Item, Record], bool] = lambda *_: True,
+    finish: Callable[[Item, Record], Any] = filled_in,
+) -> list[Any]:
+    """The result of each item, in the order of the blanks. The count of them is announced, by the name `unit`.
 
-    def run(self, items: Iterable[Item]) -> Generator[Record, None, None]:
-        waiting: queue.SimpleQueue[Item | None] = queue.SimpleQueue()
-        finished: queue.SimpleQueue[Record | Exception] = queue.SimpleQueue()
-        workers: list[Worker] = []
+    `items_of` reads a blank's input once a worker is nearly free. If that is bad, the blank's `failure` says so.
+    A record is taken from the results file, and marked "reused", or else computed and appended to it. `results` may
+    also be "-", a pipe or a device, which cannot be read back to resume from.
+    `store` may take out of a new record what belongs elsewhere, and `stands` says whether that is still there.
+    """
+    unread, started = deque(blanks), time.monotonic()
+    found: dict[str | int, Any] = {}  # by the item's key, or by place where there is no item
+    running: dict[str, Item] = {}
 
-        def serve(worker: Worker) -> None:
-            while item := waiting.get():
-                try:
-                    finished.put(_perform(item, worker))
-                except Exception as error:
-                    finished.put(error)
+    def count() -> tuple[int, int]:
+        done, total = len(found) - len(running), len(found) + len(unread)
+        left = f", about {(time.monotonic() - started) * (total - done) / done:,.0f} s left" if 0 < done < total else ""
+        announce(f"{done:,} of {counted(total, unit)} done{left}")
+        return done, total
 
-        def collect() -> Record:
-            if isinstance(result := finished.get(), Exception):
-                raise result
-            return result
+    def settle(record: Record) -> None:
+        found[record["key"]] = finish(running.pop(record["key"]), record)
+        done, total = count()
+        if progress:
+            progress(done, total)
 
-        running = 0
-        try:
+    def to_compute() -> Iterator[Item]:
+        while unread:
+            blank = unread.popleft()
+            try:
+                items = items_of(blank)
+            except InputError as error:
+                found[len(found)] = replace(blank, failure="input", error=str(error))
+                continue
             for item in items:
-                if running == self.jobs:
-                    yield collect()
-                    running -= 1
-                if running == len(workers):
-                    workers.append(Worker())
-                    threading.Thread(target=serve, args=workers[-1:], daemon=True).start()
-                waiting.put(item)
-                running += 1
-            for _ in range(running):
-                yield collect()
-        finally:
-            for worker in workers:
-                worker.close()
-                waiting.put(None)
-
-
-_thread = threading.local()
-
-
-def _perform_on_cluster(item: Item) -> Record:
-    """Dask cannot stop a running task. It only marks it as cancelled, when its client ends or is lost."""
-    from distributed import get_worker
-
-    host, finished = get_worker(), threading.Event()
-    task = host.state.tasks[host.get_current_task()]
-    worker = _thread.worker = getattr(_thread, "worker", None) or Worker()
-
-    def watch() -> None:
-        while not finished.wait(_GLANCE):
-            if task.state == "cancelled" or host.status.name in ("closing", "closed"):
-                worker.close()
-                return
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        return _perform(item, worker)
-    finally:
-        finished.set()
-        watcher.join()
-        if worker.closed:
-            del _thread.worker
-
-
-def _probe() -> None:
-    """Does nothing, but can be unpickled only where multitm is installed."""
-
-
-class DaskExecutor:
-    """Dask itself runs an item again if its worker is killed."""
-
-    def __init__(self, address: str) -> None:
-        self.address = address
-
-    def run(self, items: Iterable[Item]) -> Generator[Record, None, None]:
-        keys: dict[Any, str] = {}
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-        def collect() -> Record:
-            future = None
-            while future is None:
-                with suppress(queue.Empty):
-                    future = finished.get(timeout=_GLANCE)
-                self._require_scheduler(client)
-            key = keys.pop(future)
-            try:
-                return dict(future.result())
-            except Exception as error:  # whatever the cluster does to one item
-                self._require_scheduler(client)
-                return {"key": key, "failure": "killed", "error": f"{type(error).__name__}: {error}"}
-
-        with self._connected() as client:
-            with self._talking_to(client):
-                self._require_multitm(client)
-                window = max(64, 4 * sum(client.nthreads().values()))
+                found[item.key], running[item.key] = item.blank, item
             for item in items:
-                with self._talking_to(client):
-                    future = client.submit(_perform_on_cluster, item, pure=False)
-                    future.add_done_callback(finished.put)
-                keys[future] = item.key
-                while len(keys) >= window or not finished.empty():
-                    yield collect()
-            while keys:
-                yield collect()
+                if item.key in earlier and stands(item, earlier[item.key]):
+                    settle(earlier[item.key] | {"reused": True})
+                else:
+                    count()
+                    yield item
 
-    @contextmanager
-    def _connected(self) -> Iterator[Any]:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError("--scheduler needs Dask; install multitm with its `dask` extra") from None
-        try:
-            client = distributed.Client(self.address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {self.address} ({error})") from None
-        try:
-            yield client
-        finally:
-            log = logging.getLogger("distributed.client")
-            disabled, log.disabled = log.disabled, True  # closing in mid-reconnection logs tracebacks
-            try:
-                client.close()
-            finally:
-                log.disabled = disabled
-
-    def _require_multitm(self, client: Any) -> None:
-        for place, run in (("the Dask scheduler", client.run_on_scheduler), ("a worker of the cluster", client.run)):
-            try:
-                run(_probe)
-            except Exception as error:  # Dask keeps only the text of a worker's error
-                if "multitm" in str(error):  # any other trouble, such as a worker that is leaving, may pass
-                    raise InputError(
-                        f"{place} at {self.address} cannot load multitm ({error}); "
-                        "the scheduler and every worker need this version of it installed"
-                    ) from None
-
-    def _require_scheduler(self, client: Any) -> None:
-        if client.status != "running" or not client.scheduler_comm or client.scheduler_comm.closed():
-            raise InputError(
-                f"the Dask scheduler at {self.address} was lost; with --results, a rerun resumes where this one ended"
-            ) from None
-
-    @contextmanager
-    def _talking_to(self, client: Any) -> Iterator[None]:
-        """Dask raises many kinds of error once the scheduler is gone, so we ask the connection instead."""
-        try:
-            yield
-        except Exception:
-            self._require_scheduler(client)
-            raise
+    earlier = _earlier_records(Path(results)) if results and not is_stream(results) else {}
+    output = open_output(results) if results and is_stream(results) else _appending(results or os.devnull)
+    records = run_on_cluster(to_compute(), scheduler) if scheduler else run_locally(to_compute(), jobs)
+    with output as log, closing(records):
+        for record in records:
+            store(running[record["key"]], record)
+            log.write(json.dumps(record).encode() + b"\n")
+            log.flush()
+            settle(record)
+    return list(found.values())
 
 
 def _earlier_records(path: Path) -> dict[str, Record]:
@@ -232,42 +123,3 @@ def _appending(path: PathLike) -> Iterator[IO[bytes]]:
             log.seek(-1, os.SEEK_END)
             log.write(b"" if log.read(1) == b"\n" else b"\n")
         yield log
-
-
-def run_campaign(
-    items: Iterable[Item],
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    results: PathLike | None = None,
-    store: Callable[[Record], None] = lambda _: None,
-    stands: Callable[[Record], bool] = lambda _: True,
-) -> Iterator[Record]:
-    """Each item's record, from the results file if it is there, and otherwise computed and appended to it.
-
-    `store` may take out of a new record what belongs elsewhere, and `stands` says whether that is still there.
-    `results` may also be "-", a pipe or a device, which cannot be read back to resume from.
-    """
-    executor: Executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)
-    if results and is_stream(results):
-        earlier, output = {}, open_output(results)
-    else:
-        earlier, output = _earlier_records(Path(results)) if results else {}, _appending(results or os.devnull)
-    resumed: list[Record] = []
-
-    def remaining() -> Iterator[Item]:
-        for item in items:
-            if item.key in earlier and stands(earlier[item.key]):
-                resumed.append(earlier[item.key])
-            else:
-                yield item
-
-    with output as log, closing(executor.run(remaining())) as records:
-        for record in records:
-            store(record)
-            log.write(json.dumps(record).encode() + b"\n")
-            log.flush()
-            while resumed:
-                yield resumed.pop()
-            yield record
-    yield from resumed

@@ -124,9 +124,8 @@ class Shrinker:
         """A certificate that was handed down from a larger instance has that one's numbers, and is harder to read."""
         pairs = zip(self.goal(self.instance), self.best.certificates, strict=False)
         with suppress(OutOfTime):
-            self.best = Certified(
-                self.instance, [self.oracle.answer(asked, afresh=True) or old for asked, old in pairs]
-            )
+            fresh = [self.oracle.answer(question, afresh=True) or old for question, old in pairs]
+            self.best = Certified(self.instance, fresh)
 
 
 def _size(instance: Instance) -> tuple[bool, Fraction]:

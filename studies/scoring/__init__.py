@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +10,9 @@ from multitm.formats.files import PathLike, make_folder, open_output, read_bytes
 from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_manifest, safe_name
 from multitm.formats.solver_files.smtlib import as_question
 from multitm.model import InputError
-from multitm.studies.campaign import Item, Record, run_campaign
+from multitm.studies.campaign import key_of, run_campaign
+from multitm.studies.campaign.cluster import run_on_cluster
+from multitm.studies.campaign.items import Item, Record
 from multitm.studies.scoring.marking import mark
 from multitm.studies.scoring.solver_command import OUTPUTS, command_words, fingerprint, run_solver
 
@@ -61,49 +62,38 @@ def score_suite(
     words, entries = command_words(command, runs_here=not scheduler), read_manifest(folder)
     kind = _format(entries, to, Path(folder, MANIFEST))
     setup = kind, words, timeout, _program(words, scheduler) if results or keep else None
-    kept = Path(keep, f"{safe_name(Path(words[0]).name)}-{checksum(repr(setup).encode())[:8]}") if keep else None
+    kept = Path(keep, f"{safe_name(Path(words[0]).name)}-{key_of(*setup)[:8]}") if keep else None
     if kept:
         make_folder(kept)
-    scores: dict[str, Score] = {}
-    fresh: set[str] = set()
-    running: dict[str, Entry] = {}
+    by_name = {entry.name: entry for entry in entries}
 
-    def items() -> Iterator[Item]:
-        for entry in entries:
-            try:
-                instance, problem = (_unchanged(folder, entry, which) for which in ("instance", kind))
-            except InputError as error:
-                scores[entry.name] = Score(entry.name, entry.answer, failure="input", error=str(error))
-                continue
-            key = checksum(repr((entry, setup)).encode())[:24]
-            running[key] = entry
-            yield Item(key, _work, (entry, kind, instance, problem, words, timeout, bool(keep)))
+    def items_of(blank: Score) -> list[Item]:
+        entry = by_name[blank.name]
+        instance, problem = (_unchanged(folder, entry, which) for which in ("instance", kind))
+        arguments = entry, kind, instance, problem, words, timeout, bool(keep)
+        return [Item(key_of(entry, setup), _work, arguments, blank=blank)]
 
-    def store(record: Record) -> None:
-        fresh.add(record["key"])
+    def store(item: Item, record: Record) -> None:
         if kept and (files := record.pop("files", None)):
-            entry = running[record["key"]]
-            _keep(
-                kept / entry.name, files, {"outcome": "unknown", **record, "command": command, "answer": entry.answer}
-            )
+            facts = {"outcome": "unknown", **record, "command": command, "answer": item.blank.answer}
+            _keep(kept / item.blank.name, files, facts)
 
-    def is_kept(record: Record) -> bool:
-        with suppress(OSError, ValueError, KeyError):
-            return not kept or json.loads((kept / record["name"] / _KEPT_RECORD).read_bytes())["key"] == record["key"]
-        return False
+    def stands(item: Item, record: Record) -> bool:
+        return "failure" not in record and (not kept or _kept_key(kept / item.blank.name) == item.key)
 
-    def stands(record: Record) -> bool:
-        return "failure" not in record and is_kept(record)
-
-    for record in run_campaign(items(), jobs=jobs, scheduler=scheduler, results=results, store=store, stands=stands):
-        entry = running.pop(record["key"])
-        found = {field.name: record[field.name] for field in fields(Score)[2:] if field.name in record}
-        found["reused"] = record["key"] not in fresh
-        found["kept"] = str(kept / entry.name) if kept and is_kept(record) else None
-        scores[entry.name] = Score(entry.name, entry.answer, **found)
-        if progress:
-            progress(len(scores), len(entries))
-    return [scores[entry.name] for entry in entries]
+    scores = run_campaign(
+        [Score(entry.name, entry.answer) for entry in entries],
+        items_of,
+        "benchmark",
+        jobs=jobs,
+        scheduler=scheduler,
+        results=results,
+        progress=progress,
+        store=store,
+        stands=stands,
+    )
+    # Whatever has a time was run, and has left its files.
+    return [replace(s, kept=str(kept / s.name)) if kept and s.seconds is not None else s for s in scores]
 
 
 def _format(entries: list[Entry], stated: str | None, manifest: Path) -> str:
@@ -128,7 +118,7 @@ def _program(words: Sequence[str], scheduler: str | None) -> str:
     """The command's fingerprint, taken where it will run."""
     if not scheduler:
         return fingerprint(words)
-    (record,) = run_campaign([Item("program", _fingerprinting, (words,))], scheduler=scheduler)
+    (record,) = run_on_cluster([Item("program", _fingerprinting, (words,))], scheduler)
     if "failure" in record:
         raise InputError(f"{words[0]}: cannot be looked at on the cluster: {record['error']}")
     return str(record["fingerprint"])
@@ -148,6 +138,14 @@ def _keep(folder: Path, files: dict[str, bytes], record: Record) -> None:
             stream.write(content)
 
 
+def _kept_key(folder: Path) -> object:
+    """Which run's files are in the folder."""
+    try:
+        return json.loads((folder / _KEPT_RECORD).read_bytes())["key"]
+    except (OSError, ValueError, KeyError):
+        return None
+
+
 def _work(
     entry: Entry, kind: str, instance: bytes, problem: bytes, words: Sequence[str], timeout: float | None, keep: bool
 ) -> Iterator[Record]:
@@ -158,7 +156,6 @@ def _work(
     except EOFError as error:
         yield {"failure": "killed", "error": str(error)}
         return
-    yield {"name": entry.name, "seconds": round(run.seconds, 3)}
-    if keep:
-        yield {"files": {name: question, **run.outputs}}
+    files = {"files": {name: question, **run.outputs}} if keep else {}
+    yield {"name": entry.name, "seconds": round(run.seconds, 3), **files}
     yield mark(run, entry.answer, instance, timeout)
