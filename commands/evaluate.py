@@ -7,11 +7,12 @@ from typing import TextIO
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, result_stream, say, say_json, say_table, say_wrapped
 from multitm.formats import read_certificate, read_instance
-from multitm.formats.evaluation import Evaluation, Performance, as_json, percent
+from multitm.formats.evaluation import Evaluation, Performance, as_json
 from multitm.formats.files import label
 from multitm.model.instance import arrow
 from multitm.model.numbers import counted, excerpt
 from multitm.report.endings import format_of
+from multitm.report.formatting import percent
 from multitm.solvers import METRICS
 from multitm.studies.evaluating import ECMP, evaluate, write_evaluation_csv, write_evaluation_page
 

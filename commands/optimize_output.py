@@ -10,6 +10,7 @@ from multitm.model.costs import CostName
 from multitm.model.extras.text import printable
 from multitm.model.numbers import counted
 from multitm.model.routing import RoutingKind
+from multitm.report.formatting import percent
 from multitm.solvers import Solution
 from multitm.solvers.result import MatrixResult
 
@@ -56,7 +57,7 @@ def print_text(outcome: Outcome, stream: TextIO) -> None:
 
 
 def _verdict(outcome: Outcome) -> Iterator[str]:
-    solution, worst = outcome.solution, _percent(outcome.solution.max_utilization)
+    solution, worst = outcome.solution, percent(outcome.solution.max_utilization or 0)
     yield f"{solution.verdict}: {solution.reason}"
     buckets = f", {counted(outcome.buckets, 'bucket')}" if outcome.buckets else ""
     yield f"{outcome.kind} routing, {outcome.cost_name} cost, method {outcome.method}{buckets}"
@@ -78,7 +79,7 @@ def _comparisons(outcome: Outcome) -> Iterator[str]:
     if (ecmp := solution.ecmp) and outcome.method != "ecmp":
         price = "" if ecmp.cost is None or outcome.cost_name == "mlu" else f"cost {ecmp.cost:.6g}, "
         fit = "" if ecmp.cost is not None and ecmp.max_utilization <= 1 else ", so it does not fit"
-        yield f"ECMP by {ecmp.metric}: {price}worst utilization {_percent(ecmp.max_utilization)}{fit}"
+        yield f"ECMP by {ecmp.metric}: {price}worst utilization {percent(ecmp.max_utilization)}{fit}"
         if cost and ecmp.cost:
             yield f"this routing costs {_beside(cost, ecmp.cost)} ECMP"
     if solution.free_cost:
@@ -98,24 +99,19 @@ def _beside(cost: float, other: float) -> str:
     change = cost / other - 1
     if abs(change) < _NEGLIGIBLE:
         return "the same as"
-    decimals = max(1, 1 - math.floor(math.log10(100 * abs(change))))  # two digits, however small
-    return f"{abs(change):.{decimals}%} {'more' if change > 0 else 'less'} than"
-
-
-def _percent(share: float | None) -> str:
-    return figure(share, ".2%") if not share or 1e-4 <= share < 1e4 else f"{100 * share:.3g}%"
+    return f"{percent(abs(change))} {'more' if change > 0 else 'less'} than"
 
 
 def _print_matrices(matrices: Sequence[MatrixResult], stream: TextIO) -> None:
     if len(matrices) > _MOST_ROWS:
         ranked = sorted(matrices, key=lambda matrix: -matrix.max_utilization)
-        least, median = (_percent(ranked[at].max_utilization) for at in (-1, len(ranked) // 2))
+        least, median = (percent(ranked[at].max_utilization) for at in (-1, len(ranked) // 2))
         say(f"{len(matrices):,} matrices, whose worst utilizations start at {least}, median {median}", stream)
         if full := sum(matrix.max_utilization > 1 for matrix in matrices):
             say(f"a link is overloaded in {full:,} of them", stream)
         say(f"the worst {_WORST_FEW} (--json has all):", stream)
         matrices = ranked[:_WORST_FEW]
-    rows = [[_shortened(m.name), figure(m.cost), _percent(m.max_utilization)] for m in matrices]
+    rows = [[_shortened(m.name), figure(m.cost), percent(m.max_utilization)] for m in matrices]
     say_table(["matrix", "cost", "worst utilization"], rows, stream)
 
 

@@ -5,6 +5,7 @@ from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table
 from multitm.formats import read_instance
 from multitm.report.drawing.plots import image_format, plot_sweep
+from multitm.report.formatting import percent
 from multitm.runtime.progress import announce
 from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.sweep import CURVES, sweep
@@ -40,10 +41,10 @@ def run(options: argparse.Namespace) -> Exit:
         say_json({"results": [asdict(point) for point in points]}, stream)
     else:
         rows = [
-            [f"{p.load:.1%}", f"{p.scale:.4g}", *(figure(p.costs[curve], ".5g") for curve in CURVES)] for p in points
+            [percent(p.load), f"{p.scale:.4g}", *(figure(p.costs[curve], ".5g") for curve in CURVES)] for p in points
         ]
         say_table(["load", "scale", *CURVES], rows, stream)
     for point in points:
         if point.error:
-            note(f"load {point.load:.1%}: {point.error}")
+            note(f"load {percent(point.load)}: {point.error}")
     return Exit.UNKNOWN if any(point.error for point in points) else Exit.DONE

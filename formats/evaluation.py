@@ -69,18 +69,6 @@ class Evaluation:
         return [*self.routings, self.ecmp]
 
 
-def percent(utilization: float) -> str:
-    """Rounding never hides an overload.
-
-    >>> [percent(use) for use in (0.256, 1, 1.000001, 0.00002, 1e-9, 1e9)]
-    ['25.6%', '100.0%', '>100%', '0.002%', '<0.001%', '>99,999%']
-    """
-    if 0 < utilization < 1e-5 or utilization >= 1000:
-        return "<0.001%" if utilization < 1 else ">99,999%"
-    text = f"{utilization:.1%}" if utilization >= 0.01 else f"{100 * utilization:.2g}%"
-    return ">100%" if utilization > 1 and text == "100.0%" else text
-
-
 def as_json(evaluation: Evaluation) -> dict[str, object]:
     def plain(record: Sample | Performance) -> dict[str, object]:
         values = {field.name: getattr(record, field.name) for field in fields(record)}

@@ -165,9 +165,9 @@ def test_only_a_given_routing_can_fail_the_command(command):
         1,
         [
             "worst link utilization over 2 matrices; ECMP by inverse-capacity",
-            "routing      kind       mean   95th   peak   mlu cost",
-            "halves.json  loop-free  35.0%  50.0%  50.0%  0.5",
-            "direct.json  loop-free  70.0%  >100%  >100%  1",
+            "routing      kind       mean  95th   peak   mlu cost",
+            "halves.json  loop-free  35%   50%    50%    0.5",
+            "direct.json  loop-free  70%   >100%  >100%  1",
         ],
     )
     assert "direct.json: overloads a link in 1 of 2 matrices; peak on 'a' -> 'c' in 'h1'" in result.out

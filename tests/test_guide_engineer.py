@@ -25,7 +25,7 @@ def follow(cli, script):
 def figures(text, routing):
     """Mean, 95th percentile, peak, cost, and the two ratios."""
     rows = re.findall(rf"^{routing} .*", text, re.MULTILINE)
-    return [float(number) for number in re.findall(r"\d+\.\d+", " ".join(rows))]
+    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", " ".join(rows))]
 
 
 def compare(printed, quoted):
