@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from multitm.commands import COMMANDS, GROUPS, ROUTING_KINDS_EXPLAINED
-from multitm.commands.console import Exit, discard, note
+from multitm.commands.console import Exit, discard, note, result_stream
 from multitm.model.errors import InputError, InputWarning
 
 __all__ = ["main"]
@@ -62,10 +62,11 @@ def _run(arguments: Sequence[str]) -> int:
     if "run" not in options:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
-    from multitm.commands.clashes import refuse_clashes
+    from multitm.commands.clashes import outputs, refuse_clashes
     from multitm.commands.status_line import showing_stages
 
     refuse_clashes(options)
+    options.stream = result_stream(*outputs(options))
     with showing_stages("starting"):
         return int(options.run(options))
 

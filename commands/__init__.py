@@ -1,4 +1,7 @@
-"""Sub-commands. Each module has `configure(parser)` and `run(options)`, and only parses, calls and prints."""
+"""Sub-commands. Each module has `configure(parser)` and `run(options)`, and only parses, calls and prints.
+
+A result is printed on `options.stream`, which is standard output unless a file is being written there.
+"""
 
 from typing import NamedTuple
 

@@ -1,7 +1,7 @@
 import argparse
 
 from multitm.checkers import check
-from multitm.commands.console import VERDICT_EXITS, Exit, note, result_stream, say, say_json, say_table
+from multitm.commands.console import VERDICT_EXITS, Exit, note, say, say_json, say_table
 from multitm.commands.options import (
     add_certificate_output,
     add_engine,
@@ -31,15 +31,14 @@ def run(options: argparse.Namespace) -> Exit:
         write_certificate(result.certificate, options.output)
     elif options.output:
         note(f"there is no certificate, so {options.output} was not written")
-    stream = result_stream(options.output)
     witness = [[*place, split] for place, split in result.witness.items()]
     if options.json:
         summary = {"verdict": result.verdict, "certified": result.certified, "routing": options.routing}
-        say_json({**summary, "reason": result.reason, "witness": witness}, stream)
+        say_json({**summary, "reason": result.reason, "witness": witness}, options.stream)
     else:
         basis = ", certified" if result.certified else ", not certified (it rests on the solver)"
-        say(f"{result.verdict}{'' if result.verdict == 'unknown' else basis}: {result.reason}", stream)
-        say(f"kind of routing: {options.routing}", stream)
+        say(f"{result.verdict}{'' if result.verdict == 'unknown' else basis}: {result.reason}", options.stream)
+        say(f"kind of routing: {options.routing}", options.stream)
         if witness:
-            say_table(["destination", "node", "next hop", "split"], witness, stream)
+            say_table(["destination", "node", "next hop", "split"], witness, options.stream)
     return VERDICT_EXITS[result.verdict]

@@ -27,6 +27,10 @@ def refuse_clashes(options: argparse.Namespace, more_outputs: Iterable[str] = ()
         taken.add(place)
 
 
+def outputs(options: argparse.Namespace) -> list[str]:
+    return _paths(options, (*_OUTPUTS, "results"))
+
+
 def _paths(options: argparse.Namespace, names: Iterable[str]) -> list[str]:
     values = [getattr(options, name, None) for name in names]
     return [path for value in values if value for path in (value if isinstance(value, list) else [value])]

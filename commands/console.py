@@ -3,11 +3,13 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from enum import IntEnum
 from itertools import zip_longest
-from typing import TextIO
+from typing import Any, TextIO
 
 from multitm.model.extras.text import printable
 from multitm.model.numbers import exact, show
@@ -28,6 +30,15 @@ _PLAIN_SIGNS = str.maketrans({"→": "->", "…": "..."})  # for a terminal with
 VERDICT_EXITS = {"feasible": Exit.DONE, "infeasible": Exit.NO, "unknown": Exit.UNKNOWN}
 
 
+def campaign_exit(failures: Collection[str | None], *, any_wrong: bool = False, any_open: bool) -> Exit:
+    """The gravest thing that happened to any item."""
+    if any_wrong:
+        return Exit.NO
+    if "bug" in failures or "input" in failures:
+        return Exit.BUG if "bug" in failures else Exit.BAD_INPUT
+    return Exit.UNKNOWN if any_open else Exit.DONE
+
+
 def say(line: str, stream: TextIO | None = None) -> None:
     """Print one line of a result. With standard output closed, the exit code alone tells it."""
     stream = stream or sys.stdout
@@ -41,8 +52,6 @@ def say(line: str, stream: TextIO | None = None) -> None:
 
 def say_wrapped(text: str, stream: TextIO | None = None, indent: int = 0, hanging: int = 2) -> None:
     """Print a paragraph within WIDTH columns, with no line break beside an arrow."""
-    import textwrap
-
     glued = printable(text).replace(" → ", "\0→\0").replace(" -> ", "\0->\0")
     wrapper = textwrap.TextWrapper(
         WIDTH - 1, " " * indent, " " * (indent + hanging), break_long_words=False, break_on_hyphens=False
@@ -78,10 +87,13 @@ def say_json(result: Mapping[str, object], stream: TextIO | None = None) -> None
     say(json.dumps(result, allow_nan=False), stream)
 
 
+def say_results(results: Iterable[Any], stream: TextIO | None = None) -> None:
+    """A study's dataclasses, as JSON."""
+    say_json({"results": [asdict(result) for result in results]}, stream)
+
+
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], stream: TextIO | None = None) -> None:
     """Within WIDTH columns: the widest columns are narrowed, and their cells continue on the next lines."""
-    import textwrap
-
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
     columns = list(zip(*cells, strict=True))
     widths = [max(1, min(WIDTH, max(map(len, column)))) for column in columns]

@@ -8,11 +8,12 @@ from typing import TextIO
 from multitm.commands.clashes import refuse_clashes
 from multitm.commands.console import Exit, say, say_wrapped
 from multitm.formats import write_certificate
-from multitm.formats.files import is_stream, require_writable, stem
-from multitm.model import Certificate, InputError, Instance
+from multitm.formats.files import is_stream, make_folder, require_writable, stem
+from multitm.model import Certificate, Instance
 from multitm.model.numbers import counted
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
-from multitm.studies.counterexamples.edits import demand_count, size_in_words
+from multitm.studies.counterexamples.edits import size_in_words
+from multitm.studies.shrinking import NotCertified
 
 EXITS = {"minimal": Exit.DONE, "undecided": Exit.UNKNOWN, "timeout": Exit.UNKNOWN, "interrupted": Exit.INTERRUPTED}
 _ENDINGS = {
@@ -25,13 +26,21 @@ _ENDINGS = {
 
 def add_kinds(parser: argparse.ArgumentParser, *, feasible_is_required: bool) -> None:
     for verdict, required in (("infeasible", True), ("feasible", feasible_is_required)):
-        explained = f"the kind of routing that must be {verdict}: {', '.join(ROUTING_KINDS)}"
-        parser.add_argument(f"--{verdict}", metavar="KIND", choices=ROUTING_KINDS, required=required, help=explained)
+        parser.add_argument(
+            f"--{verdict}",
+            metavar="KIND",
+            choices=ROUTING_KINDS,
+            required=required,
+            help=f"the kind of routing that must be {verdict}: {', '.join(ROUTING_KINDS)}",
+        )
 
 
 def add_certificates(parser: argparse.ArgumentParser) -> None:
-    explained = "also save the certificates here, under names that begin like the output's"
-    parser.add_argument("--certificates", metavar="FOLDER", help=explained)
+    parser.add_argument(
+        "--certificates",
+        metavar="FOLDER",
+        help="also save the certificates here, under names that begin like the output's",
+    )
 
 
 def beside(options: argparse.Namespace, *parts: str) -> Path:
@@ -46,10 +55,7 @@ def prepare_certificates(options: argparse.Namespace, names: Iterable[Sequence[s
         return
     paths = [beside(options, *parts) for parts in names]
     refuse_clashes(options, map(str, paths))
-    try:
-        Path(options.certificates).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{options.certificates}: the folder cannot be made: {error.strerror}") from None
+    make_folder(options.certificates)
     for path in paths:
         require_writable(path)
 
@@ -61,9 +67,14 @@ def save_certificates(
         write_certificate(certificate, beside(options, *parts, kind))
 
 
-def sizes(instance: Instance) -> dict[str, int]:
-    counts = len(instance.nodes), len(instance.links), len(instance.matrices), demand_count(instance)
-    return dict(zip(("nodes", "links", "matrices", "demands"), counts, strict=True))
+def summary(instance: Instance, ending: str) -> dict[str, object]:
+    """The first keys of the JSON."""
+    return {"ending": ending, "reason": None, "minimal": ending == "minimal", "expect": instance.expect}
+
+
+def failure_summary(failure: NotCertified) -> dict[str, object]:
+    ending = "refuted" if failure.refuted else "unknown"
+    return {"ending": ending, "reason": str(failure), "minimal": None, "expect": None}
 
 
 def described(instance: Instance) -> str:

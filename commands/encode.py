@@ -10,13 +10,17 @@ from multitm.studies.answers import encode_answer
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
-    explained = (
-        "a SAT solver's model or LRAT proof; for an exported file, a model from Z3, cvc5 or Yices, or a solution file "
-        "from SCIP, Gurobi, CPLEX, HiGHS, CBC or GLPK; - is standard input"
+    parser.add_argument(
+        "model",
+        metavar="ANSWER",
+        help="a SAT solver's model or LRAT proof; for an exported file, a model from Z3, cvc5 or Yices, "
+        "or a solution file from SCIP, Gurobi, CPLEX, HiGHS, CBC or GLPK; - is standard input",
     )
-    parser.add_argument("model", metavar="ANSWER", help=explained)
-    explained = "that of the exported file (default: as the names of its variables tell)"
-    parser.add_argument("--routing", choices=ROUTING_KINDS, help=explained)
+    parser.add_argument(
+        "--routing",
+        choices=ROUTING_KINDS,
+        help="that of the exported file (default: as the names of its variables tell)",
+    )
     add_output(parser, "C.json")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, result_stream, say, say_json, say_table, say_wrapped
+from multitm.commands.console import Exit, figure, say, say_json, say_table, say_wrapped
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.evaluation import Evaluation, Performance, as_json
 from multitm.formats.files import label
@@ -39,11 +39,10 @@ def run(options: argparse.Namespace) -> Exit:
         write_evaluation_page(evaluation, options.output)
     if options.csv:
         write_evaluation_csv(evaluation, options.csv)
-    stream = result_stream(options.output, options.csv)
     if options.json:
-        say_json(as_json(evaluation), stream)
+        say_json(as_json(evaluation), options.stream)
     else:
-        _print(evaluation, stream)
+        _print(evaluation, options.stream)
     return Exit.DONE if evaluation.fits else Exit.NO
 
 

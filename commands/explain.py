@@ -1,6 +1,6 @@
 import argparse
 
-from multitm.commands.console import Exit, note, result_stream, say, say_json, say_wrapped
+from multitm.commands.console import Exit, note, say, say_json, say_wrapped
 from multitm.commands.options import add_instance, add_json, writable
 from multitm.formats import read_certificate, read_instance, write_certificate
 from multitm.formats.files import label, located
@@ -24,7 +24,6 @@ def run(options: argparse.Namespace) -> Exit:
             return Exit.NO
     if options.output:
         write_certificate(told.certificate, options.output)
-    stream = result_stream(options.output)
     if options.json:
         say_json(
             {
@@ -38,11 +37,11 @@ def run(options: argparse.Namespace) -> Exit:
                 "loops": [loop._asdict() for loop in told.loops],
                 "clauses": told.clauses,
             },
-            stream,
+            options.stream,
         )
         return Exit.DONE
     for number, (text, depth) in enumerate(told.paragraphs):
         if number and not depth:
-            say("", stream)
-        say_wrapped(text, stream, indent=2 * depth, hanging=3 * bool(depth))
+            say("", options.stream)
+        say_wrapped(text, options.stream, indent=2 * depth, hanging=3 * bool(depth))
     return Exit.DONE

@@ -1,7 +1,7 @@
 import argparse
 
 from multitm.commands import counterexamples as common
-from multitm.commands.console import Exit, note, result_stream, say_json, say_wrapped
+from multitm.commands.console import Exit, note, say_json, say_wrapped
 from multitm.commands.options import (
     add_json,
     add_output,
@@ -9,17 +9,16 @@ from multitm.commands.options import (
     add_timeout,
     positive_integer,
     positive_number,
+    refuse_if,
+    values,
     whole_number,
 )
 from multitm.formats import import_network, write_cnf, write_instance
-from multitm.model import InputError
 from multitm.model.numbers import counted, format_number
+from multitm.studies.counterexamples.edits import sizes
 from multitm.studies.generators import ANSWERS, TRAFFIC_MODELS, random_formula, random_network, with_traffic
 from multitm.studies.separating import find_counterexample
 from multitm.studies.shrinking import NotCertified, require_freer
-
-_SHAPE = ("nodes", "links", "local_capacity", "backbone_capacity")
-_KEYS = "ending", "reason", "minimal", "expect", "size", "factor", "tries"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,12 +57,10 @@ def run(options: argparse.Namespace) -> Exit:
     if options.kind == "counterexample":
         return _counterexample(options)
     if options.kind == "formula":
-        settings = {name: getattr(options, name) for name in ("ratio", "width", "answer", "seed")}
-        write_cnf(random_formula(options.variables, **settings), options.output)
+        write_cnf(random_formula(**values(options, "variables", "ratio", "width", "answer", "seed")), options.output)
         return Exit.DONE
-    shape = {name: value for name in _SHAPE if (value := getattr(options, name))}
-    if options.topology and shape:
-        raise InputError("--topology keeps its own nodes, links and capacities")
+    shape = values(options, "nodes", "links", "local_capacity", "backbone_capacity")
+    refuse_if(options.topology and shape, "--topology keeps its own nodes, links and capacities")
     topology = (
         import_network(options.topology).instance if options.topology else random_network(seed=options.seed, **shape)
     )
@@ -76,14 +73,14 @@ def _counterexample(options: argparse.Namespace) -> Exit:
     feasible, infeasible = options.feasible, options.infeasible
     require_freer(feasible, infeasible)
     common.prepare_certificates(options, [[feasible], [infeasible], ["scaled"], ["scaled", infeasible]])
-    settings = {name: getattr(options, name) for name in ("nodes", "matrices", "seed", "tries", "timeout")}
-    stream = result_stream(options.output)
     try:
-        found = find_counterexample(feasible, infeasible, **settings)
+        found = find_counterexample(
+            feasible, infeasible, **values(options, "nodes", "matrices", "seed", "tries", "timeout")
+        )
     except NotCertified as failure:
         note(f"{failure}; nothing was written")
         if options.json:
-            say_json(dict.fromkeys(_KEYS) | {"ending": "unknown", "reason": str(failure)}, stream)
+            say_json(common.failure_summary(failure) | dict.fromkeys(["size", "factor", "tries"]), options.stream)
         return Exit.UNKNOWN
     write_instance(found.instance, options.output)
     if options.certificates:
@@ -91,12 +88,13 @@ def _counterexample(options: argparse.Namespace) -> Exit:
         write_instance(found.scaled, common.beside(options, "scaled"))
         common.save_certificates(options, {infeasible: found.scaled_certificate}, "scaled")
     if options.json:
-        minimal, size = found.ending == "minimal", common.sizes(found.instance)
-        values = found.ending, None, minimal, found.instance.expect, size, float(found.factor), found.tries
-        say_json(dict(zip(_KEYS, values, strict=True)), stream)
+        search = {"size": sizes(found.instance), "factor": float(found.factor), "tries": found.tries}
+        say_json(common.summary(found.instance, found.ending) | search, options.stream)
     else:
-        common.say_result(found.instance, found.ending, stream)
+        common.say_result(found.instance, found.ending, options.stream)
         factor, changes = format_number(found.factor), counted(found.tries, "random change")
-        say_wrapped(f"factor: {infeasible} routing does not fit even with the demands divided by {factor}", stream)
-        say_wrapped(f"search: {changes} tried, with the seed {options.seed}", stream)
+        say_wrapped(
+            f"factor: {infeasible} routing does not fit even with the demands divided by {factor}", options.stream
+        )
+        say_wrapped(f"search: {changes} tried, with the seed {options.seed}", options.stream)
     return Exit.INTERRUPTED if found.ending == "interrupted" else Exit.DONE

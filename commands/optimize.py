@@ -2,13 +2,12 @@ import argparse
 from dataclasses import asdict
 
 from multitm.commands import options as shared
-from multitm.commands.console import VERDICT_EXITS, Exit, note, result_stream
-from multitm.commands.optimize_output import Outcome, print_json, print_text
+from multitm.commands.console import VERDICT_EXITS, Exit, note
+from multitm.commands.optimize_output import print_json, print_text
 from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_routers, write_splits
-from multitm.model import InputError, Instance
-from multitm.model.routing import RoutingKind
+from multitm.model import Instance
 from multitm.runtime.progress import announce
 from multitm.solvers import METRICS, MixSettings, Solution, cost_chain, optimize
 from multitm.solvers.methods import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
@@ -29,15 +28,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_routing(parser, "flow")
     add("--loop-free", action="store_true", help="with destination routing: allow no loops")
     shared.add_cost(parser, "mm1")
-    methods = f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)"
-    add("--method", metavar="M", type=str.lower, default="auto", help=methods)
-    lengths = "the link lengths of ECMP, as a method and as the baseline (default: %(default)s)"
-    add("--metric", choices=METRICS, default=METRICS[0], help=lengths)
+    add(
+        "--method",
+        metavar="M",
+        type=str.lower,
+        default="auto",
+        help=f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)",
+    )
+    add(
+        "--metric",
+        choices=METRICS,
+        default=METRICS[0],
+        help="the link lengths of ECMP, as a method and as the baseline (default: %(default)s)",
+    )
     add("--buckets", metavar="K", type=shared.positive_integer, help="make every split a multiple of 1/K")
-    everyone = "route the pairs without demand too, however many there are"
-    add("--complete", action="store_const", const=True, help=everyone)
-    near = "stop this near the bound (default: 1e-6, or 1e-4 with --method exact)"
-    add("--gap", metavar="G", type=shared.positive_float, help=near)
+    add(
+        "--complete",
+        action="store_const",
+        const=True,
+        help="route the pairs without demand too, however many there are",
+    )
+    add(
+        "--gap",
+        metavar="G",
+        type=shared.positive_float,
+        help="stop this near the bound (default: 1e-6, or 1e-4 with --method exact)",
+    )
     shared.add_timeout(parser, "stop the search after this many seconds, and keep its best")
     shared.add_seed(parser)
     shared.add_certificate_output(parser)
@@ -49,30 +65,34 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_json(parser)
     group = parser.add_argument_group("--method mix")
     for name, default in asdict(MixSettings()).items():
-        explained = f"{_MIX_HELP[name]} (default: {default})"
-        group.add_argument(f"--{name}", metavar="N", type=shared.whole_number, default=default, help=explained)
+        group.add_argument(
+            f"--{name}",
+            metavar="N",
+            type=shared.whole_number,
+            default=default,
+            help=f"{_MIX_HELP[name]} (default: {default})",
+        )
 
 
 def run(options: argparse.Namespace) -> Exit:
-    if options.loop_free and options.routing == "flow":
-        raise InputError("--loop-free goes with --routing destination")
-    kind: RoutingKind = "loop-free" if options.loop_free else options.routing
-    for flag in ("buckets", "routers"):
-        if kind == "flow" and getattr(options, flag):
-            raise InputError(f"routers forward by destination, so --{flag} needs --routing loop-free or destination")
+    if options.loop_free:
+        shared.refuse_if(options.routing == "flow", "--loop-free goes with --routing destination")
+        options.routing = "loop-free"
+    kind = options.routing
+    for flag in shared.values(options, "buckets", "routers"):
+        shared.refuse_if(
+            kind == "flow", f"routers forward by destination, so --{flag} needs --routing loop-free or destination"
+        )
     instance = read_instance(options.instance)
-    settings = {name: getattr(options, name) for name in _SETTINGS}
-    mix = MixSettings(**{name: getattr(options, name) for name in _MIX_HELP})
+    mix = MixSettings(**shared.values(options, *_MIX_HELP))
     announce("loading the optimizer")
     with located(label(options.instance)):
-        solution = optimize(instance, kind, mix=mix, **settings)
+        solution = optimize(instance, kind, mix=mix, **shared.values(options, *_SETTINGS))
     _save(instance, solution, options)
     wanted = options.chain and not solution.interrupted
     announce("computing the five costs of Theorem V.2" if wanted else "finishing")
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
-    stream = result_stream(options.output, options.splits, options.routers, options.loads)
-    outcome = Outcome(kind, options.cost, options.method, options.buckets, solution, chain)
-    (print_json if options.json else print_text)(outcome, stream)
+    (print_json if options.json else print_text)(solution, chain, options)
     if options.method == "auto" and kind != "flow" and not options.buckets and _leaves_a_gap(solution, options.gap):
         note(f"--method exact proves the {kind} optimum, or that no such routing fits")
     if options.cost == "mlu" and kind != "flow" and options.gap is None and len(instance.matrices) >= _SERIES:

@@ -1,66 +1,62 @@
 """What `optimize` prints."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TextIO
 
 from multitm.commands.console import at_least, at_most, figure, say, say_json, say_table, say_wrapped
-from multitm.model.costs import CostName
-from multitm.model.extras.text import printable
 from multitm.model.numbers import counted
-from multitm.model.routing import RoutingKind
 from multitm.report.formatting import percent
+from multitm.report.wording import short
 from multitm.solvers import Solution
 from multitm.solvers.result import MatrixResult
 
 _MOST_ROWS, _WORST_FEW = 24, 5
 _NAME_WIDTH = 46
 _NEGLIGIBLE = 9e-7  # a change of cost, just within the default gap
-_KEYS = ("verdict", "reason", "cost", "lower_bound", "gap", "max_utilization", "largest_scale", "counts", "seconds")
-_LATER_KEYS = ("fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    kind: RoutingKind
-    cost_name: CostName
-    method: str
-    buckets: int | None
-    solution: Solution
-    chain: dict[str, float | None]
-
-
-def print_json(outcome: Outcome, stream: TextIO) -> None:
-    solution = outcome.solution
-    result = {key: getattr(solution, key) for key in (*_KEYS, "bound_holds_for")}
-    result["matrices"] = [
+def print_json(solution: Solution, chain: Mapping[str, float | None], options: Namespace) -> None:
+    matrices = [
         {"name": m.name, "cost": m.cost if math.isfinite(m.cost) else None, "max_utilization": m.max_utilization}
         for m in solution.matrices
     ]
-    result |= {"chain": outcome.chain or None, "routing": outcome.kind, "cost_name": outcome.cost_name}
-    ecmp = solution.ecmp and {key: getattr(solution.ecmp, key) for key in ("metric", "cost", "max_utilization")}
-    result |= {"method": outcome.method, "buckets": outcome.buckets, "ecmp": ecmp}
-    say_json(result | {key: getattr(solution, key) for key in _LATER_KEYS}, stream)
+    result = {
+        **_fields(solution, "verdict", "reason", "cost", "lower_bound", "gap", "max_utilization", "largest_scale"),
+        **_fields(solution, "counts", "seconds", "bound_holds_for"),
+        "matrices": matrices,
+        "chain": chain or None,
+        "routing": options.routing,
+        "cost_name": options.cost,
+        "method": options.method,
+        "buckets": options.buckets,
+        "ecmp": solution.ecmp and _fields(solution.ecmp, "metric", "cost", "max_utilization"),
+        **_fields(solution, "fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost"),
+    }
+    say_json(result, options.stream)
 
 
-def print_text(outcome: Outcome, stream: TextIO) -> None:
-    solution = outcome.solution
-    for sentence in (*_verdict(outcome), *_comparisons(outcome)):
-        say_wrapped(sentence, stream)
+def _fields(source: object, *names: str) -> dict[str, object]:
+    return {name: getattr(source, name) for name in names}
+
+
+def print_text(solution: Solution, chain: Mapping[str, float | None], options: Namespace) -> None:
+    for sentence in (*_verdict(solution, options), *_comparisons(solution, options)):
+        say_wrapped(sentence, options.stream)
     if solution.matrices:
-        _print_matrices(solution.matrices, stream)
+        _print_matrices(solution.matrices, options.stream)
     if solution.counts:
-        say(", ".join(f"{name}: {count:,}" for name, count in solution.counts.items()), stream)
-    if outcome.chain:
-        say_table(["Theorem V.2", "cost"], [[name, figure(cost)] for name, cost in outcome.chain.items()], stream)
+        say(", ".join(f"{name}: {count:,}" for name, count in solution.counts.items()), options.stream)
+    if chain:
+        say_table(["Theorem V.2", "cost"], [[name, figure(cost)] for name, cost in chain.items()], options.stream)
 
 
-def _verdict(outcome: Outcome) -> Iterator[str]:
-    solution, worst = outcome.solution, percent(outcome.solution.max_utilization or 0)
+def _verdict(solution: Solution, options: Namespace) -> Iterator[str]:
+    worst = percent(solution.max_utilization or 0)
     yield f"{solution.verdict}: {solution.reason}"
-    buckets = f", {counted(outcome.buckets, 'bucket')}" if outcome.buckets else ""
-    yield f"{outcome.kind} routing, {outcome.cost_name} cost, method {outcome.method}{buckets}"
+    buckets = f", {counted(options.buckets, 'bucket')}" if options.buckets else ""
+    yield f"{options.routing} routing, {options.cost} cost, method {options.method}{buckets}"
     if solution.cost is not None:
         scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
         bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, digits=2)}"
@@ -70,14 +66,14 @@ def _verdict(outcome: Outcome) -> Iterator[str]:
         yield f"upper limit on the demand scale that flow routing fits: {at_most(solution.largest_scale, digits=7)}"
     if solution.fitting_scale is not None:
         yield f"the best routing found does not fit: worst utilization {worst}"
-        yield f"with `import --scale {solution.fitting_scale:g}` this {outcome.kind} routing fits"
+        yield f"with `import --scale {solution.fitting_scale:g}` this {options.routing} routing fits"
         yield "(if the instance was imported with a scale, multiply the two)"
 
 
-def _comparisons(outcome: Outcome) -> Iterator[str]:
-    solution, cost = outcome.solution, outcome.solution.cost
-    if (ecmp := solution.ecmp) and outcome.method != "ecmp":
-        price = "" if ecmp.cost is None or outcome.cost_name == "mlu" else f"cost {ecmp.cost:.6g}, "
+def _comparisons(solution: Solution, options: Namespace) -> Iterator[str]:
+    cost = solution.cost
+    if (ecmp := solution.ecmp) and options.method != "ecmp":
+        price = "" if ecmp.cost is None or options.cost == "mlu" else f"cost {ecmp.cost:.6g}, "
         fit = "" if ecmp.cost is not None and ecmp.max_utilization <= 1 else ", so it does not fit"
         yield f"ECMP by {ecmp.metric}: {price}worst utilization {percent(ecmp.max_utilization)}{fit}"
         if cost and ecmp.cost:
@@ -87,7 +83,7 @@ def _comparisons(outcome: Outcome) -> Iterator[str]:
         yield f"free splits cost {figure(solution.free_cost)}{extra}"
     if solution.has_loops and cost and solution.loop_free_cost:
         plain = f"{figure(solution.loop_free_cost)}, which is {_beside(solution.loop_free_cost, cost)} this"
-        limit = "at most " if outcome.method == "exact" else ""  # the loop-free optimum was not proved
+        limit = "at most " if options.method == "exact" else ""  # the loop-free optimum was not proved
         yield f"the routing has loops, and they pay: --loop-free would cost {limit}{plain}"
     elif solution.has_loops:
         yield "the routing has loops; no loop-free routing that fits was found"
@@ -111,11 +107,5 @@ def _print_matrices(matrices: Sequence[MatrixResult], stream: TextIO) -> None:
             say(f"a link is overloaded in {full:,} of them", stream)
         say(f"the worst {_WORST_FEW} (--json has all):", stream)
         matrices = ranked[:_WORST_FEW]
-    rows = [[_shortened(m.name), figure(m.cost), percent(m.max_utilization)] for m in matrices]
+    rows = [[short(m.name, _NAME_WIDTH), figure(m.cost), percent(m.max_utilization)] for m in matrices]
     say_table(["matrix", "cost", "worst utilization"], rows, stream)
-
-
-def _shortened(name: str) -> str:
-    """The names in a series tend to differ at their ends."""
-    name = printable(name)
-    return name if len(name) <= _NAME_WIDTH else "..." + name[3 - _NAME_WIDTH :]

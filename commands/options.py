@@ -3,6 +3,7 @@
 import argparse
 import math
 from fractions import Fraction
+from typing import Any
 
 from multitm.checkers.checking import ENGINES
 from multitm.formats.files import is_standard_output, why_unwritable
@@ -11,6 +12,8 @@ from multitm.model.errors import InputError
 from multitm.model.numbers import parse_number
 from multitm.model.routing import ROUTING_KINDS
 from multitm.reduction.gadget import GADGETS
+
+CAMPAIGN = "jobs", "scheduler", "results"  # the options of `add_campaign`
 
 
 def positive_number(text: str) -> Fraction:
@@ -42,6 +45,17 @@ def whole_number(text: str) -> int:
     return 0 if text.strip() == "0" else positive_integer(text)
 
 
+def refuse_if(condition: object, complaint: str) -> None:
+    """A rule about options that do not go together, which argparse cannot state."""
+    if condition:
+        raise InputError(complaint)
+
+
+def values(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """As keyword arguments. An option without a value is left out, so that the function's own default holds."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="I.json", help="the instance, or - for standard input")
 
@@ -68,8 +82,12 @@ def add_campaign(parser: argparse.ArgumentParser) -> None:
     place = group.add_mutually_exclusive_group()
     place.add_argument("--jobs", metavar="N", type=positive_integer, help="local processes (default: one a core)")
     place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    explained = "append results here as they come; a rerun resumes, unless this is - or a pipe"
-    group.add_argument("--results", metavar="FILE.jsonl", type=writable, help=explained)
+    group.add_argument(
+        "--results",
+        metavar="FILE.jsonl",
+        type=writable,
+        help="append results here as they come; a rerun resumes, unless this is - or a pipe",
+    )
 
 
 def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
@@ -77,8 +95,12 @@ def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
 
 
 def add_cost(parser: argparse.ArgumentParser, default: str) -> None:
-    explained = "the M/M/1 delay, its piecewise linear form, or the worst utilization (default: %(default)s)"
-    parser.add_argument("--cost", choices=COST_NAMES, default=default, help=explained)
+    parser.add_argument(
+        "--cost",
+        choices=COST_NAMES,
+        default=default,
+        help="the M/M/1 delay, its piecewise linear form, or the worst utilization (default: %(default)s)",
+    )
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
@@ -86,19 +108,28 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
 
 
 def add_engine(parser: argparse.ArgumentParser) -> None:
-    explained = "z3 is the plain nonlinear reference, for destination and loop-free routing (default: auto)"
-    parser.add_argument("--engine", choices=ENGINES, default="auto", help=explained)
+    parser.add_argument(
+        "--engine",
+        choices=ENGINES,
+        default="auto",
+        help="z3 is the plain nonlinear reference, for destination and loop-free routing (default: auto)",
+    )
 
 
 def add_gadget(parser: argparse.ArgumentParser) -> None:
-    explained = "compact is linear in the formula; paper is as drawn, and quadratic (default: compact)"
-    parser.add_argument("--gadget", choices=GADGETS, default="compact", help=explained)
+    parser.add_argument(
+        "--gadget",
+        choices=GADGETS,
+        default="compact",
+        help="compact is linear in the formula; paper is as drawn, and quadratic (default: compact)",
+    )
     parser.add_argument("--strongly-connected", action="store_true", help="add a hub that joins all nodes")
 
 
 def add_scramble(parser: argparse.ArgumentParser) -> None:
-    explained = "rename and shuffle everything, and leave the formula out"
-    parser.add_argument("--scramble", metavar="SEED", type=whole_number, help=explained)
+    parser.add_argument(
+        "--scramble", metavar="SEED", type=whole_number, help="rename and shuffle everything, and leave the formula out"
+    )
 
 
 def add_certificate_output(parser: argparse.ArgumentParser) -> None:

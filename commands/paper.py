@@ -1,8 +1,8 @@
 import argparse
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
-from multitm.commands.console import Exit, note, say, say_json, say_table
+from multitm.commands.console import Exit, note, say, say_results, say_table
 from multitm.commands.options import add_json
 from multitm.formats import write_certificate, write_instance
 from multitm.studies.claims import figure_4_optimum, paper_claims
@@ -21,7 +21,7 @@ def run(options: argparse.Namespace) -> Exit:
         _save(Path(options.save))
     claims = paper_claims()
     if options.json:
-        say_json({"results": [asdict(claim) for claim in claims]})
+        say_results(claims)
     else:
         rows = [[claim.source, claim.statement, "yes" if claim.holds else "NO", claim.computed] for claim in claims]
         say_table(["source", "claim", "holds", "computed"], rows)

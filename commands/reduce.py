@@ -16,8 +16,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "I.json")
     add_gadget(parser)
     parser.add_argument("--ignore-header", action="store_true", help="read the clauses even if the header disagrees")
-    explained = "solve the formula with PySAT, and save its answer as a verified certificate for the network"
-    parser.add_argument("--certificate", metavar="C.json", dest="new_certificate", type=writable, help=explained)
+    parser.add_argument(
+        "--certificate",
+        metavar="C.json",
+        dest="new_certificate",
+        type=writable,
+        help="solve the formula with PySAT, and save its answer as a verified certificate for the network",
+    )
     add_timeout(parser, "seconds for the SAT solver")
     add_scramble(parser)
 

@@ -9,9 +9,14 @@ from multitm.report import write_report
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("certificate", metavar="C.json", nargs="?", help="a certificate to verify and show")
-    explained = "the matrix to draw, by name or number; give it again, or say 'all', to draw several side by side"
     parser.description = f"{parser.description}\nA figure's name ends in .pdf, .png or .svg."
-    parser.add_argument("--matrix", metavar="NAME", action="append", default=[], help=explained)
+    parser.add_argument(
+        "--matrix",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="the matrix to draw, by name or number; give it again, or say 'all', to draw several side by side",
+    )
     add_output(parser, "page.html|map.pdf")
 
 

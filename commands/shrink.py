@@ -2,25 +2,26 @@ import argparse
 from typing import TextIO
 
 from multitm.commands import counterexamples as common
-from multitm.commands.console import Exit, note, result_stream, say_json, say_table, say_wrapped
+from multitm.commands.console import Exit, note, say_json, say_table, say_wrapped
 from multitm.commands.options import add_instance, add_json, add_output, add_timeout, writable
 from multitm.formats import read_instance, write_instance
 from multitm.formats.files import label, located
+from multitm.model import Instance
 from multitm.model.numbers import format_number, show
 from multitm.model.routing import ROUTING_KINDS
-from multitm.studies.counterexamples.edits import demand_count
+from multitm.studies.counterexamples.edits import demand_count, sizes
 from multitm.studies.shrinking import NotCertified, Shrunk, require_freer, shrink
 
 _LISTED = 40  # core demands in the table
-_KEYS = "ending", "reason", "minimal", "expect", "before", "after", "core", "core_is_minimal"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_instance(parser)
     common.add_kinds(parser, feasible_is_required=False)
     add_output(parser, "small.json")
-    explained = "also save the whole network with only the core demands"
-    parser.add_argument("--core", metavar="core.json", type=writable, help=explained)
+    parser.add_argument(
+        "--core", metavar="core.json", type=writable, help="also save the whole network with only the core demands"
+    )
     common.add_certificates(parser)
     add_timeout(parser, "save the best so far after this many seconds", 300)
     add_json(parser)
@@ -33,8 +34,6 @@ def run(options: argparse.Namespace) -> Exit:
     names: list[list[str]] = [[kind] for kind in ROUTING_KINDS]
     names += [["core", options.infeasible]] if options.core else []
     common.prepare_certificates(options, names)
-    stream = result_stream(options.output, options.core)
-    summary: dict[str, object] = dict.fromkeys(_KEYS) | {"before": common.sizes(instance)}
     try:
         with located(label(options.instance)):
             result = shrink(instance, options.infeasible, options.feasible, timeout=options.timeout)
@@ -42,15 +41,16 @@ def run(options: argparse.Namespace) -> Exit:
         note(f"{label(options.instance)}: {failure}")
         note("nothing was shrunk or written")
         if options.json:
-            say_json(summary | {"ending": "refuted" if failure.refuted else "unknown", "reason": str(failure)}, stream)
+            own = {"before": sizes(instance), "after": None, "core": None, "core_is_minimal": None}
+            say_json(common.failure_summary(failure) | own, options.stream)
         return Exit.NO if failure.refuted else Exit.UNKNOWN
     _save(result, options)
     if options.json:
-        say_json(summary | _summary(result), stream)
+        _print_json(instance, result, options.stream)
     else:
-        say_wrapped(f"given: {common.described(instance)}", stream)
-        _say_core(result, options.infeasible, stream)
-        common.say_result(result.instance, result.ending, stream)
+        say_wrapped(f"given: {common.described(instance)}", options.stream)
+        _say_core(result, options.infeasible, options.stream)
+        common.say_result(result.instance, result.ending, options.stream)
     return common.EXITS[result.ending]
 
 
@@ -64,20 +64,19 @@ def _save(result: Shrunk, options: argparse.Namespace) -> None:
             common.save_certificates(options, {options.infeasible: result.core_certificate}, "core")
 
 
-def _summary(result: Shrunk) -> dict[str, object]:
+def _print_json(instance: Instance, result: Shrunk, stream: TextIO) -> None:
     core = [
         {"matrix": matrix.name, "source": source, "destination": destination, "demand": format_number(rate)}
         for matrix in result.core.matrices
         for (source, destination), rate in matrix.demands.items()
     ]
-    return {
-        "ending": result.ending,
-        "minimal": result.ending == "minimal",
-        "expect": result.instance.expect,
-        "after": common.sizes(result.instance),
+    own = {
+        "before": sizes(instance),
+        "after": sizes(result.instance),
         "core": core,
         "core_is_minimal": result.core_is_minimal,
     }
+    say_json(common.summary(result.instance, result.ending) | own, stream)
 
 
 def _say_core(result: Shrunk, kind: str, stream: TextIO) -> None:

@@ -7,19 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, note, result_stream, say, say_json
+from multitm.commands.console import Exit, campaign_exit, note, say, say_json, say_results
 from multitm.commands.export import add_header, provenance
 from multitm.formats.exporting import EXPORT_FORMATS
 from multitm.formats.files import is_stream, require_writable
 from multitm.formats.manifest import MANIFEST
-from multitm.model import InputError
 from multitm.report.endings import FIGURE_FORMATS, format_of
-from multitm.studies.scoring import OUTCOMES, Score, score_suite
+from multitm.studies.scoring import OUTCOMES, TIMEOUT, Score, score_suite
 from multitm.studies.scoring.solver_command import command_words
 from multitm.studies.suite import make_suite
-
-_SCORING_TIMEOUT = 60
-_CAMPAIGN = "jobs", "scheduler"
 
 
 def _list_of(convert: Callable[[str], object]) -> dict[str, Any]:
@@ -49,15 +45,33 @@ def _format(word: str) -> str:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, shared.positive_integer
-    explained = "CNF files, or folders of them; with --run, the suite's folder"
-    add("paths", metavar="PATH", nargs="*", action="extend", help=explained)
+    add(
+        "paths",
+        metavar="PATH",
+        nargs="*",
+        action="extend",
+        help="CNF files, or folders of them; with --run, the suite's folder",
+    )
     add("-o", "--output", metavar="FOLDER", help="where to write; with --run, the plot (default: FOLDER/cactus.svg)")
-    explained = f"of {', '.join(EXPORT_FORMATS)}: those to write, or the one to run on (default: smt2)"
-    add("--to", metavar="FORMAT", help=explained, **_list_of(_format))
-    explained = f"seconds for each benchmark (default: none; with --run, {_SCORING_TIMEOUT})"
-    add("--timeout", metavar="S", type=shared.positive_float, help=explained)
-    explained = "score this solver; {} stands for the file, and {solution} for one that it writes; may be repeated"
-    add("--run", metavar="'SOLVER {}'", dest="solvers", action="append", help=explained)
+    add(
+        "--to",
+        metavar="FORMAT",
+        help=f"of {', '.join(EXPORT_FORMATS)}: those to write, or the one to run on (default: smt2)",
+        **_list_of(_format),
+    )
+    add(
+        "--timeout",
+        metavar="S",
+        type=shared.positive_float,
+        help=f"seconds for each benchmark (default: none; with --run, {TIMEOUT})",
+    )
+    add(
+        "--run",
+        metavar="'SOLVER {}'",
+        dest="solvers",
+        action="append",
+        help="score this solver; {} stands for the file, and {solution} for one that it writes; may be repeated",
+    )
     add("--keep", metavar="FOLDER", help="with --run, save each run's problem, output and time here")
     add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
     add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **_list_of(count))
@@ -74,19 +88,18 @@ def run(options: argparse.Namespace) -> Exit:
 
 
 def _make(options: argparse.Namespace) -> Exit:
-    if not (options.paths or options.random):
-        raise InputError("name some CNF files or folders, or pass --random N")
-    if options.output in (None, "-"):
-        raise InputError("name the suite's folder with -o, or a solver to score with --run")
-    if options.variables and not options.random:
-        raise InputError("--variables gives the sizes of random formulas, so it needs --random N")
-    if options.results:
-        raise InputError("--results goes with --run; a suite that is being made resumes from its own folder")
-    if options.keep:
-        raise InputError("--keep saves a solver's output, so it goes with --run")
-    names = "random", "seed", "scramble", "gadget", "strongly_connected", "license", "timeout", *_CAMPAIGN
-    settings = {name: getattr(options, name) for name in names}
-    settings |= {name: value for name in ("variables", "to") if (value := getattr(options, name))}
+    shared.refuse_if(not (options.paths or options.random), "name some CNF files or folders, or pass --random N")
+    shared.refuse_if(options.output in (None, "-"), "name the suite's folder with -o, or a solver to score with --run")
+    shared.refuse_if(
+        options.variables and not options.random,
+        "--variables gives the sizes of random formulas, so it needs --random N",
+    )
+    shared.refuse_if(
+        options.results, "--results goes with --run; a suite that is being made resumes from its own folder"
+    )
+    shared.refuse_if(options.keep, "--keep saves a solver's output, so it goes with --run")
+    names = "random", "variables", "seed", "to", "scramble", "gadget", "strongly_connected", "license", "timeout"
+    settings = shared.values(options, *names, *shared.CAMPAIGN)
     results = make_suite(options.output, options.paths, provenance=provenance(options), **settings)
     for result in results:
         if result.error:
@@ -94,33 +107,32 @@ def _make(options: argparse.Namespace) -> Exit:
             note(f"left out: {subject}: {result.error.removeprefix(subject + ': ')}")
     answers = Counter(result.answer for result in results)
     if options.json:
-        say_json({"results": [asdict(result) for result in results]})
+        say_results(results)
     elif answers["unknown"] < len(results):
         say(
             f"benchmarks with verified answers: {len(results) - answers['unknown']} ({answers['feasible']} feasible, "
             f"{answers['infeasible']} infeasible), listed in {Path(options.output, MANIFEST)}"
         )
-    return _exit({result.failure for result in results}, answers["unknown"] > 0)
+    return campaign_exit({result.failure for result in results}, any_open=answers["unknown"] > 0)
 
 
 def _score(options: argparse.Namespace) -> Exit:
-    if len(options.paths) != 1 or options.random or options.variables or options.scramble is not None:
-        raise InputError("--run scores one suite that is already made: multitm suite FOLDER --run 'SOLVER {}'")
-    if options.to and len(options.to) > 1:
-        raise InputError("with --run, --to names the one format that the solver reads")
-    (folder,), timeout = options.paths, options.timeout or _SCORING_TIMEOUT
-    if not Path(folder, MANIFEST).is_file():
-        raise InputError(f"{folder}: not the folder of a suite: it has no {MANIFEST}")
-    if options.keep == "-":
-        raise InputError("--keep names a folder, not standard output")
+    shared.refuse_if(
+        len(options.paths) != 1 or options.random or options.variables or options.scramble is not None,
+        "--run scores one suite that is already made: multitm suite FOLDER --run 'SOLVER {}'",
+    )
+    shared.refuse_if(options.to and len(options.to) > 1, "with --run, --to names the one format that the solver reads")
+    (folder,) = options.paths
+    shared.refuse_if(not Path(folder, MANIFEST).is_file(), f"{folder}: not the folder of a suite: it has no {MANIFEST}")
+    shared.refuse_if(options.keep == "-", "--keep names a folder, not standard output")
     plot = options.output or Path(folder, "cactus.svg")
     format_of(plot, FIGURE_FORMATS)
     require_writable(plot)
-    settings = {name: getattr(options, name) for name in ("results", "keep", *_CAMPAIGN)}
+    settings = shared.values(options, "timeout", "keep", *shared.CAMPAIGN)
     for solver in options.solvers:  # before the first has run for hours
         command_words(solver, runs_here=not options.scheduler)
     to = options.to and options.to[0]
-    scores = {solver: score_suite(folder, solver, to=to, timeout=timeout, **settings) for solver in options.solvers}
+    scores = {solver: score_suite(folder, solver, to=to, **settings) for solver in options.solvers}
     _print(scores, options)
 
     from multitm.report.drawing.plots import plot_cactus
@@ -129,35 +141,32 @@ def _score(options: argparse.Namespace) -> Exit:
     plot_cactus(times, max(map(len, scores.values())), plot)
     note(f"the cactus plot is in {plot}")
     outcomes = {score.outcome for own in scores.values() for score in own}
-    if outcomes & {"wrong", "bad model"}:
-        return Exit.NO
-    return _exit({score.failure for own in scores.values() for score in own}, "unknown" in outcomes)
+    failures = {score.failure for own in scores.values() for score in own}
+    return campaign_exit(failures, any_wrong=bool(outcomes & {"wrong", "bad model"}), any_open="unknown" in outcomes)
 
 
 def _print(scores: dict[str, list[Score]], options: argparse.Namespace) -> None:
-    stream = result_stream(options.results)
     if options.json:
-        say_json({"results": [{"solver": solver, **asdict(s)} for solver in scores for s in scores[solver]]}, stream)
+        say_json(
+            {"results": [{"solver": solver, **asdict(s)} for solver in scores for s in scores[solver]]}, options.stream
+        )
         return
     for solver, own in scores.items():
         for score in own:
             if remarks := "; ".join(filter(None, (score.error, score.note))):
-                say(f"{score.name}: {score.outcome}: {remarks}", stream)
+                say(f"{score.name}: {score.outcome}: {remarks}", options.stream)
         outcomes = Counter(score.outcome for score in own)
         models = Counter(score.model for score in own if score.outcome == "right" and score.answer == "feasible")
-        say(f"{solver}: " + ", ".join(f"{outcome}: {outcomes[outcome]}" for outcome in OUTCOMES), stream)
+        say(f"{solver}: " + ", ".join(f"{outcome}: {outcomes[outcome]}" for outcome in OUTCOMES), options.stream)
         say(
             f"models verified: {models['exact'] + models['repaired']} ({models['repaired']} after repair), "
             f"algebraic: {models['algebraic']}, not printed: {models[None]}",
-            stream,
+            options.stream,
         )
         if options.results and not is_stream(options.results):
-            say(f"scores reused from {options.results}: {sum(score.reused for score in own)} of {len(own)}", stream)
+            say(
+                f"scores reused from {options.results}: {sum(score.reused for score in own)} of {len(own)}",
+                options.stream,
+            )
         if kept := next((score.kept for score in own if score.kept), None):
-            say(f"each run's output and time are in {Path(kept).parent}", stream)
-
-
-def _exit(failures: set[str | None], any_open: bool) -> Exit:
-    if failures & {"bug", "input"}:
-        return Exit.BUG if "bug" in failures else Exit.BAD_INPUT
-    return Exit.UNKNOWN if any_open else Exit.DONE
+            say(f"each run's output and time are in {Path(kept).parent}", options.stream)

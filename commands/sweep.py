@@ -1,8 +1,7 @@
 import argparse
-from dataclasses import asdict
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table
+from multitm.commands.console import Exit, figure, note, say_results, say_table
 from multitm.formats import read_instance
 from multitm.report.drawing.plots import image_format, plot_sweep
 from multitm.report.formatting import percent
@@ -31,19 +30,17 @@ def run(options: argparse.Namespace) -> Exit:
     instance = (
         read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
     )
-    names = "cost", "points", "seed", "timeout", "jobs", "scheduler", "results"
-    points = sweep(instance, **{name: getattr(options, name) for name in names})
+    points = sweep(instance, **shared.values(options, "cost", "points", "seed", "timeout", *shared.CAMPAIGN))
     if options.output:
         curves = {curve: [point.costs[curve] for point in points] for curve in CURVES}
         plot_sweep([point.load for point in points], curves, options.cost, options.output)
-    stream = result_stream(options.results)
     if options.json:
-        say_json({"results": [asdict(point) for point in points]}, stream)
+        say_results(points, options.stream)
     else:
         rows = [
             [percent(p.load), f"{p.scale:.4g}", *(figure(p.costs[curve], ".5g") for curve in CURVES)] for p in points
         ]
-        say_table(["load", "scale", *CURVES], rows, stream)
+        say_table(["load", "scale", *CURVES], rows, options.stream)
     for point in points:
         if point.error:
             note(f"load {percent(point.load)}: {point.error}")

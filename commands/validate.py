@@ -1,13 +1,19 @@
 import argparse
 from collections import Counter
-from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import Exit, figure, note, result_stream, say_json, say_table, say_wrapped
-from multitm.model import InputError
+from multitm.commands.console import (
+    Exit,
+    campaign_exit,
+    figure,
+    note,
+    say_results,
+    say_table,
+    say_wrapped,
+)
 from multitm.studies.validation import Validation, validate
 
 _LISTED = 200  # above so many results a table has only those that need a look
@@ -31,28 +37,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
-    if not (options.paths or options.random):
-        raise InputError("name some CNF files, instances or folders, or pass --random N")
-    settings = {name: value for name, value in vars(options).items() if name not in ("json", "run", "version")}
-    results = validate(**settings)
+    shared.refuse_if(
+        not (options.paths or options.random), "name some CNF files, instances or folders, or pass --random N"
+    )
+    names = "random", "variables", "seed", "gadget", "strongly_connected", "engine", "timeout", "save_to"
+    results = validate(options.paths, **shared.values(options, *names, *shared.CAMPAIGN))
     for result in results:
         if result.error:
             text = result.error if result.error.startswith(result.file) else f"{result.file}: {result.error}"
             note(text + (f" (saved as {result.saved})" if result.saved else ""))
-    stream = result_stream(options.results)
     if options.json:
-        say_json({"results": [asdict(result) for result in results]}, stream)
+        say_results(results, options.stream)
     else:
         if formulas := [result for result in results if not result.routing and not _is_refused_instance(result)]:
-            _print_formulas(formulas, stream)
+            _print_formulas(formulas, options.stream)
         if expectations := [result for result in results if result.routing or _is_refused_instance(result)]:
-            _print_expectations(expectations, stream)
-    failures = {result.failure for result in results}
-    if any(result.agree is False for result in results):
-        return Exit.NO
-    if failures & {"bug", "input"}:
-        return Exit.BUG if "bug" in failures else Exit.BAD_INPUT
-    return Exit.DONE if all(result.agree for result in results) else Exit.UNKNOWN
+            _print_expectations(expectations, options.stream)
+    agreed = {result.agree for result in results}
+    return campaign_exit({result.failure for result in results}, any_wrong=False in agreed, any_open=None in agreed)
 
 
 def _is_refused_instance(result: Validation) -> bool:

@@ -1,7 +1,5 @@
 """A formula's network together with its certified answer, found on the formula with no search on the network."""
 
-from collections.abc import Iterator
-
 from multitm.checkers import verify
 from multitm.formats.proofs.lrat import Refutation
 from multitm.model import Certificate, Formula, InputError, Instance
@@ -27,12 +25,8 @@ def certify(
     """
     announce("solving the formula")
     with Worker() as worker:  # CaDiCaL cannot be interrupted
-        (answer,) = worker.results(timeout, _solving, recorded_layout(instance).formula)
+        (answer,) = worker.results(timeout, map, solve, [recorded_layout(instance).formula])
     return certified(instance, answer, scramble)
-
-
-def _solving(formula: Formula) -> Iterator[list[int] | Refutation]:
-    yield solve(formula)
 
 
 def solve(formula: Formula) -> list[int] | Refutation:

@@ -8,9 +8,8 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import count
 
-from multitm.checkers import verify
+from multitm.checkers import Verdict, verify
 from multitm.checkers.portfolio import verdicts
-from multitm.checkers.verdict import Verdict
 from multitm.model import Feasible, InputError, Instance, Routing, from_ratios, link_loads, to_ratios
 from multitm.model.numbers import ONE, ZERO, show
 from multitm.model.routing import RoutingKind

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from multitm.formats.evaluation import Evaluation, Performance, Sample, write_evaluation_csv
 from multitm.formats.files import located
-from multitm.model.certificate import Certificate, Feasible, Infeasible
+from multitm.model import Certificate, Feasible, Infeasible
 from multitm.model.costs import COST_NAMES, CostName
 from multitm.model.errors import InputError, InputWarning, require_choice
 from multitm.model.instance import Instance, Link, arrow

@@ -6,11 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from multitm.model.costs import network_cost
-from multitm.model.errors import InputError
-from multitm.model.instance import Instance, Matrix
+from multitm.model import InputError, Instance, Matrix, link_loads, network_cost
 from multitm.model.numbers import ONE
-from multitm.model.rates import link_loads
 from multitm.model.routing import Routing, RoutingKind
 
 __all__ = ["appendix_e", "paper_examples"]

@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Literal, get_args
 
+from multitm.model import Formula
 from multitm.model.errors import InputError, require_choice
-from multitm.model.extras.formula import Formula
 from multitm.model.graph import reachable
 from multitm.model.instance import Instance, Link, Matrix, Pair
 from multitm.model.limits import enforce
@@ -161,7 +161,5 @@ def sat_model(formula: Formula) -> list[int] | None:
     """PySAT's model, or None if there is none. Glucose, so that it shares no code with the checker's CaDiCaL."""
     from pysat.solvers import Glucose4
 
-    with Glucose4() as solver:
-        for clause in formula.clauses:
-            solver.add_clause(list(clause))
+    with Glucose4(bootstrap_with=formula.to_clauses()) as solver:
         return list(solver.get_model()) if solver.solve() else None

@@ -13,14 +13,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
-from multitm.model.certificate import Certificate
-from multitm.model.errors import InputError
-from multitm.model.instance import Instance
+from multitm.model import Certificate, InputError, Instance
 from multitm.model.limits import enforce
 from multitm.model.numbers import ONE, exact, format_number
 from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
-from multitm.runtime.worker import Worker
 from multitm.studies.counterexamples.hill_climbing import Estimate, changed, estimates, starting_point
 from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question
 from multitm.studies.counterexamples.shrinker import Certified, Shrinker
@@ -73,8 +70,7 @@ def find_counterexample(
     if nodes < 3 or matrices < 2:
         raise InputError("the kinds of routing differ only with at least 3 nodes and 2 matrices")
     enforce("count", nodes * nodes, f"{nodes:,} nodes make {nodes * nodes:,} pairs")
-    with Worker() as worker:
-        oracle = Oracle(worker, timeout)
+    with Oracle(timeout) as oracle:
         search = _Search(oracle, feasible, infeasible)
         ending: Ending
         try:

@@ -12,15 +12,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-from multitm.model.certificate import Certificate, Infeasible, Lengths, Unreachable
+from multitm.model import Certificate, Infeasible, Instance, Lengths, Unreachable
 from multitm.model.errors import InputError, require_choice
-from multitm.model.instance import Instance
 from multitm.model.prices import least_payments
 from multitm.model.proof import Evidence
 from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.model.streams import streams
 from multitm.runtime.progress import announce
-from multitm.runtime.worker import Worker
 from multitm.studies.counterexamples.edits import Demand, demand_count, demands_of, without_demands
 from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question
 from multitm.studies.counterexamples.shrinker import Certified, Goal, Shrinker
@@ -88,8 +86,7 @@ def shrink(
     require_choice("the infeasible routing", infeasible, ROUTING_KINDS)
     if feasible is not None:
         require_freer(feasible, infeasible)
-    with Worker() as worker:
-        oracle = Oracle(worker, timeout)
+    with Oracle(timeout) as oracle:
         start = _start(oracle, instance, infeasible, feasible)
         shrinker = Shrinker(oracle, partial(_separation, infeasible, feasible), start)
         core, core_is_minimal, trial_limit = None, False, oracle.trial_limit

@@ -9,7 +9,7 @@ from typing import Literal
 from multitm.formats import exact_json
 from multitm.formats.files import PathLike, decode, read_bytes
 from multitm.formats.instance import FORMAT
-from multitm.model.errors import InputError, InputWarning
+from multitm.model import InputError, InputWarning
 
 Fate = Literal["taken", "skipped", "ignored"]  # only the skipped are named in a warning
 

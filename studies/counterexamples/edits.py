@@ -25,10 +25,17 @@ def demand_count(instance: Instance) -> int:
     return sum(len(matrix.demands) for matrix in instance.matrices)
 
 
+def sizes(instance: Instance) -> dict[str, int]:
+    return {
+        "nodes": len(instance.nodes),
+        "links": len(instance.links),
+        "matrices": len(instance.matrices),
+        "demands": demand_count(instance),
+    }
+
+
 def size_in_words(instance: Instance) -> str:
-    demands = demand_count(instance)
-    counts = counted(len(instance.nodes), "node"), counted(len(instance.links), "link"), counted(demands, "demand")
-    return ", ".join(counts)
+    return ", ".join(counted(sizes(instance)[f"{word}s"], word) for word in ("node", "link", "demand"))
 
 
 def numbers_of(instance: Instance) -> dict[Place, Fraction]:

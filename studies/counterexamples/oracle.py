@@ -9,9 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from multitm.checkers.portfolio import verdicts
 from multitm.checkers.verdict import certify
-from multitm.model.certificate import Certificate, Feasible, Infeasible, Lengths
-from multitm.model.errors import InputError
-from multitm.model.instance import Instance
+from multitm.model import Certificate, Feasible, Infeasible, InputError, Instance, Lengths
 from multitm.model.rates import carried_splits
 from multitm.model.routing import Commodity, Routing, RoutingKind, Splits
 from multitm.runtime.progress import listening
@@ -37,13 +35,14 @@ class Question(NamedTuple):
     role: Hashable = None
 
 
-class Oracle:
-    """Each question gets `trial_limit` seconds, and all of them together `timeout`."""
+class Oracle(Worker):
+    """A process in which each question gets `trial_limit` seconds, and all of them together `timeout`."""
 
-    def __init__(self, worker: Worker, timeout: float | None) -> None:
+    def __init__(self, timeout: float | None) -> None:
+        super().__init__()
         self.deadline = math.inf if timeout is None else time.monotonic() + timeout
         self.trial_limit = _FIRST_TRIAL_LIMIT
-        self._worker, self._loaded, self._has_timed_out = worker, False, False
+        self._loaded = self._has_timed_out = False
         self._latest: dict[Hashable, dict[str, Certificate]] = {}  # by kind and role, then by verdict
         self._refuted: set[bytes] = set()
 
@@ -63,9 +62,9 @@ class Oracle:
             raise OutOfTime
         try:
             if not self._loaded:  # a new process, whose start must not count against one question
-                self._loaded = all(list(self._worker.results(self.remaining, _load)))
+                self._loaded = all(list(self.results(self.remaining, _load)))
             with listening(None):  # the stages of one trial would hide those of the job
-                items = list(self._worker.results(min(seconds, self.remaining), function, *arguments))
+                items = list(self.results(min(seconds, self.remaining), function, *arguments))
             return items[0] if items else None
         except (TimeoutError, WorkerDied) as stop:
             self._loaded = False

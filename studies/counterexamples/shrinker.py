@@ -10,8 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeVar
 
-from multitm.model.certificate import Certificate
-from multitm.model.instance import Instance
+from multitm.model import Certificate, Instance
 from multitm.runtime.progress import announce
 from multitm.studies.counterexamples import edits
 from multitm.studies.counterexamples.oracle import Oracle, OutOfTime, Question

@@ -20,6 +20,7 @@ __all__ = ["Score", "score_suite"]
 
 Outcome = Literal["right", "wrong", "unknown", "bad model"]
 OUTCOMES: tuple[Outcome, ...] = "right", "wrong", "unknown", "bad model"
+TIMEOUT = 60  # seconds
 _KEPT_RECORD = "run.json"
 
 
@@ -47,7 +48,7 @@ def score_suite(
     command: str,
     *,
     to: str | None = None,
-    timeout: float | None = 60,
+    timeout: float | None = TIMEOUT,
     jobs: int | None = None,
     scheduler: str | None = None,
     results: PathLike | None = None,

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from multitm.formats.files import read_bytes
-from multitm.model.errors import InputError
+from multitm.model import InputError
 from multitm.runtime.supervisor import run_supervised
 
 PROBLEM, SOLUTION = "{}", "{solution}"
