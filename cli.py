@@ -62,11 +62,11 @@ def _run(arguments: Sequence[str]) -> int:
     if "run" not in options:
         parser.print_help(sys.stderr)
         return Exit.BAD_INPUT
-    from multitm.commands.clashes import outputs, refuse_clashes
+    from multitm.commands.clashes import OUTPUTS, paths_of, refuse_clashes
     from multitm.commands.status_line import showing_stages
 
     refuse_clashes(options)
-    options.stream = result_stream(*outputs(options))
+    options.stream = result_stream(*paths_of(options, OUTPUTS))
     with showing_stages("starting"):
         return int(options.run(options))
 

@@ -33,8 +33,16 @@ def run(options: argparse.Namespace) -> Exit:
         note(f"there is no certificate, so {options.output} was not written")
     witness = [[*place, split] for place, split in result.witness.items()]
     if options.json:
-        summary = {"verdict": result.verdict, "certified": result.certified, "routing": options.routing}
-        say_json({**summary, "reason": result.reason, "witness": witness}, options.stream)
+        say_json(
+            {
+                "verdict": result.verdict,
+                "certified": result.certified,
+                "routing": options.routing,
+                "reason": result.reason,
+                "witness": witness,
+            },
+            options.stream,
+        )
     else:
         basis = ", certified" if result.certified else ", not certified (it rests on the solver)"
         say(f"{result.verdict}{'' if result.verdict == 'unknown' else basis}: {result.reason}", options.stream)

@@ -8,14 +8,14 @@ from multitm.formats.files import is_stream
 from multitm.model.errors import InputError
 
 _INPUTS = "instance", "certificate", "formula", "model", "topology", "demands"
-_OUTPUTS = "output", "splits", "routers", "loads", "csv", "new_certificate", "core"
+OUTPUTS = "output", "splits", "routers", "loads", "csv", "new_certificate", "core", "results"
 
 
 def refuse_clashes(options: argparse.Namespace, more_outputs: Iterable[str] = ()) -> None:
     """Outputs may follow one another on a stream only where the command's parser sets `shares_streams`."""
-    inputs = [path for path in _paths(options, _INPUTS) if path != "-" and os.path.isfile(path)]
+    inputs = [path for path in paths_of(options, _INPUTS) if path != "-" and os.path.isfile(path)]
     taken = set()
-    for output in [*_paths(options, _OUTPUTS), *more_outputs]:
+    for output in [*paths_of(options, OUTPUTS), *more_outputs]:
         if output != "-" and os.path.isfile(output) and any(os.path.samefile(output, path) for path in inputs):
             raise InputError(f"{output}: it is an input of this command, so it is not overwritten")
         if output == os.devnull or (is_stream(output) and "shares_streams" in options):
@@ -27,10 +27,6 @@ def refuse_clashes(options: argparse.Namespace, more_outputs: Iterable[str] = ()
         taken.add(place)
 
 
-def outputs(options: argparse.Namespace) -> list[str]:
-    return _paths(options, (*_OUTPUTS, "results"))
-
-
-def _paths(options: argparse.Namespace, names: Iterable[str]) -> list[str]:
+def paths_of(options: argparse.Namespace, names: Iterable[str]) -> list[str]:
     values = [getattr(options, name, None) for name in names]
     return [path for value in values if value for path in (value if isinstance(value, list) else [value])]

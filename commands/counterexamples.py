@@ -73,8 +73,12 @@ def summary(instance: Instance, ending: str) -> dict[str, object]:
 
 
 def failure_summary(failure: NotCertified) -> dict[str, object]:
-    ending = "refuted" if failure.refuted else "unknown"
-    return {"ending": ending, "reason": str(failure), "minimal": None, "expect": None}
+    return {
+        "ending": "refuted" if failure.refuted else "unknown",
+        "reason": str(failure),
+        "minimal": None,
+        "expect": None,
+    }
 
 
 def described(instance: Instance) -> str:

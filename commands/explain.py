@@ -43,5 +43,5 @@ def run(options: argparse.Namespace) -> Exit:
     for number, (text, depth) in enumerate(told.paragraphs):
         if number and not depth:
             say("", options.stream)
-        say_wrapped(text, options.stream, indent=2 * depth, hanging=3 * bool(depth))
+        say_wrapped(text, options.stream, indent=2 * depth, hanging=3 if depth else 0)
     return Exit.DONE

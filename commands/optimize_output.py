@@ -9,8 +9,7 @@ from multitm.commands.console import at_least, at_most, figure, say, say_json, s
 from multitm.model.numbers import counted
 from multitm.report.formatting import percent
 from multitm.report.wording import short
-from multitm.solvers import Solution
-from multitm.solvers.result import MatrixResult
+from multitm.solvers.result import MatrixResult, Solution
 
 _MOST_ROWS, _WORST_FEW = 24, 5
 _NAME_WIDTH = 46

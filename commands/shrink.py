@@ -32,7 +32,8 @@ def run(options: argparse.Namespace) -> Exit:
         require_freer(options.feasible, options.infeasible)
     instance = read_instance(options.instance)
     names: list[list[str]] = [[kind] for kind in ROUTING_KINDS]
-    names += [["core", options.infeasible]] if options.core else []
+    if options.core:
+        names.append(["core", options.infeasible])
     common.prepare_certificates(options, names)
     try:
         with located(label(options.instance)):

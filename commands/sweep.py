@@ -25,10 +25,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     if options.output:
         image_format(options.output)
-    seed = options.seed
     announce("making the network")
     instance = (
-        read_instance(options.instance) if options.instance else with_traffic(random_network(seed=seed), seed=seed)
+        read_instance(options.instance)
+        if options.instance
+        else with_traffic(random_network(seed=options.seed), seed=options.seed)
     )
     points = sweep(instance, **shared.values(options, "cost", "points", "seed", "timeout", *shared.CAMPAIGN))
     if options.output:

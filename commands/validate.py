@@ -5,15 +5,7 @@ from pathlib import Path
 from typing import TextIO
 
 from multitm.commands import options as shared
-from multitm.commands.console import (
-    Exit,
-    campaign_exit,
-    figure,
-    note,
-    say_results,
-    say_table,
-    say_wrapped,
-)
+from multitm.commands.console import Exit, campaign_exit, figure, note, say_results, say_table, say_wrapped
 from multitm.studies.validation import Validation, validate
 
 _LISTED = 200  # above so many results a table has only those that need a look

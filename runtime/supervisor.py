@@ -27,7 +27,7 @@ def run_supervised(command: list[str], folder: str, timeout: float | None) -> tu
     Its output goes to `stdout` and `stderr` in the temporary `folder`, which is removed if nobody waits any more.
     Raises OSError if the program cannot be started, and EOFError if the supervisor is killed.
     """
-    line = [sys.executable, "-I", "-S", __file__, folder, str(float(timeout or "inf")), *command]
+    line = [sys.executable, "-I", "-S", __file__, folder, str(float("inf" if timeout is None else timeout)), *command]
     # Its input stays open for as long as we wait. In a session of its own, it outlives whatever ends us.
     with subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as supervisor:
         assert supervisor.stdout
@@ -105,7 +105,7 @@ def _end_all(group: int) -> None:
     """A generation at a time: a child's number is not given to a stranger before we have waited for it."""
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(group, signal.SIGKILL)
-    while killed := [child for child in _children() if _kill(child)]:
+    while sys.platform == "linux" and (killed := [child for child in _children() if _kill(child)]):
         for child in killed:
             os.waitpid(child, 0)
 
@@ -119,7 +119,7 @@ def _kill(child: int) -> bool:
 
 
 def _children() -> Iterator[int]:
-    for name in filter(str.isdigit, os.listdir("/proc") if sys.platform == "linux" else ()):
+    for name in filter(str.isdigit, os.listdir("/proc")):
         with suppress(OSError, IndexError), open(f"/proc/{name}/stat", "rb") as stat:
             parent = stat.read().rpartition(b")")[2].split()[1]
             if int(parent) == os.getpid():

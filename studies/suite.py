@@ -14,11 +14,10 @@ from multitm.formats.files import PathLike, label, make_folder, open_output, ste
 from multitm.formats.manifest import MANIFEST, checksum, place, read_manifest, safe_name, write_manifest
 from multitm.model import Formula, InputError, InputWarning
 from multitm.model.errors import require_choice
-from multitm.reduction import reduce
-from multitm.reduction.gadget import GADGETS, GadgetName
+from multitm.reduction.gadget import GADGETS, GadgetName, reduce
 from multitm.studies.campaign import key_of, run_campaign
+from multitm.studies.campaign.executors import Item, Record
 from multitm.studies.campaign.folders import formula_files
-from multitm.studies.campaign.items import Item, Record
 from multitm.studies.certifying import certified, solve
 from multitm.studies.generators import Answer, balanced_formula
 

@@ -12,7 +12,7 @@ from multitm.runtime.progress import announce
 from multitm.solvers import optimize
 from multitm.solvers.chain import single_matrix_costs
 from multitm.studies.campaign import key_of, run_campaign
-from multitm.studies.campaign.items import Item, Record
+from multitm.studies.campaign.executors import Item, Record
 
 __all__ = ["SweepPoint", "sweep"]
 

@@ -19,8 +19,8 @@ from multitm.model.routing import ROUTING_KINDS, RoutingKind
 from multitm.reduction.assignment import NotSatisfying, decode, encode
 from multitm.reduction.gadget import GadgetName, reduce
 from multitm.studies.campaign import filled_in, key_of, run_campaign
+from multitm.studies.campaign.executors import Item, Record
 from multitm.studies.campaign.folders import validation_files
-from multitm.studies.campaign.items import Item, Record
 from multitm.studies.generators import balanced_formula, sat_model
 
 __all__ = ["Validation", "validate"]

@@ -18,7 +18,7 @@ from multitm.formats import read_cnf, write_cnf
 from multitm.model import InputError
 from multitm.runtime.progress import listening
 from multitm.studies.campaign import run_campaign
-from multitm.studies.campaign.items import Item
+from multitm.studies.campaign.executors import Item
 from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.scoring import score_suite
 from multitm.studies.suite import make_suite

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from multitm.checkers import verify
-from multitm.checkers.repairing import repair
+from multitm.checkers import repair, verify
 from multitm.formats.files import ZIP_MAGIC, PathLike, decode, label, located, read_bytes, zip_refusal
 from multitm.formats.proofs.lrat import NotRefuting, Refutation, is_proof, lrat_readings
 from multitm.formats.solver_files.formulation import formulate
@@ -20,8 +19,7 @@ from multitm.model.extras.ratios import splits_of
 from multitm.model.instance import Link
 from multitm.model.numbers import ZERO, show
 from multitm.model.routing import ROUTING_KINDS, RoutingKind, Splits
-from multitm.reduction import encode
-from multitm.reduction.assignment import NotSatisfying
+from multitm.reduction.assignment import NotSatisfying, encode
 from multitm.reduction.gadget import recorded_layout
 from multitm.reduction.proof_translation import encode_refutation
 from multitm.studies.answers.model_faults import broken_constraint, contradicted_rate

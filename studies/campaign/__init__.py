@@ -19,8 +19,7 @@ from multitm.formats.manifest import checksum
 from multitm.model import InputError
 from multitm.model.numbers import counted
 from multitm.runtime.progress import announce
-from multitm.studies.campaign.cluster import run_on_cluster
-from multitm.studies.campaign.items import Item, Record, run_locally
+from multitm.studies.campaign.executors import Item, Record, run_locally, run_on_cluster
 
 
 def key_of(*given: object) -> str:

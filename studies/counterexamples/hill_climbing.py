@@ -81,7 +81,8 @@ def changed(instance: Instance, nodes: int, matrices: int, rng: random.Random) -
     while True:
         links = dict(instance.links)
         traffic = [dict(matrix.demands) for matrix in instance.matrices]
-        traffic += [{}] if len(traffic) < matrices else []
+        if len(traffic) < matrices:
+            traffic.append({})
         for _ in range(rng.choice((1, 1, 2, 3))):
             if rng.random() < 3 / 4:
                 _change(links, [pair for pair in pairs if pair not in links], rng)

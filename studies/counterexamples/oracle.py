@@ -53,7 +53,8 @@ class Oracle(Worker):
     def raise_trial_limit(self) -> bool:
         """Whether that can help: whether any question has run out of time since the last call."""
         helps, self._has_timed_out = self._has_timed_out, False
-        self.trial_limit *= _GROWTH if helps else 1
+        if helps:
+            self.trial_limit *= _GROWTH
         return helps
 
     def run(self, seconds: float, function: Callable[..., Iterable[T]], *arguments: Any) -> T | None:

@@ -111,7 +111,9 @@ class Shrinker:
     def _lower(self, stage: str, places: Sequence[edits.Place]) -> bool:
         """A number whose lowering stays undecided is near where the verdict turns, and not worth that time again."""
         value = edits.numbers_of(self.instance)[places[0]]
-        for candidate in () if value in self._near_threshold else edits.lowerings(self.instance, places):
+        if value in self._near_threshold:
+            return False
+        for candidate in edits.lowerings(self.instance, places):
             outcome = self.attempt(stage, candidate)
             if outcome == "undecided":
                 self._near_threshold.add(value)

@@ -11,8 +11,7 @@ from multitm.formats.manifest import MANIFEST, Entry, checksum, place, read_mani
 from multitm.formats.solver_files.smtlib import as_question
 from multitm.model import InputError
 from multitm.studies.campaign import key_of, run_campaign
-from multitm.studies.campaign.cluster import run_on_cluster
-from multitm.studies.campaign.items import Item, Record
+from multitm.studies.campaign.executors import Item, Record, run_on_cluster
 from multitm.studies.scoring.marking import mark
 from multitm.studies.scoring.solver_command import OUTPUTS, command_words, fingerprint, run_solver
 
@@ -76,11 +75,16 @@ def score_suite(
 
     def store(item: Item, record: Record) -> None:
         if kept and (files := record.pop("files", None)):
-            facts = {"outcome": "unknown", **record, "command": command, "answer": item.blank.answer}
+            facts = {
+                **record,
+                "outcome": record.get("outcome", "unknown"),
+                "command": command,
+                "answer": item.blank.answer,
+            }
             _keep(kept / item.blank.name, files, facts)
 
     def stands(item: Item, record: Record) -> bool:
-        return "failure" not in record and (not kept or _kept_key(kept / item.blank.name) == item.key)
+        return "failure" not in record and (not kept or _is_kept(kept / item.blank.name, item.key))
 
     scores = run_campaign(
         [Score(entry.name, entry.answer) for entry in entries],
@@ -139,12 +143,8 @@ def _keep(folder: Path, files: dict[str, bytes], record: Record) -> None:
             stream.write(content)
 
 
-def _kept_key(folder: Path) -> object:
-    """Which run's files are in the folder."""
-    try:
-        return json.loads((folder / _KEPT_RECORD).read_bytes())["key"]
-    except (OSError, ValueError, KeyError):
-        return None
+def _is_kept(folder: Path, key: str) -> bool:
+    return (folder / _KEPT_RECORD).is_file() and key.encode() in (folder / _KEPT_RECORD).read_bytes()
 
 
 def _work(

@@ -7,7 +7,7 @@ from multitm.formats.instance import parse_instance
 from multitm.formats.solver_files.solver_output import SolverOutput, parse_solver_output
 from multitm.model import InputError
 from multitm.studies.answers import encode_output
-from multitm.studies.campaign.items import Record
+from multitm.studies.campaign.executors import Record
 from multitm.studies.scoring.solver_command import OUTPUTS, SolverRun
 
 _SIGNALS = {member.value: member.name for member in signal.Signals}

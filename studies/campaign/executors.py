@@ -1,22 +1,72 @@
-"""Items on a Dask cluster. Dask itself runs an item again if its worker is killed."""
+"""Where items of work run: on this machine's processes, or on a Dask cluster.
+
+An item carries all of its input, so workers need no shared disk. Each runs in a child process of its own worker,
+so a timeout or a crash costs that item alone.
+"""
 
 import logging
+import os
 import queue
 import threading
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from multitm.model import InputError
-from multitm.runtime.worker import Worker
-from multitm.studies.campaign.items import Item, Record, perform
+from multitm.runtime.worker import Worker, WorkerDied
+
+Record = dict[str, Any]
 
 _POLL_SECONDS = 0.2  # between two looks at what Dask does not announce
 _thread = threading.local()
 
 
-def run_on_cluster(items: Iterable[Item], address: str) -> Generator[Record, None, None]:
+@dataclass(frozen=True)
+class Item:
+    """`work(*arguments)` yields parts of the record. `key` must change whenever the input or the settings do."""
+
+    key: str
+    work: Callable[..., Iterable[Record]]
+    arguments: tuple[Any, ...]
+    timeout: float | None = None
+    blank: Any = None  # the study's result, before the record is filled in
+
+
+def _perform(item: Item, worker: Worker) -> Record:
+    """What the item had yielded is kept. "failure" is `input`, `timeout`, `killed` or `bug`."""
+    record: Record = {"key": item.key}
+    try:
+        for part in worker.results(item.timeout, item.work, *item.arguments):
+            record |= part
+    except TimeoutError:
+        record |= {"failure": "timeout", "error": f"the time limit of {item.timeout:g} s ran out"}
+    except (InputError, WorkerDied, RuntimeError) as error:
+        kind = "input" if isinstance(error, InputError) else "killed" if isinstance(error, WorkerDied) else "bug"
+        record |= {"failure": kind, "error": str(error)}
+    return record
+
+
+def run_locally(items: Iterable[Item], jobs: int | None = None) -> Generator[Record, None, None]:
     """Each item's record, as it is finished."""
+    jobs = jobs or os.cpu_count() or 1
+    running: dict[Future[Record], Worker] = {}
+    with ThreadPoolExecutor(jobs) as threads, ExitStack() as workers:  # closing the workers first frees the threads
+        for item in items:
+            if len(running) < jobs:
+                worker = workers.enter_context(Worker())
+            else:
+                finished = next(as_completed(running))
+                worker = running.pop(finished)
+                yield finished.result()
+            running[threads.submit(_perform, item, worker)] = worker
+        for finished in as_completed(running):
+            yield finished.result()
+
+
+def run_on_cluster(items: Iterable[Item], address: str) -> Generator[Record, None, None]:
+    """Each item's record, as it is finished. Dask itself runs an item again if its worker is killed."""
     keys: dict[Any, str] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -63,7 +113,7 @@ def _perform_on_cluster(item: Item) -> Record:
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        return perform(item, worker)
+        return _perform(item, worker)
     finally:
         finished.set()
         watcher.join()
