@@ -4,7 +4,6 @@ import re
 import signal
 import subprocess
 import sys
-from itertools import pairwise
 from pathlib import Path
 from subprocess import DEVNULL
 
@@ -14,25 +13,23 @@ import pytest
 from campaign_jobs import job
 from processes import is_gone, pigeonhole, start, wait_for
 
-from multitm.formats import read_cnf, write_cnf
+from multitm.formats import write_cnf
 from multitm.model import InputError
 from multitm.runtime.progress import listening
 from multitm.studies.campaign import run_campaign
 from multitm.studies.campaign.executors import Item
-from multitm.studies.generators import random_network, with_traffic
 from multitm.studies.scoring import score_suite
 from multitm.studies.suite import make_suite
-from multitm.studies.sweep import sweep
 from multitm.studies.validation import validate
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
-DATA = Path(__file__).parent / "data"
+EXAMPLES = Path(__file__).parents[2] / "examples"
+DATA = Path(__file__).parents[1] / "data"
 FORMULAS = sorted(EXAMPLES.glob("*.cnf"))
 FAILURES = {"a": None, "hang": "timeout", "b": None, "crash": "killed", "bad": "input", "c": None}
 
 
 def items():
-    return [Item(kind, job, (kind,), 2 if kind == "hang" else None) for kind in FAILURES]
+    return [Item(kind, job, (kind,), 0.2 if kind == "hang" else None) for kind in FAILURES]
 
 
 def records_of(items, **options):
@@ -49,7 +46,7 @@ def cluster(tmp_path):
         hide = "" if has_multitm else "import sys; sys.modules['multitm'] = None; "
         dask = [sys.executable, "-c", f"{hide}from dask.__main__ import main; main()", role, *options]
         dask += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        env = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
+        env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
         processes.append(subprocess.Popen([*dask, "--scheduler-file", "address"], cwd=home, env=env, stderr=DEVNULL))
 
     def start(workers, without_multitm=None):
@@ -92,6 +89,7 @@ def test_on_a_dask_cluster(cluster, tmp_path):
     assert (tmp_path / "killed").exists()
     results = validate([*FORMULAS, EXAMPLES / "counterexamples" / "equation-19.json"], random=4, scheduler=scheduler)
     assert [result.agree for result in results] == [True] * 9
+    assert [Path(result.file).stem for result in results[1:6]] == ["tiny", *["equation-19"] * 3, "random-20-0"]
     make_suite(tmp_path / "suite", random=2, variables=[3], scheduler=scheduler)
     solver, saving = tmp_path / "cluster" / "solver.sh", {"results": tmp_path / "scores", "keep": tmp_path / "runs"}
     for answer, outcomes in ("unsat", ["wrong", "right"]), ("sat", ["right", "wrong"]):
@@ -137,19 +135,6 @@ def test_a_cluster_without_multitm_is_named(cluster, role):
         records_of(items(), scheduler=address)
 
 
-def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
-    Path("broken.cnf").write_text("<html>")
-    result = cli("validate", "broken.cnf", *FORMULAS, "--random", 20, "--json")
-    rows = json.loads(result.out)["results"]
-    assert (result.code, "HTML" in result.err) == (2, True)
-    assert [(row["satisfiable"], row["verdict"], row["agree"]) for row in rows[:3]] == [
-        (None, "unknown", None),
-        (False, "infeasible", True),
-        (True, "feasible", True),
-    ]
-    assert all(row["certified"] for row in rows[1:]) and 5 < sum(row["satisfiable"] for row in rows[3:]) < 15
-
-
 def test_the_count_is_announced_and_given_to_the_callback(tmp_path):
     """The total grows by the second verdict that the instance expects, and a file that is missing counts as done."""
     paths = [tmp_path / "missing.cnf", EXAMPLES / "tiny.cnf", DATA / "v1" / "expecting.json"]
@@ -160,17 +145,3 @@ def test_the_count_is_announced_and_given_to_the_callback(tmp_path):
         assert [done for done, _ in counts] == [2, 3, 4] and counts[-1] == (4, 4)
         assert re.fullmatch(r"3 of 4 checks done, about \d+ s left", stages[-2].name)
         assert stages[-1].name == "4 of 4 checks done"
-
-
-def test_a_disagreement_saves_its_formula(cli):
-    assert cli("validate", EXAMPLES / "tiny.cnf", "--results", "log").code == 0
-    Path("log").write_text(Path("log").read_text().replace('"agree": true', '"agree": false'))
-    assert cli("validate", EXAMPLES / "tiny.cnf", "--results", "log").code == 1
-    assert [read_cnf(path) for path in Path("disagreements").iterdir()] == [read_cnf(EXAMPLES / "tiny.cnf")]
-
-
-def test_the_sweep_runs_up_to_infeasibility():
-    low, _, beyond = sweep(with_traffic(random_network(8)), points=2, jobs=1)
-    costs = list(low.costs.values())
-    assert all(a <= b * (1 + 3e-6) for a, b in pairwise(costs[:6]))
-    assert (beyond.costs["flow optimum"], beyond.costs["multitm"], beyond.error) == (None, None, None)

@@ -15,7 +15,7 @@ from multitm.studies import separating
 from multitm.studies.separating import find_counterexample
 from multitm.studies.validation import validate
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "examples" / "counterexamples"
 PAGE = (ROOT / "docs" / "counterexamples.md").read_text("utf-8")
 TABLE = [row.split(" | ") for row in re.findall(r"^\| (`[\w-]+\.json` \|.*) \|$", PAGE, re.MULTILINE)]

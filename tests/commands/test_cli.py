@@ -1,7 +1,6 @@
 import csv
 import gzip
 import json
-import lzma
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,7 @@ from multitm.formats import read_instance, write_instance
 from multitm.model import Instance, Matrix
 from multitm.studies.examples import paper_examples
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture(autouse=True)
@@ -121,15 +120,3 @@ def test_encode_reads_bits_by_the_number_of_variables(cli):
     assert "v 1 -2 3 -4 0" in cli("decode", "i.json", "c.json").out
     Path("model").write_text("v 10100")
     assert "5 bits for 4 variables" in cli("encode", "i.json", "model").err
-
-
-def test_validate_names_the_files_that_it_skips(cli):
-    Path("set").mkdir()
-    Path("set/a.cnf.lzma").write_bytes(lzma.compress(b"p cnf 1 1\n1 0\n", lzma.FORMAT_ALONE))
-    for name in ("answers.txt", "b.cnf.zst", ".hidden"):
-        Path("set", name).touch()
-    result = cli("validate", "set", "--json")
-    assert [(entry["file"], entry["agree"]) for entry in json.loads(result.out)["results"]] == [
-        ("set/a.cnf.lzma", True)
-    ]
-    assert "set: skipped b.cnf.zst, answers.txt;" in result.err

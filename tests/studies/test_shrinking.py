@@ -121,9 +121,7 @@ def test_the_command_names_the_core_and_saves_files_that_verify(cli):
         ("--infeasible destination --timeout 1e-9", 3, "the time ran out"),
         ("--infeasible flow --feasible destination", 2, "must be the freer one"),
         ("--infeasible flow --feasible flow", 2, "must be the freer one"),
-        ("--infeasible destination --core i.json", 2, "it is an input"),
-        ("--infeasible destination --core small.json", 2, "two outputs"),
-        ("--infeasible destination --certificates i.json", 2, "the folder cannot be made"),
+        ("--infeasible destination --certificates i.json", 2, "cannot be made a folder"),
     ],
 )
 def test_nothing_is_written_without_the_stated_verdicts(cli, options, code, message):

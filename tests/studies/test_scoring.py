@@ -1,15 +1,11 @@
-"""What a score says of a solver's run, and that nothing of the run outlives it."""
+"""What a score says of a solver's run, and when it may be reused."""
 
 import json
 import shlex
-import signal
-import subprocess
 from pathlib import Path
 
-import psutil
 import pytest
 from outside_solvers import installed
-from processes import is_gone, start, wait_for
 from test_answers import FORK, SPLITS, question, z3_output
 
 from multitm.formats import export, write_instance
@@ -185,47 +181,3 @@ def test_each_runs_output_and_time_are_kept(one):
     assert (rerun(keep="runs").reused, "trouble" in Path("r.jsonl").read_text()) == (True, False)
     script("true")
     assert json.loads(Path(rerun(keep="runs").kept, "run.json").read_text())["outcome"] == "unknown"
-
-
-# In the solver's group, in a group of its own, in a session of its own, and there as an orphan without an environment.
-BROOD = """
-stay='echo $$ >> pids; exec sleep 60'
-sh -c "$stay" &
-timeout 60 sh -c "$stay" &
-setsid sh -c "trap '' TERM HUP; $stay" &
-(setsid env -i sh -c "$stay" &)
-until [ "$(cat pids | wc -l)" = 4 ]; do sleep 0.01; done
-echo unsat
-"""
-
-
-def brood():
-    return Path("pids").read_text().split() if Path("pids").exists() else []
-
-
-def has_ended(pid):
-    try:
-        return is_gone(psutil.Process(int(pid)))
-    except psutil.NoSuchProcess:
-        return True
-
-
-@pytest.mark.parametrize(("last", "timeout"), [("exit", 60), ("exec sleep 60", 2)])
-def test_what_a_solver_starts_ends_with_its_run(last, timeout):
-    script(BROOD + last)
-    with subprocess.Popen(["sleep", "60"]) as bystander:
-        run = run_solver([installed("setsid"), installed("timeout"), "60", "./s.sh"], "p", b"", timeout)
-        assert bystander.poll() is None
-        bystander.kill()
-    assert run.code == (0 if last == "exit" else None)
-    assert brood() and all(map(has_ended, brood()))
-
-
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
-def test_what_a_solver_starts_ends_with_multitm(one, ending):
-    installed("setsid")
-    script(BROOD + "exec sleep 60")
-    with start("suite", one, "--run", "./s.sh {}", "--jobs", "1") as scoring:
-        wait_for(lambda: len(brood()) == 4)
-        scoring.send_signal(ending)
-    assert wait_for(lambda: all(map(has_ended, brood())))

@@ -6,7 +6,7 @@ import pytest
 from networks import brute_force, least_utilization
 
 from multitm.model import InputError, to_arrays, to_networkx
-from multitm.studies.generators import random_formula, random_network, with_traffic
+from multitm.studies.generators import balanced_formula, random_formula, random_network, sat_model, with_traffic
 
 
 @pytest.mark.parametrize("nodes", [2, 3, 9, 10, 11, 50, 101])
@@ -42,6 +42,10 @@ def test_formulas_have_the_wanted_answer(answer, ratio, satisfiable):
         formula = random_formula(8, ratio=ratio, answer=answer, seed=seed)
         assert (brute_force(formula) is not None, len(formula.clauses)) == (satisfiable, 8 * ratio)
         assert all(len({abs(literal) for literal in clause}) == 3 for clause in formula.clauses)
+
+
+def test_about_half_of_the_balanced_formulas_are_satisfiable():
+    assert 80 < sum(sat_model(balanced_formula(20, seed)) is not None for seed in range(200)) < 120
 
 
 def test_an_answer_that_cannot_be_had():

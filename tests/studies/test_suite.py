@@ -16,8 +16,8 @@ from multitm.formats import read_certificate, read_instance
 from multitm.studies.scoring import score_suite
 from multitm.studies.suite import make_suite
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
-OUTSIDE = shlex.join([sys.executable, str(Path(__file__).with_name("outside_solvers.py"))])
+EXAMPLES = Path(__file__).parents[2] / "examples"
+OUTSIDE = shlex.join([sys.executable, str(Path(__file__).parents[1] / "outside_solvers.py")])
 SETTINGS = {"random": 4, "variables": [3, 4], "to": ["smt2", "lp"], "scramble": 5}
 
 
@@ -103,7 +103,7 @@ def test_dishonest_solvers(cli, pair, script, outcomes, code):
 
 
 def test_a_suite_and_its_results_from_the_release_are_read(cli):
-    shutil.copytree(Path(__file__).with_name("data") / "suite", "old")
+    shutil.copytree(Path(__file__).parents[1] / "data" / "suite", "old")
     for row in rows("old"):
         instance, certificate = (Path("old", kind, f"{row['name']}.json") for kind in ("instances", "certificates"))
         assert json.loads(cli("verify", instance, certificate, "--json").out)["claim"] == row["answer"]

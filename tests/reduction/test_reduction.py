@@ -1,23 +1,15 @@
-from dataclasses import replace
 from fractions import Fraction as F
 
 import networkx
 import pytest
+from formulas import formulas, variants
 from hypothesis import example, given
-from hypothesis import strategies as st
 from networks import brute_force, decide, disguised
 
 from multitm.checkers import verify
 from multitm.model import Feasible, Formula, InputError, Routing, to_networkx
 from multitm.reduction import decode, encode, reduce
 from multitm.studies.generators import random_formula
-from multitm.studies.validation import compare
-
-literals = st.sampled_from([1, 2, 3, -1, -2, -3])
-formulas = st.lists(st.lists(literals, min_size=1, max_size=4), max_size=9).map(lambda c: Formula.from_clauses(c, 4))
-variants = pytest.mark.parametrize(
-    ("gadget", "connected"), [(g, c) for g in ("compact", "paper") for c in (False, True)]
-)
 
 
 @variants
@@ -79,17 +71,6 @@ def test_a_fractional_routing_decodes():
     certificate = Feasible(Routing("destination", splits))
     assert verify(instance, certificate)
     assert decode(instance, certificate) == [1, 2]
-
-
-def test_validation_notices_a_broken_gadget():
-    formula = Formula(1, ((1,), (-1,)))
-    instance = reduce(formula)
-    assert list(compare(formula, instance))[-1]["agree"] is True
-    same_twice = replace(instance, matrices=instance.matrices[:1] * 2)
-    assert list(compare(formula, same_twice))[-1]["agree"] is False
-    satisfiable = Formula(1, ((1,),))
-    narrow = replace(reduce(satisfiable), links=reduce(satisfiable).links | {("x1.v0", "x1.g"): 0.5})
-    assert list(compare(satisfiable, narrow))[-1]["agree"] is False
 
 
 @pytest.mark.parametrize(("model", "message"), [([-1], "clause 1"), ([1, -1], "both"), ([1, 5], "has 5")])

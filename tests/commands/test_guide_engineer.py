@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-GUIDE = (Path(__file__).parents[1] / "docs" / "guide-engineer.md").read_text("utf-8")
+GUIDE = (Path(__file__).parents[2] / "docs" / "guide-engineer.md").read_text("utf-8")
 
 
 def blocks(language):

@@ -1,15 +1,21 @@
 import json
+import lzma
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from networks import brute_force
 
-from multitm.formats import import_network, read_instance, write_instance
-from multitm.reduction import Scrambling
-from multitm.studies.generators import with_traffic
+from multitm.formats import import_network, read_cnf, read_instance, write_instance
+from multitm.model import Formula
+from multitm.reduction import Scrambling, reduce
+from multitm.studies.generators import balanced_formula, with_traffic
+from multitm.studies.validation import compare
 
-DATA = Path(__file__).parent / "data" / "v1"
+DATA = Path(__file__).parents[1] / "data" / "v1"
+EXAMPLES = Path(__file__).parents[2] / "examples"
+FORMULAS = sorted(EXAMPLES.glob("*.cnf"))
 SAMPLE = DATA / "expecting.json"
 
 
@@ -84,4 +90,52 @@ def test_the_papers_instances_are_saved_with_their_verdicts(cli, monkeypatch):
     monkeypatch.setattr("multitm.commands.paper.cost_surfaces", dict)
     assert max(map(len, cli("paper", "--save", "paper").out.splitlines())) <= 80
     for name in "equation-19.json", "equation-20.json":
-        assert read_instance(f"paper/{name}") == read_instance(DATA.parents[2] / "examples" / "counterexamples" / name)
+        assert read_instance(f"paper/{name}") == read_instance(EXAMPLES / "counterexamples" / name)
+
+
+def test_validate_reports_each_file_and_goes_on_after_a_bad_one(cli):
+    Path("broken.cnf").write_text("<html>")
+    result = cli("validate", "broken.cnf", *FORMULAS, "--random", 6, "--variables", 8, "--json")
+    rows = json.loads(result.out)["results"]
+    assert (result.code, "HTML" in result.err) == (2, True)
+    assert [(row["satisfiable"], row["verdict"], row["agree"]) for row in rows[:3]] == [
+        (None, "unknown", None),
+        (False, "infeasible", True),
+        (True, "feasible", True),
+    ]
+    answers = [brute_force(balanced_formula(8, seed)) is not None for seed in range(6)]
+    assert set(answers) == {True, False}
+    assert [(row["satisfiable"], row["verdict"] == "feasible") for row in rows[3:]] == list(
+        zip(answers, answers, strict=True)
+    )
+    assert all(row["certified"] for row in rows[1:])
+
+
+def test_a_disagreement_saves_its_formula(cli):
+    assert cli("validate", EXAMPLES / "tiny.cnf", "--results", "log").code == 0
+    Path("log").write_text(Path("log").read_text().replace('"agree": true', '"agree": false'))
+    assert cli("validate", EXAMPLES / "tiny.cnf", "--results", "log").code == 1
+    assert [read_cnf(path) for path in Path("disagreements").iterdir()] == [read_cnf(EXAMPLES / "tiny.cnf")]
+
+
+def test_validate_names_the_files_that_it_skips(cli):
+    Path("set").mkdir()
+    Path("set/a.cnf.lzma").write_bytes(lzma.compress(b"p cnf 1 1\n1 0\n", lzma.FORMAT_ALONE))
+    for name in ("answers.txt", "b.cnf.zst", ".hidden"):
+        Path("set", name).touch()
+    result = cli("validate", "set", "--json")
+    assert [(entry["file"], entry["agree"]) for entry in json.loads(result.out)["results"]] == [
+        ("set/a.cnf.lzma", True)
+    ]
+    assert "set: skipped b.cnf.zst, answers.txt;" in result.err
+
+
+def test_validation_notices_a_broken_gadget():
+    formula = Formula(1, ((1,), (-1,)))
+    instance = reduce(formula)
+    assert list(compare(formula, instance))[-1]["agree"] is True
+    same_twice = replace(instance, matrices=instance.matrices[:1] * 2)
+    assert list(compare(formula, same_twice))[-1]["agree"] is False
+    satisfiable = Formula(1, ((1,),))
+    narrow = replace(reduce(satisfiable), links=reduce(satisfiable).links | {("x1.v0", "x1.g"): 0.5})
+    assert list(compare(satisfiable, narrow))[-1]["agree"] is False

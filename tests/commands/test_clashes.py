@@ -25,6 +25,7 @@ def files(cli):
         ("optimize i.json --routing loop-free --routers alias --loads kept", "two outputs"),
         ("reduce f.cnf -o kept --certificate alias", "two outputs"),
         ("reduce f.cnf --certificate /dev/stdout", "standard output: two outputs"),
+        ("sweep i.json -o new.svg --results new.svg", "two outputs"),
         ("evaluate i.json -o kept --csv kept", "two outputs"),
         ("shrink i.json --infeasible flow -o kept --core kept", "two outputs"),
         ("shrink i.json --infeasible flow -o a.json --core a.flow.json --certificates .", "two outputs"),

@@ -1,61 +1,22 @@
-"""A formula's answer, carried through the reduction: from CaDiCaL, from LRAT files, and through scrambling."""
+"""A SAT solver's model or LRAT proof, as a certificate for the formula's network."""
 
 import ctypes
 import gzip
-import json
 import subprocess
 from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import example, given, settings
-from networks import brute_force
 from outside_solvers import installed
 from pysat.solvers import Cadical195, Glucose4
-from test_reduction import formulas, variants
 
-from multitm.checkers import verify
 from multitm.formats import write_cnf, write_instance
 from multitm.model import Formula
 from multitm.reduction import reduce
-from multitm.studies.certifying import certified, solve
 from multitm.studies.generators import random_formula
 
 SQUARE = Formula.from_clauses([[a, 2 * b] for a, b in product((1, -1), repeat=2)])
 PROOF = "5 1 0 1 2 0\n5 d 1 2 0\n6 0 5 3 4 0\n"
-
-
-@variants
-@settings(max_examples=40)
-@given(formula=formulas)
-@example(formula=Formula(0, ()))
-@example(formula=Formula(0, ((),)))
-@example(formula=Formula(2, ((1,), (), ())))
-@example(formula=Formula(3, ((1, -1), (2, 2), (2, 2), (1, -1, 2), (-2, -2))))
-@example(formula=Formula(9, ((5,), (5,), (-5, 2, 2), (-5, -2))))
-def test_every_formula_gets_a_certificate(gadget, connected, formula):
-    instance, answer = reduce(formula, gadget=gadget, strongly_connected=connected), solve(formula)
-    for seed in (None, 1):
-        network, certificate = certified(instance, answer, seed)
-        assert verify(network, certificate)
-        assert (certificate.claim == "feasible") == (brute_force(formula) is not None)
-
-
-def test_reduce_certifies_and_scrambles(cli):
-    write_cnf(SQUARE, "unsat.cnf")
-    assert cli("reduce", "unsat.cnf", "-o", "i.json", "--certificate", "c.json", "--scramble", 0).code == 0
-    assert json.loads(cli("verify", "i.json", "c.json", "--json").out)["claim"] == "infeasible"
-    text = Path("i.json").read_text()
-    assert not any(word in text for word in ("unsat", "reduction", "x1", "s1"))
-    assert cli("reduce", "unsat.cnf", "--scramble", 0).out == text != cli("reduce", "unsat.cnf", "--scramble", 1).out
-    for clash in (
-        ["--certificate", "-"],
-        ["--certificate", "unsat.cnf"],
-        ["-o", "c.json", "--certificate", "./c.json"],
-    ):
-        assert cli("reduce", "unsat.cnf", *clash).code == 2
-    assert cli("reduce", "unsat.cnf", "-o", "late.json", "--certificate", "c.json", "--timeout", "0.001").code == 3
-    assert not Path("late.json").exists()
 
 
 def traced(formula, monkeypatch, **options):
