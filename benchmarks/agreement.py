@@ -7,14 +7,14 @@ from itertools import product
 from common import row, table
 from peers import random_verdict
 
-from multitm.studies.campaign import Item, run_campaign
+from multitm.studies.campaign.executors import Item, run_locally
 
 SECONDS = {"auto": 30} | ({} if "--no-peers" in sys.argv else {"z3": 1})
 
 count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 2000)
 kinds = ("flow", "destination", "loop-free")
 cases = product(range(count), kinds, SECONDS)
-records = {r["key"]: r for r in run_campaign(Item(str(c), random_verdict, c, SECONDS[c[2]]) for c in cases)}
+records = {r["key"]: r for r in run_locally(Item(str(c), random_verdict, c, SECONDS[c[2]]) for c in cases)}
 faults = [record for record in records.values() if record.get("failure") == "bug"]
 table(
     f"{count} networks", "routing", "feasible", "infeasible", "certified", "open", "Z3 agrees", "Z3 open", "Z3 differs"

@@ -10,7 +10,7 @@ from burials import buried, entangled
 
 from multitm.model import Formula
 from multitm.reduction import reduce
-from multitm.studies.edits import demand_count
+from multitm.studies.counterexamples.edits import demand_count
 from multitm.studies.examples import paper_examples
 from multitm.studies.generators import random_formula
 from multitm.studies.shrinking import NotCertified, shrink

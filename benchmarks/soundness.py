@@ -6,13 +6,13 @@ from collections import defaultdict
 from common import row, table
 from peers import bound_and_routings
 
-from multitm.studies.campaign import Item, run_campaign
+from multitm.studies.campaign.executors import Item, run_locally
 
 count = int(sys.argv[1]) if sys.argv[1:] else 2004
 cases = [
     (seed, ("destination", "loop-free")[seed // 2 % 2], ("pwl", "mlu", "mm1")[seed // 4 % 3]) for seed in range(count)
 ]
-records = {r["key"]: r for r in run_campaign(Item(str(case), bound_and_routings, case, 120) for case in cases)}
+records = {r["key"]: r for r in run_locally(Item(str(case), bound_and_routings, case, 120) for case in cases)}
 groups = defaultdict(list)
 for case in cases:
     groups[case[1:]].append(records[str(case)])

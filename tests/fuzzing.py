@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the readers and the verifier, outside CI. It needs `pip install atheris`.
 
 Usage: python tests/fuzzing.py TARGET SCRATCH_FOLDER -max_total_time=300
-The targets are the keys of SEEDS. Only an InputError may come out. Keep each finding as a case in test_findings.py.
+The targets are the keys of SEEDS. Only an InputError may come out. Keep each finding in test_damaged_samples.py.
 """
 
 import copy
