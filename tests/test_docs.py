@@ -63,6 +63,12 @@ def test_the_map_of_the_paper_names_real_code_and_tests():
         assert (ROOT / source).exists() and f"def {test}(" in tests
 
 
+def test_the_architecture_names_real_files():
+    paths = re.findall(r"`((?:\w+/)+\w*(?:\.py)?)`", text("architecture.md"))
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists() and path != "extras/"] == []
+
+
 def test_the_stated_limits_are_the_real_ones():
     for name, value in DEFAULTS.items():
         assert f"`MULTITM_MAX_{name.upper()}` | {value} |" in text("limits.md")
@@ -70,7 +76,8 @@ def test_the_stated_limits_are_the_real_ones():
 
 def test_the_public_names_are_spelled_out():
     rows = dict(re.findall(r"^\| `(multitm\.[\w.]+)` \| (.*) \|$", text("commands.md"), re.MULTILINE))
-    studies = [path for path in (ROOT / "studies").glob("*.py") if "__all__" in path.read_text("utf-8")]
-    assert {f"multitm.studies.{path.stem}" for path in studies} <= set(rows)
+    public = [path for path in (ROOT / "studies").rglob("*.py") if "__all__" in path.read_text("utf-8")]
+    names = {path.parent.name if path.stem == "__init__" else path.stem for path in public}
+    assert {f"multitm.studies.{name}" for name in names} <= set(rows)
     for module, names in rows.items():
         assert set(re.findall(r"`(\w+)`", names)) == set(importlib.import_module(module).__all__), module

@@ -56,14 +56,14 @@ def test_degenerate_instances(kind):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_flow_is_decided_exactly_at_the_brink(seed):
+def test_flow_is_decided_exactly_at_the_threshold(seed):
     instance = small_network(seed)
     if (worst := least_utilization(instance)) is None:
         assert decide(instance, "flow").verdict == "infeasible"
         return
-    brink = 1 / F(worst).limit_denominator(1000)
+    threshold = 1 / F(worst).limit_denominator(1000)
     for excess, verdict in [(-F(1, 10**40), "feasible"), (0, "feasible"), (F(1, 10**40), "infeasible")]:
-        found = decide(instance.scaled(brink + excess), "flow")
+        found = decide(instance.scaled(threshold + excess), "flow")
         assert (found.verdict, found.certified) == (verdict, True)
 
 

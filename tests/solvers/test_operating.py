@@ -122,15 +122,15 @@ def test_very_large_tables_are_completed_only_on_request(cli, monkeypatch):
 
 
 @pytest.mark.parametrize(("kind", "method"), [*product(ROUTING_KINDS, ["auto"]), ("loop-free", "exact")])
-def test_under_mlu_the_other_links_get_the_least_strain(kind, method):
+def test_under_mlu_the_other_links_get_the_least_second_objective(kind, method):
     """The link x -> y is the worst whatever happens. From a to c there are two ways, and a needless long one."""
     links = {"xy": 10, "ac": 10, "ab": 10, "bc": 10, "ad": 1, "de": 1, "ec": 1}
     solution = solved(network(links, {"xy": 8, "ac": 7}), kind, cost="mlu", method=method)
 
-    def strain(load):
+    def second_objective(load):
         return load / 8 + 2 * (load / 8) ** 2
 
-    direct = minimize_scalar(lambda load: strain(load) + 2 * strain(7 - load), bounds=(0, 7)).x
+    direct = minimize_scalar(lambda load: second_objective(load) + 2 * second_objective(7 - load), bounds=(0, 7)).x
     use = solution.matrices[0].utilizations
     assert (solution.cost, ("a", "d") in use) == (0.8, False)
     assert use["a", "c"] == pytest.approx(direct / 10, abs=0.01)
