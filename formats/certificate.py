@@ -18,7 +18,7 @@ from multitm.model.routing import ROUTING_KINDS, Commodity, Routing, RoutingKind
 from multitm.runtime.collector import collector_paused
 
 FORMAT = "multitm-certificate"
-_NEWEST = 2  # version 2 has more in its proofs, and a proof for a bound
+_NEWEST = 3  # version 2 has couplings in its proofs, and a proof for a bound; version 3 has blends
 _prices = js.each(js.link_table)
 
 
@@ -96,7 +96,8 @@ def write_certificate(certificate: Certificate, path: PathLike) -> None:
 def _version(certificate: Certificate) -> int:
     """The first that can hold it, so that earlier releases read all that they can check, and refuse the rest."""
     if isinstance(certificate, Feasible):
-        return 2 if certificate.bounds and certificate.bounds.proof else 1
+        proof = certificate.bounds and certificate.bounds.proof
+        return max(2, version_for(proof)) if proof else 1
     return version_for(certificate.evidence) if isinstance(certificate.evidence, Proof) else 1
 
 

@@ -35,7 +35,25 @@ class Reaches(NamedTuple):
     threshold: Fraction
 
 
-Atom = Exceeds | Carries | Reaches
+class Blend(NamedTuple):
+    """The atom "the component's part of all the destination's components at the node is above the threshold"."""
+
+    destination: str
+    node: str
+    component: int  # from 0
+    threshold: Fraction
+
+
+class Total(NamedTuple):
+    """The atom "the sum of the rates of the destination's components on the link is above the threshold"."""
+
+    destination: str
+    link: Link
+    threshold: Fraction
+
+
+Atom = Exceeds | Carries | Reaches | Blend | Total
+Components = Mapping[str, Sequence[Mapping[str, Fraction]]]  # destination → each component's weights, by source
 
 
 @dataclass(frozen=True)
@@ -55,12 +73,37 @@ class CoupledEvidence:
     couplings: Sequence[tuple[Coupling, Fraction]]
 
 
+class BlendProduct(NamedTuple):
+    """A bound on the component's blend at the link's tail, times a bound on the link's total.
+
+    Each bound is the negation of a literal of the clause. In place of a literal, 0 stands for "at least 0".
+    """
+
+    destination: str
+    link: Link
+    component: int
+    blend: int
+    total: int
+    multiplier: Fraction
+
+
+@dataclass(frozen=True)
+class BlendEvidence:
+    """Prices that every pair pays by itself, and multiplied products of bounds."""
+
+    prices: Mapping[tuple[int, Link], Fraction]
+    products: Sequence[BlendProduct]
+
+
+AnyEvidence = Evidence | CoupledEvidence | BlendEvidence
+
+
 @dataclass(frozen=True)
 class Lemma:
     """A clause that holds for every feasible routing below the cost at stake: by its form alone, or by the evidence."""
 
     clause: Sequence[int]
-    evidence: Evidence | CoupledEvidence | None = None
+    evidence: AnyEvidence | None = None
 
 
 class Step(NamedTuple):
@@ -78,3 +121,4 @@ class Proof:
     saturations: Sequence[Evidence]  # streams that fill the priced links, and so close them to all others
     lemmas: Sequence[Lemma]
     steps: Sequence[Step]
+    components: Components = field(default_factory=dict)  # what the atoms `Blend` and `Total` are about

@@ -9,7 +9,23 @@ from multitm.formats import exact_json as js
 from multitm.formats.proofs.couplings import coupling_entry, read_coupling
 from multitm.model.errors import InputError
 from multitm.model.numbers import exact
-from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Proof, Reaches, Step
+from multitm.model.proof import (
+    AnyEvidence,
+    Atom,
+    Blend,
+    BlendEvidence,
+    BlendProduct,
+    Carries,
+    Components,
+    CoupledEvidence,
+    Evidence,
+    Exceeds,
+    Lemma,
+    Proof,
+    Reaches,
+    Step,
+    Total,
+)
 
 
 def read_proof(value: Any, version: int) -> Proof:
@@ -18,11 +34,15 @@ def read_proof(value: Any, version: int) -> Proof:
         js.member(value, "saturations", js.each(_evidence)),
         js.member(value, "lemmas", js.each(lambda lemma: _lemma(lemma, version))),
         js.member(value, "steps", js.each(lambda step: Step(*map(_integers, js.row(step, "clause", "hints"))))),
+        (js.optional(value, "components", _components) if version > 2 else None) or {},
     )
 
 
 def version_for(proof: Proof) -> int:
     """The first version of the format that can hold the proof."""
+    blended = any(isinstance(lemma.evidence, BlendEvidence) for lemma in proof.lemmas)
+    if blended or proof.components or any(isinstance(atom, Blend | Total) for atom in proof.atoms):
+        return 3
     coupled = any(isinstance(lemma.evidence, CoupledEvidence) for lemma in proof.lemmas)
     return 2 if coupled or any(isinstance(atom, Reaches) for atom in proof.atoms) else 1
 
@@ -41,9 +61,14 @@ def _atom(value: Any, version: int) -> Atom:
             return Carries((js.name(source), js.name(destination)), (js.name(tail), js.name(head)))
         case ["reaches", source, destination, node, threshold] if version > 1:
             return Reaches((js.name(source), js.name(destination)), js.name(node), exact(threshold))
+        case ["blend", destination, node, component, threshold] if version > 2:
+            return Blend(js.name(destination), js.name(node), js.integer(component), exact(threshold))
+        case ["total", destination, tail, head, threshold] if version > 2:
+            return Total(js.name(destination), (js.name(tail), js.name(head)), exact(threshold))
     raise InputError(
-        'expected ["exceeds", destination, from, to, number], ["carries", source, destination, from, to] '
-        'or, from version 2, ["reaches", source, destination, node, number]'
+        'expected ["exceeds", destination, from, to, number], ["carries", source, destination, from, to], '
+        'from version 2 ["reaches", source, destination, node, number], or from version 3 '
+        '["blend", destination, node, component, number] or ["total", destination, from, to, number]'
     )
 
 
@@ -75,8 +100,37 @@ def _evidence(value: Any) -> Evidence:
     )
 
 
+def _components(value: Any) -> Components:
+    components: dict[str, list[dict[str, Fraction]]] = {}
+    for destination, weights in js.each(_component)(value):
+        components.setdefault(destination, []).append(weights)
+    return components
+
+
+def _component(value: Any) -> tuple[str, dict[str, Fraction]]:
+    destination, entries = js.row(value, "destination", "weights")
+    rows = js.each(lambda entry: js.row(entry, "source", "number"))(entries)
+    weights = {js.name(source): exact(weight) for source, weight in rows}
+    if len(weights) < len(rows):
+        raise InputError("a source is listed twice")
+    return js.name(destination), weights
+
+
+def _product(value: Any) -> BlendProduct:
+    fields = "destination", "from", "to", "component", "literal", "literal", "number"
+    destination, tail, head, *integers, multiplier = js.row(value, *fields)
+    component, blend, total = _integers(integers)
+    return BlendProduct(
+        js.name(destination), (js.name(tail), js.name(head)), component, blend, total, exact(multiplier)
+    )
+
+
 def _lemma(value: Any, version: int) -> Lemma:
-    def evidence(entry: Any) -> Evidence | CoupledEvidence:
+    def evidence(entry: Any) -> AnyEvidence:
+        if version > 2 and (products := js.optional(entry, "products", js.each(_product))) is not None:
+            if entry.keys() & {"streams", "multipliers", "couplings"}:
+                raise InputError('evidence with "products" has no "streams", "multipliers" or "couplings"')
+            return BlendEvidence(js.member(entry, "prices", _prices), products)
         if version == 1 or (couplings := js.optional(entry, "couplings", js.each(read_coupling))) is None:
             return _evidence(entry)
         if "streams" in entry or "multipliers" in entry:
@@ -91,11 +145,17 @@ def _atom_entry(atom: Atom) -> list[Any]:
         return ["exceeds", atom.destination, *atom.link, atom.threshold]
     if isinstance(atom, Reaches):
         return ["reaches", *atom.pair, atom.node, atom.threshold]
+    if isinstance(atom, Blend):
+        return ["blend", *atom]
+    if isinstance(atom, Total):
+        return ["total", atom.destination, *atom.link, atom.threshold]
     return ["carries", *atom.stream, *atom.link]
 
 
-def _evidence_entry(evidence: Evidence | CoupledEvidence) -> dict[str, Any]:
+def _evidence_entry(evidence: AnyEvidence) -> dict[str, Any]:
     prices = [[matrix, *link, price] for (matrix, link), price in evidence.prices.items()]
+    if isinstance(evidence, BlendEvidence):
+        return {"prices": prices, "products": [[end, *link, *rest] for end, link, *rest in evidence.products]}
     if isinstance(evidence, CoupledEvidence):
         return {"prices": prices, "couplings": [coupling_entry(*multiplied) for multiplied in evidence.couplings]}
     return {
@@ -112,6 +172,10 @@ def _lemma_entry(lemma: Lemma) -> dict[str, Any]:
 def proof_pieces(proof: Proof) -> Iterator[str]:
     yield '{"atoms": '
     yield from js.dump_lines(js.dump(_atom_entry(atom)) for atom in proof.atoms)
+    if proof.components:
+        yield ',\n "components": '
+        components = ((end, weights) for end, parts in proof.components.items() for weights in parts)
+        yield from js.dump_lines(js.dump([end, list(weights.items())]) for end, weights in components)
     yield ',\n "saturations": '
     yield from js.dump_lines(js.dump(_evidence_entry(evidence)) for evidence in proof.saturations)
     yield ',\n "lemmas": '

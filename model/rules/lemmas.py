@@ -6,13 +6,27 @@ evidence shows that such a routing pays more under its prices than the capacitie
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from multitm.model.costs import CostName
 from multitm.model.graph import find_cycle, graph_of
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, excerpt, guard_size, show
 from multitm.model.prices import Prices, capacity_worth, least_cost
-from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Reaches
+from multitm.model.proof import (
+    AnyEvidence,
+    Atom,
+    Blend,
+    BlendEvidence,
+    Carries,
+    Components,
+    CoupledEvidence,
+    Evidence,
+    Exceeds,
+    Lemma,
+    Reaches,
+)
+from multitm.model.rules.blends import BlendPayments
 from multitm.model.rules.paths import StreamPaths
 from multitm.model.rules.payments import PairPayments
 from multitm.model.rules.rejection import Rejection, require_nonnegative
@@ -22,11 +36,24 @@ from multitm.model.streams import streams
 class LemmaChecker:
     """Checks saturations and lemmas about one instance. With a `cost`, a lemma may hold only for cheap routings."""
 
-    def __init__(self, instance: Instance, loop_free: bool, atoms: Sequence[Atom], cost: CostName | None = None):
+    def __init__(
+        self,
+        instance: Instance,
+        loop_free: bool,
+        atoms: Sequence[Atom],
+        cost: CostName | None = None,
+        components: Components | None = None,
+    ) -> None:
         self.instance, self.loop_free, self.atoms, self.cost = instance, loop_free, atoms, cost
         self.streams = streams(instance)
         self.paths = StreamPaths(instance, self.streams)
         self._pairs = PairPayments(instance, loop_free)
+        self._components = components or {}
+
+    @cached_property
+    def _blends(self) -> BlendPayments:
+        """It finds every pair's links, which a proof without blends should not have to wait for."""
+        return BlendPayments(self.instance, self._components)
 
     def add_saturation(self, evidence: Evidence) -> None:
         """If the listed streams pay all that the priced links are worth, no other stream can use these links."""
@@ -51,6 +78,9 @@ class LemmaChecker:
         if isinstance(evidence, CoupledEvidence):
             facts = [(self._atom(literal), _sign(literal)) for literal in supposed]
             paid = self._pairs.least(prices, evidence.couplings, facts)
+        elif isinstance(evidence, BlendEvidence):
+            atoms = {literal: self._atom(literal) for literal in lemma.clause}
+            paid = self._blends.least(prices, evidence.products, atoms)
         else:
             paid = self.paid(supposed, evidence)
         if paid is None:  # a source is cut off
@@ -62,7 +92,7 @@ class LemmaChecker:
             raise Rejection(f"its streams can afford their shortest paths, with {show(worth - paid)} to spare")
         return least_cost(self.instance, self.cost, prices, paid)
 
-    def _is_strict(self, evidence: Evidence | CoupledEvidence) -> bool:
+    def _is_strict(self, evidence: AnyEvidence) -> bool:
         """Whether the sum has a strict inequality in it: that of a `carries` which the clause denies."""
         return isinstance(evidence, Evidence) and any(
             multiplier and literal < 0 and isinstance(self._atom(literal), Carries)
@@ -77,7 +107,7 @@ class LemmaChecker:
         if not 0 < abs(literal) <= len(self.atoms):
             raise Rejection(f"there is no atom {excerpt(abs(literal))}")
         atom = self._atom(literal)
-        if not isinstance(atom, Reaches) and atom.link not in self.instance.links:
+        if not isinstance(atom, Reaches | Blend) and atom.link not in self.instance.links:
             raise Rejection(f"atom {abs(literal)} is about {arrow(atom.link)}, which is not a link")
         if isinstance(atom, Carries):
             self._check_stream(atom.stream)
@@ -108,7 +138,7 @@ class LemmaChecker:
         is_one_destination = len({atom.destination for atom in positive}) == 1
         return self.loop_free and is_one_destination and bool(find_cycle(graph_of(atom.link for atom in positive)))
 
-    def _prices(self, evidence: Evidence | CoupledEvidence) -> Prices:
+    def _prices(self, evidence: AnyEvidence) -> Prices:
         """The evidence's prices, checked, and by matrix."""
         prices: list[dict[Link, Fraction]] = [{} for _ in self.instance.matrices]
         for (y, link), price in evidence.prices.items():

@@ -14,7 +14,7 @@ from multitm.model.graph import reachable, reverse
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, numerator_over
 from multitm.model.prices import Prices, demand_denominator
-from multitm.model.proof import Atom, Carries
+from multitm.model.proof import Atom, Exceeds, Reaches
 from multitm.model.rules.couplings import Coupling, Number, Subject
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 
@@ -63,9 +63,10 @@ class PairPayments:
                         on_path[link] += length
                     if rate == "x" and link in on_loops:  # the circulation is part of x alone
                         on_loops[link] += length
-                total += _potentials(on_path, nodes)[source]
+                total += potentials_of(on_path, nodes)[source]
                 if pair in charges and not self.loop_free:  # without a charge, no length is negative
-                    total += self._least_on_loops(on_loops, nodes, pair, max(demands, default=ZERO))
+                    potentials = potentials_of(on_loops, nodes)
+                    total += least_on_loops(self.instance, on_loops, potentials, pair, max(demands, default=ZERO))
                     guard_size(total.denominator)
         return total / scale - right_side
 
@@ -90,34 +91,37 @@ class PairPayments:
             guard_size(right_side.denominator)
         return charges, right_side
 
-    def _least_on_loops(self, lengths: Mapping[Link, int], nodes: list[str], pair: Pair, demand: Fraction) -> Fraction:
-        """A lower bound, at most 0, on what the pair's circulation pays. `demand` is its largest in any matrix.
 
-        Potentials cancel round a cycle, so any will do, and only negative reduced lengths can lower the payment.
-        Those are taken at the highest rate that fits: the capacity over the demand.
-        """
-        potentials, least = _potentials(lengths, nodes), ZERO
-        for (tail, head), length in lengths.items():
-            reduced = length + potentials[head] - potentials[tail]
-            if reduced < 0:
-                if not demand:
-                    raise Rejection(f"the lengths of {arrow(pair)} have a negative cycle, and no demand limits it")
-                least += reduced * self.instance.links[tail, head] / demand
-                guard_size(least.denominator)
-        return least
+def least_on_loops(
+    instance: Instance, lengths: Mapping[Link, int], potentials: Mapping[str, int], pair: Pair, demand: Fraction
+) -> Fraction:
+    """A lower bound, at most 0, on what the pair's circulation pays. `demand` is its largest in any matrix.
+
+    Potentials cancel round a cycle, so any will do, and only negative reduced lengths can lower the payment.
+    Those are taken at the highest rate that fits: the capacity over the demand.
+    """
+    least = ZERO
+    for (tail, head), length in lengths.items():
+        reduced = length + potentials[head] - potentials[tail]
+        if reduced < 0:
+            if not demand:
+                raise Rejection(f"the lengths of {arrow(pair)} have a negative cycle, and no demand limits it")
+            least += reduced * instance.links[tail, head] / demand
+            guard_size(least.denominator)
+    return least
 
 
 def _strongest_bounds(facts: Facts) -> dict[tuple[Subject, int], Number]:
     """For a subject and a sign, the largest b for which the facts give sign·subject ≥ b."""
     known: dict[tuple[Subject, int], Number] = {}
     for atom, sign in facts:
-        if not isinstance(atom, Carries):
+        if isinstance(atom, Exceeds | Reaches):
             subject = atom[:2]  # all of the atom but its threshold
             known[subject, sign] = max(sign * atom.threshold, known.get((subject, sign), _ALWAYS[sign]))
     return known
 
 
-def _potentials(lengths: Mapping[Link, int], nodes: list[str]) -> dict[str, int]:
+def potentials_of(lengths: Mapping[Link, int], nodes: list[str]) -> dict[str, int]:
     """For each node, a number that no simple path from it to the first node is shorter than (Bellman and Ford).
 
     After r rounds that is true of the paths of r links. So it is of all in the end, even with negative cycles.

@@ -18,7 +18,7 @@ def check_proof(instance: Instance, kind: RoutingKind, proof: Proof, cost: CostN
     """
     if kind not in ("destination", "loop-free"):
         raise Rejection(f"a proof about shared splits says nothing of {kind} routing")
-    checker = LemmaChecker(instance, kind == "loop-free", proof.atoms, cost)
+    checker = LemmaChecker(instance, kind == "loop-free", proof.atoms, cost, proof.components)
     clauses: list[Sequence[int]] = []
     bounds = []
     try:

@@ -16,7 +16,19 @@ from multitm.model.certificate import Infeasible
 from multitm.model.graph import find_cycle, graph_of, reachable
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ZERO, counted
-from multitm.model.proof import Atom, Carries, CoupledEvidence, Evidence, Exceeds, Lemma, Proof, Reaches, Step
+from multitm.model.proof import (
+    AnyEvidence,
+    Atom,
+    Blend,
+    Carries,
+    CoupledEvidence,
+    Evidence,
+    Exceeds,
+    Lemma,
+    Proof,
+    Reaches,
+    Step,
+)
 from multitm.model.routing import RoutingKind
 from multitm.model.rules.couplings import Return
 from multitm.model.rules.paths import StreamPaths
@@ -86,7 +98,7 @@ def _heads_before(stop: str | None, paths: StreamPaths, key: Pair, node: str) ->
     return [] if node == stop else paths.open_heads(key, node)
 
 
-def evidence_in(proof: Proof) -> list[Evidence | CoupledEvidence]:
+def evidence_in(proof: Proof) -> list[AnyEvidence]:
     return [*(lemma.evidence for lemma in proof.lemmas if lemma.evidence), *proof.saturations]
 
 
@@ -109,8 +121,9 @@ def core_of(instance: Instance, kind: RoutingKind, proof: Proof, streams: Mappin
         if isinstance(evidence, Evidence):
             places += [place for place, price in evidence.prices.items() if price]
             demands += [(source, key[1]) for key in evidence.streams for source in streams[key].supply]
-        else:
-            places += blamed_places(instance, evidence.prices)
+            continue
+        places += blamed_places(instance, evidence.prices)
+        if isinstance(evidence, CoupledEvidence):
             pairs = dict.fromkeys(rule.pair for rule, _ in evidence.couplings if not isinstance(rule, Return))
             demands += [(source, end) for source, end in pairs if source in instance.traffic.get(end, ())]
     atoms = (proof.atoms[abs(literal) - 1] for lemma in proof.lemmas for literal in lemma.clause)
@@ -130,6 +143,8 @@ def _ranked(items: Iterable[T]) -> list[T]:
 
 
 def _fork(atom: Atom) -> Fork:
+    if isinstance(atom, Blend):
+        return Fork(atom.destination, atom.node)
     if isinstance(atom, Reaches):
         return Fork(atom.pair[1], atom.node)
     return Fork(atom.stream[1] if isinstance(atom, Carries) else atom.destination, atom.link[0])
