@@ -1,8 +1,9 @@
 """`check`: the engines, under a deadline that always holds."""
 
+import time
 from typing import Literal, get_args
 
-from multitm.checkers.portfolio import verdicts
+from multitm.checkers.portfolio import at_once, verdicts
 from multitm.checkers.verdict import Verdict
 from multitm.model.errors import require_choice
 from multitm.model.instance import Instance
@@ -12,6 +13,7 @@ from multitm.runtime.worker import Worker, WorkerDied
 
 Engine = Literal["auto", "z3"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)
+_AT_ONCE = 1.0  # seconds in this process, at most
 
 
 def check(
@@ -30,9 +32,14 @@ def check(
     network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
     best = Verdict("unknown", "no engine gave an answer")
     announce("loading the solver")
+    started, left = time.monotonic(), timeout
+    if engine == "auto" and (quick := at_once(network, routing, min(_AT_ONCE, (timeout or _AT_ONCE * 4) / 4))):
+        return quick
+    if timeout is not None:
+        left = max(0.0, timeout - (time.monotonic() - started))
     with Worker() as worker:
         try:
-            for verdict in worker.results(timeout, verdicts, network, routing, engine):
+            for verdict in worker.results(left, verdicts, network, routing, engine):
                 best = verdict
         except (TimeoutError, WorkerDied) as stop:
             if best.verdict == "unknown":

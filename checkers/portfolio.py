@@ -21,6 +21,7 @@ from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.turns import Method, for_a_while, in_slices, in_turns
 from multitm.checkers.verdict import Verdict, certify
 from multitm.model.certificate import Infeasible, Unreachable
+from multitm.model.graph import find_cycle
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.runtime.progress import announce
@@ -30,6 +31,7 @@ _SECONDS_A_RATE = 2e-6  # and what their first turn takes
 _GRACE = 5.0  # seconds, at the least, in which to find the proof of a "no"
 _SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
 _SAMPLE = 30  # streams
+_FEW_NODES = range(5, 11)  # with fewer, the SAT search is as quick, and a person can read its proofs
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -41,6 +43,25 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
         yield from _by_z3(instance, kind)
     else:
         yield from _until_certified(_schedule(Presolved(instance), kind))
+
+
+def at_once(instance: Instance, kind: RoutingKind, seconds: float) -> Verdict | None:
+    """The optimizers' verdict on a small network with loops, if they have one within so many seconds.
+
+    They mostly do, and sooner than a worker could start. Their LPs are tiny, so they keep a deadline by themselves.
+    """
+    if not _is_small_with_loops(instance, kind) or instance.unreachable_pair():
+        return None
+    from multitm.solvers.settling import settle
+
+    for finding in settle(instance, kind, seconds):
+        if finding.certificate or finding.at_capacity:
+            return certify(instance, finding.certificate) if finding.certificate else None
+    return None
+
+
+def _is_small_with_loops(instance: Instance, kind: RoutingKind) -> bool:
+    return kind == "destination" and len(instance.nodes) in _FEW_NODES and bool(find_cycle(instance.successors))
 
 
 def _schedule(presolved: Presolved, kind: RoutingKind) -> Method:
@@ -56,9 +77,10 @@ def _schedule(presolved: Presolved, kind: RoutingKind) -> Method:
     # The optimizers keep a rate for every destination, node and link. On a reduced formula they never get a turn.
     rates = len(instance.traffic) * len(instance.nodes) * len(instance.links)
     search, answered = _by_search(presolved, kind), False
-    for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
-        answered |= verdict is not None
-        yield verdict
+    if not _is_small_with_loops(instance, kind):
+        for verdict in for_a_while(search, _HEAD_START + rates * _SECONDS_A_RATE):
+            answered |= verdict is not None
+            yield verdict
     if answered:  # only its proof is still to come
         yield from search
     else:  # what the search can do, it mostly does at once

@@ -59,6 +59,28 @@ class LinearProgram:
     def set_row_bounds(self, rows: NDArray[Any], lower: _Floats, upper: _Floats) -> None:
         _require_taken(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
+    def load(
+        self,
+        costs: _Floats,
+        columns: tuple[_Floats, _Floats],
+        rows: tuple[_Floats, _Floats],
+        entries: Entries,
+        basis: Any,
+    ) -> None:
+        """A whole new LP, from the lower and upper bounds of its columns and rows, and the entries of its rows."""
+        count, *by_rows = entries.for_highs()
+        head = len(costs), len(rows[0]), count, int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        _require_taken(self.highs.passModel(*head, costs, *columns, *rows, *by_rows, np.zeros(len(costs), np.int32)))
+        if basis:
+            self.highs.setBasis(basis)
+
+    def farkas_ray(self) -> _Floats | None:
+        """Duals that show the LP to be infeasible, if the dual simplex method has just found it so."""
+        if self.highs.getModelStatus() != _Status.kInfeasible:
+            return None
+        _, exists, ray = self.highs.getDualRay()
+        return -np.array(ray) if exists else None
+
     def solve(self, budget: Budget, *, primal: bool = False, may_be_infeasible: bool = False) -> LpSolution | None:
         """The optimum, by the dual simplex method or the `primal` one. If that fails, the other starts afresh."""
         highs = self.highs

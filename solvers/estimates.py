@@ -13,7 +13,8 @@ from multitm.model.numbers import excerpt
 from multitm.model.routing import RoutingKind
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import listening
-from multitm.solvers.branch_and_bound.tree import Tree
+from multitm.solvers.branch_and_bound.best_routing import BestRouting
+from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.core.cost_lp import ArcProgram, ratio_optimum
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.problem import Problem
@@ -67,7 +68,8 @@ def least_utilization(instance: Instance, kind: RoutingKind, enough: float = 0.0
         return float(network.utilization(solution[0]).max()) if solution else 1.0
     room = len(instance.matrices) + 1  # the tree wants a routing that fits, so the demands are scaled down
     light = instance.scaled(Fraction(1, room))
-    tree = Tree(Problem(light, Network.of(light), kind), _GAP, Budget())
-    for _ in islice(tree.steps(enough / room), 1 + _BRANCHINGS):
-        pass
-    return float(tree.cost * room)
+    best = BestRouting(Problem(light, Network.of(light), kind), _GAP, Budget(), enough / room)
+    for _ in islice(SplitTree(best).steps(), 2 + _BRANCHINGS):
+        if best.is_enough:
+            break
+    return float(best.cost * room)

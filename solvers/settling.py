@@ -15,9 +15,9 @@ from multitm.model.instance import Instance, Link, Pair
 from multitm.model.routing import RoutingKind
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce, listening
+from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.optimum import branch
-from multitm.solvers.branch_and_bound.proving import refutation_of
-from multitm.solvers.branch_and_bound.tree import DECIDING_GAP, Tree
+from multitm.solvers.branch_and_bound.search import DECIDING_GAP, Search
 from multitm.solvers.certify.bounds import Choice, costed, proved_overload
 from multitm.solvers.certify.rounding import fitting_routings
 from multitm.solvers.core.dense import DenseNetwork
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
     links_used: Mapping[Pair, set[Link]] | None = None  # by each pair, in a flow routing at capacity
 
 
-def settle(instance: Instance, kind: RoutingKind) -> Iterator[Finding]:
+def settle(instance: Instance, kind: RoutingKind, seconds: float | None = None) -> Iterator[Finding]:
     """A finding after each piece of work. They end early if the instance is beyond floats, or too large."""
     with suppress(InputError):
         problem = Problem(instance, Network.of(instance), kind)
@@ -43,14 +43,15 @@ def settle(instance: Instance, kind: RoutingKind) -> Iterator[Finding]:
             yield _by_compiled_search(problem)
         if kind == "flow":
             return
-        tree = Tree(problem, DECIDING_GAP, Budget())
-        for _ in tree.steps(enough=1 + DECIDING_GAP):
-            announce("branching on the worst utilization", tree.cost, tree.bound)
-            yield Finding(at_capacity=not tree.fits and tree.cost < 1 + DECIDING_GAP)
-        if tree.fits and tree.splits is not None:
-            yield Finding(_feasible(problem, [Choice(tree.splits, 10**4)]))
+        best = BestRouting(problem, DECIDING_GAP, Budget(seconds), enough=1 + DECIDING_GAP)
+        search = Search(best)
+        for _ in search.steps():
+            announce("branching on the worst utilization", best.cost, search.bound)
+            yield Finding(at_capacity=not best.fits and best.cost < 1 + DECIDING_GAP)
+        if best.fits and best.splits is not None:
+            yield Finding(_feasible(problem, [Choice(best.splits, 10**4)]))
         else:
-            yield Finding(refutation_of(tree))
+            yield Finding(search.refutation())
 
 
 def proved_optimum(

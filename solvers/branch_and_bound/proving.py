@@ -8,14 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from multitm.model.certificate import Infeasible, Lengths
 from multitm.model.graph import reachable
 from multitm.model.numbers import exact
 from multitm.model.proof import CoupledEvidence, Lemma, Proof, Step
 from multitm.model.rules.couplings import Coupling, Product, Side
 from multitm.solvers.branch_and_bound.box import Decision, atom_of, place_of, split_place
 from multitm.solvers.branch_and_bound.relaxation import LOOP_ROUND_OFF
-from multitm.solvers.branch_and_bound.tree import Node, Tree
+from multitm.solvers.branch_and_bound.split_tree import Node, SplitTree
 from multitm.solvers.certify.bounds import exact_prices
 
 _AT_LEAST_0, _AT_MOST_1 = Side(sign=1, threshold=0), Side(sign=-1, threshold=1)
@@ -38,16 +37,7 @@ class _Part:
     halves: Sequence["_Part"] = ()
 
 
-def refutation_of(tree: Tree) -> Infeasible | None:
-    """For a tree under `mlu` in which nothing fits. None unless all its nodes are closed."""
-    if tree.bound < tree.cutoff:
-        return None
-    if tree.root.duals.bound >= tree.cutoff and not tree.root.duals.multipliers:
-        return Infeasible(tree.problem.kind, Lengths(exact_prices(tree.problem.network, tree.root.duals.prices)))
-    return Infeasible(tree.problem.kind, proof_of(tree))
-
-
-def proof_of(tree: Tree) -> Proof:
+def proof_of(tree: SplitTree) -> Proof:
     """It shows the tree's bound, to within round-off. Nodes that have that bound by themselves count as leaves."""
     nodes, level = [tree.root], tree.bound
     for node in nodes:
@@ -66,7 +56,7 @@ def proof_of(tree: Tree) -> Proof:
     return _Writer(tree).proof(parts[tree.root])
 
 
-def _leaf(tree: Tree, node: Node) -> _Leaf:
+def _leaf(tree: SplitTree, node: Node) -> _Leaf:
     dense, decisions, closed = tree.dense, set(), {}
     sides = {side for coupling, _ in node.duals.multipliers for side in coupling.inequality(dense.successors).sides}
     for subject, (sign, threshold) in sides:
@@ -80,7 +70,7 @@ def _leaf(tree: Tree, node: Node) -> _Leaf:
     return _Leaf(node, frozenset(decisions), dict(sorted(closed.items())))
 
 
-def _way_back(tree: Tree, decisions: Sequence[Decision], place: int) -> list[Decision]:
+def _way_back(tree: SplitTree, decisions: Sequence[Decision], place: int) -> list[Decision]:
     """The decisions by which links are in use all the way from this link's head to its tail."""
     dense = tree.dense
     row, link = divmod(place, dense.links)
@@ -99,7 +89,7 @@ def _way_back(tree: Tree, decisions: Sequence[Decision], place: int) -> list[Dec
 
 
 class _Writer:
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: SplitTree) -> None:
         self.tree = tree
         self.atoms: dict[tuple[int, float], int] = {}
 
@@ -131,7 +121,7 @@ class _Writer:
     def evidence(self, node: Node) -> CoupledEvidence:
         rows = enumerate(exact_prices(self.tree.problem.network, node.duals.prices))
         prices = {(y, link): price for y, row in rows for link, price in row.items()}
-        multipliers = [*node.duals.multipliers, *(() if self.tree.loop_free else self.against_round_off(node))]
+        multipliers = [*node.duals.multipliers, *(() if self.tree.problem.loop_free else self.against_round_off(node))]
         return CoupledEvidence(
             prices, [(_exactly(coupling), exact(f"{factor:.12g}")) for coupling, factor in multipliers]
         )

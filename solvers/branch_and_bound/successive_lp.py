@@ -18,9 +18,8 @@ _DUST = 1e-9  # a split that is taken for 0
 
 
 def merged(dense: DenseNetwork, flows: Floats, loop_free: bool) -> Floats:
-    """The splits of each destination's flows added up. A node that carries nothing has none."""
-    totals = (dense.demands.sum(axis=2)[:, None, :] @ flows)[:, 0]
-    totals[totals < 1e-12 * totals.max(axis=1, keepdims=True)] = 0
+    """The splits of these rates, by destination and link. A node that carries nothing has none."""
+    totals = np.where(flows < 1e-12 * flows.max(axis=1, keepdims=True), 0, flows)
     while loop_free and (looped := dense.on_cycles(totals > 0)).any():
         for row in np.flatnonzero(looped.any(axis=1)):
             cycle = dense.a_cycle(looped[row])
@@ -67,6 +66,11 @@ class SuccessiveLp:
                 merits.append(merits[-1] - gain)
             radius = min(1, 2 * radius) if gain > 0.7 * hope else radius if gain > 0.25 * hope else radius / 3
         return splits
+
+    def prices_at(self, splits: Floats, budget: Budget) -> Floats:
+        """The link prices that hold these splits where they are, if they are a local optimum."""
+        step = self._step(splits, self._utilization(splits), self.dense.even_prices, radius=0.05, budget=budget)
+        return step[2] if step else self.dense.even_prices
 
     def _completed(self, splits: Floats, prices: Floats) -> Floats:
         """Without dust, and with a shortest path for each node that has no traffic, or no way to deliver it."""

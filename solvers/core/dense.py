@@ -146,6 +146,11 @@ class DenseNetwork:
         return np.asarray(chosen & self.leads_to(chosen)[:, self.heads, self.tails])
 
     @cached_property
+    def even_prices(self) -> Floats:
+        """By link and matrix, for want of better ones: each link is worth the same."""
+        return np.outer(1 / self.network.capacities, self.network.weights)
+
+    @cached_property
     def loops_are_limited(self) -> Booleans:
         """By destination, the nodes whose every cycle passes a source, so that capacity limits the rates on it."""
         among = self.usable & ~self.is_source[:, self.tails] & ~self.is_source[:, self.heads]

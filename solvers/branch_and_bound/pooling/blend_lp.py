@@ -1,0 +1,166 @@
+"""The pooling relaxation: the layout's flows, with the McCormick envelope of each product over a box.
+
+No value of HiGHS's is believed. Each is worked out again from its duals, which gives a bound that holds however
+inexact they are (Neumaier and Shcherbina), so that the verifier will find the same.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from multitm.runtime.budget import Budget
+from multitm.runtime.highs import Entries, LinearProgram
+from multitm.solvers.branch_and_bound.pooling.cost_pieces import pieces
+from multitm.solvers.branch_and_bound.pooling.layout import OBJECTIVE, Layout
+from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
+from multitm.solvers.core.array_types import Floats
+
+MARGIN = 3e-7  # by which a bound is moved outward, so that it survives the rounding of its duals
+_NEGLIGIBLE = 1e-12  # a dual
+_BLEND_ENDS, _TOTAL_ENDS = np.array([[0], [0], [1], [1]]), np.array([[0], [1], [0], [1]])  # of an envelope's four rows
+
+
+class Vertex(NamedTuple):
+    """An optimum of the LP."""
+
+    values: Floats
+    duals: Duals
+
+
+class BlendProgram:
+    """Its rows are the layout's, then the cost's if that is a sum, then the envelopes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.cost_name = layout, layout.problem.cost_name
+        network, matrices = layout.problem.network, list(layout.scope.matrices)
+        self.programs = 0  # LPs solved
+        self._objective = OBJECTIVE  # the column that the LP minimizes
+        self.capacities = np.repeat(network.capacities, len(matrices))  # by load
+        self._weights = np.tile(network.weights[matrices], len(network.capacities))
+        self._rates, self._blends, self._totals = np.array(layout.products, int).reshape(-1, 3).T
+        self._lp = LinearProgram(
+            presolve="off",
+            simplex_scale_strategy=0,  # so that the tolerances hold for the numbers as we give them
+            simplex_dual_edge_weight_strategy=1,  # Devex: steepest edges cost more to set up than these solves last
+            primal_simplex_bound_perturbation_multiplier=0.0,
+            dual_simplex_cost_perturbation_multiplier=0.0,
+        )
+
+        # Each load is at most the capacity times the objective (`mlu`), or times the sum of its pieces.
+        rows = [dict(terms) for terms in layout.rows]
+        width = 0 if self.cost_name == "mlu" else pieces(self.cost_name, np.zeros(1))[0].size
+        self._pieces = layout.columns + np.arange(layout.loads * width).reshape(layout.loads, width)
+        for terms, own, capacity in zip(rows, self._pieces.tolist(), self.capacities.tolist(), strict=False):
+            terms |= dict.fromkeys(own or [OBJECTIVE], -capacity)
+        self.cost_row = len(rows) if width else None
+        if width:
+            rows.append({OBJECTIVE: -1.0, **dict.fromkeys(self._pieces.ravel().tolist(), 0.0)})
+        self.columns, self.first_envelope = layout.columns + self._pieces.size, len(rows)
+
+        sizes = [*map(len, rows), *[3] * 4 * len(self._rates)]
+        self._row_of = np.repeat(np.arange(len(sizes)), sizes)  # by entry
+        in_envelopes = np.tile(np.column_stack([self._rates, self._blends, self._totals]).ravel(), 4)
+        self._column_of = np.concatenate([[column for terms in rows for column in terms], in_envelopes])
+        self._linear_values = np.array([value for terms in rows for value in terms.values()])
+        self._linear_sides = np.array([*layout.right_sides, *[0.0] * bool(width)])
+        self._is_equation = np.zeros(len(sizes), bool)
+        self._is_equation[layout.loads : len(layout.rows)] = True
+        self.is_blend, self._is_factor = np.zeros(self.columns, bool), np.zeros(self.columns, bool)
+        self.is_blend[self._blends] = self._is_factor[self._blends] = self._is_factor[self._totals] = True
+
+    def widest_box(self) -> Box:
+        """With the bounds that the capacities give the totals: each component counts fully in some matrix."""
+        layout = self.layout
+        box = Box(np.outer([0, 1], np.full(self.columns, 1.0)), np.full((2, self.columns), None))
+        box.ends[1, ~self.is_blend] = np.inf
+        bounds = []
+        for column in np.unique(self._totals).tolist():
+            fork = layout.forks[column]
+            link = next(link for link, total in fork.totals.items() if total == column)
+            matrices = {max(shares, key=shares.__getitem__) for _, shares in layout.components[fork.destination]}
+            rows = np.array([layout.load_row(link, y) for y in sorted(matrices)])
+            most = self.capacities[rows].sum()
+            reason = Duals(-most, box, rows, np.ones(len(rows)), rows[:0], np.zeros(0))
+            bounds.append(Bound(column, -1, float(f"{most * 1.001 + MARGIN:.4g}"), reason))
+        return box.within(*bounds)
+
+    def envelope_rows(self, rows: Any) -> tuple[Any, ...]:
+        """For each row: the columns of its blend and its total, and the end of either's range that it rests on."""
+        side, product = np.divmod(rows - self.first_envelope, len(self._rates))
+        return self._blends[product], self._totals[product], _BLEND_ENDS[side, 0], _TOTAL_ENDS[side, 0]
+
+    def errors(self, values: Floats) -> Floats:
+        """By column: how far the products that it is a factor of are from true."""
+        errors = abs(values[self._rates] - values[self._blends] * values[self._totals])
+        return np.bincount(np.append(self._blends, self._totals), np.tile(errors, 2), self.columns).astype(float)
+
+    def worst_factors(self, values: Floats, products: int) -> list[int]:
+        """The columns of so many products that are furthest from true."""
+        errors = abs(values[self._rates] - values[self._blends] * values[self._totals])
+        worst = np.argsort(-errors, kind="stable")[:products]
+        worst = worst[errors[worst] > 1e-8]
+        return list(dict.fromkeys(np.column_stack([self._blends[worst], self._totals[worst]]).ravel().tolist()))
+
+    def utilization(self, values: Floats) -> Floats:
+        """By load, under a cost with pieces."""
+        return np.asarray(values[self._pieces].sum(axis=1))
+
+    def least_cost(self, box: Box, cutoff: float, likely: Floats, basis: Any, budget: Budget) -> Vertex | None:
+        """Go to this box, and minimize the cost. An empty relaxation has no values, and an infinite bound.
+
+        `likely` are the utilizations, by load, near which `mm1` should be exact. None if HiGHS fails.
+        """
+        self._load(box, cutoff, likely, basis)
+        self.programs += 1
+        if solution := self._lp.solve(budget, may_be_infeasible=True):
+            return Vertex(solution.values, self._proved(solution.duals, OBJECTIVE, 1.0))
+        if (ray := self._lp.farkas_ray()) is not None:
+            duals = self._proved(ray / abs(ray).max(), OBJECTIVE, 0.0)
+            if duals.value > MARGIN:
+                return Vertex(np.zeros(0), duals._replace(value=np.inf))
+        return None
+
+    def basis(self) -> Any:
+        return self._lp.highs.getBasis()
+
+    def extreme(self, column: int, sign: int, budget: Budget) -> Vertex | None:
+        """After `least_cost`: minimize sign·column, over what costs no more than the cutoff."""
+        highs = self._lp.highs
+        highs.changeColBounds(OBJECTIVE, 0, self._cutoff)
+        highs.changeColCost(self._objective, 0)
+        highs.changeColCost(column, sign)
+        self._objective = column
+        self.programs += 1
+        solution = self._lp.solve(budget, primal=True, may_be_infeasible=True)
+        return solution and Vertex(solution.values, self._proved(solution.duals, column, sign))
+
+    def _load(self, box: Box, cutoff: float, likely: Floats, basis: Any) -> None:
+        lower, upper = box.ends[0], box.ends[1].copy()
+        if self._pieces.size:
+            slopes, upper[self._pieces] = pieces(self.cost_name, likely)
+            self._linear_values[-slopes.size :] = (slopes * self._weights[:, None]).ravel()
+        # Each envelope row is −sign·(q − θ)·(X − β) ≤ 0, where the sign is 1 if both bounds are on the same side.
+        theta, beta = box.ends[_BLEND_ENDS, self._blends], box.ends[_TOTAL_ENDS, self._totals]
+        signs = np.where(_BLEND_ENDS == _TOTAL_ENDS, 1.0, -1.0) * np.ones(theta.shape)
+        self._values = np.append(self._linear_values, np.stack([-signs, signs * beta, signs * theta], axis=2))
+        self._sides = np.append(self._linear_sides, signs * theta * beta)
+        self._lp.load(
+            np.eye(1, self.columns, OBJECTIVE)[0],
+            (lower, upper),
+            (np.where(self._is_equation, self._sides, -np.inf), self._sides),
+            Entries.of(len(self._sides), self._row_of, self._column_of, self._values),
+            basis,
+        )
+        self._box, self._cutoff, self._objective = box, cutoff, OBJECTIVE
+        self._upper = np.where(upper < np.inf, upper, 1.0)  # no rate that fits is above the largest capacity
+        self._upper[OBJECTIVE] = cutoff
+
+    def _proved(self, duals: Floats, column: int, sign: float) -> Duals:
+        """The least that sign·column can be, by these duals, where the cost is at most the cutoff."""
+        duals = np.where((duals > _NEGLIGIBLE) | self._is_equation, duals, 0)
+        reduced = np.bincount(self._column_of, self._values * duals[self._row_of], self.columns)
+        reduced[column] += sign
+        value = np.where(reduced > 0, self._box.ends[0], self._upper) @ reduced - duals @ self._sides
+        rows = np.flatnonzero((duals > 0) & ~self._is_equation)
+        held = np.flatnonzero(self._is_factor & (abs(reduced) > _NEGLIGIBLE))
+        return Duals(float(value), self._box, rows, duals[rows], held, reduced[held].astype(float))
