@@ -24,10 +24,10 @@ from multitm.solvers.certify.bounds import exact_prices
 DECIDING_GAP = 1e-5  # for a search that only asks whether some routing fits
 _FEW_DESTINATIONS = 3
 _MOST_RATES = 1500  # in the blend tree's LP, beyond which tightening is too slow
-_FIRST_TURN = 200  # LPs of the split tree. Each later turn is as long as all before it.
-_BLEND_LPS = 3  # take about as long as one of those
-_HEAD_START = 1000  # LPs of the blend tree
-_STALLED = 0.75  # the share of the gap that a turn leaves
+_FIRST_TURN = 150  # LPs of the split tree. Each later turn is as long as all before it.
+_BLEND_LPS = 4  # the most that the blend tree gets for each of those so far; half that on a conflict
+_HEAD_START = 500  # LPs of the blend tree
+_PROGRESS = 0.6  # a turn that leaves no more than this share of the gap is followed by another
 
 
 class Search:
@@ -70,17 +70,20 @@ class Search:
         whole = Scope(range(len(problem.instance.matrices)), set(problem.instance.traffic))
         is_narrow = len(whole.pooled) <= _FEW_DESTINATIONS and self._begin(whole)
         yield from self._blend_turn(_HEAD_START)
-        turn_ends, gap, size = _FIRST_TURN, 1.0, 0
+        yield next(splits)  # the root
+        turn_ends, size = _FIRST_TURN, 0
+        gap = self.best.cutoff - self.split_tree.bound
         for _ in splits:
             yield
             if self.split_tree.programs < turn_ends:
                 continue
             before, gap = gap, self.best.cutoff - self.split_tree.bound
-            if is_narrow or gap > _STALLED * before:
+            stalled = (gap / before - _PROGRESS) / (1 - _PROGRESS)  # from 0 to 1
+            if stalled > 0:
                 size += 1
                 if not is_narrow and self.best.splits is not None:
                     self._begin(conflict(self.best, size))
-                yield from self._blend_turn(_BLEND_LPS * max(turn_ends // 2, _FIRST_TURN))
+                yield from self._blend_turn(stalled * (_BLEND_LPS if is_narrow else _BLEND_LPS / 2) * turn_ends)
             turn_ends *= 2
         yield from self._blend_steps
 
@@ -95,7 +98,7 @@ class Search:
         self._blend_steps = self.blend_trees[-1].steps()
         return True
 
-    def _blend_turn(self, programs: int) -> Iterator[None]:
+    def _blend_turn(self, programs: float) -> Iterator[None]:
         if self.blend_trees:
             program = self.blend_trees[-1].program
             turn_ends = program.programs + programs

@@ -13,7 +13,7 @@ from multitm.runtime.highs import Entries, LinearProgram
 from multitm.solvers.branch_and_bound.pooling.cost_pieces import pieces
 from multitm.solvers.branch_and_bound.pooling.layout import OBJECTIVE, Layout
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
-from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.array_types import Floats, Integers
 
 MARGIN = 3e-7  # by which a bound is moved outward, so that it survives the rounding of its duals
 _NEGLIGIBLE = 1e-12  # a dual
@@ -25,6 +25,16 @@ class Vertex(NamedTuple):
 
     values: Floats
     duals: Duals
+
+
+class Start(NamedTuple):
+    """A basis of HiGHS's, and the rows of the envelopes that its LP had."""
+
+    basis: Any
+    envelopes: Integers
+
+
+NO_START = Start(None, np.zeros(0, int))
 
 
 class BlendProgram:
@@ -61,11 +71,13 @@ class BlendProgram:
         self._row_of = np.repeat(np.arange(len(sizes)), sizes)  # by entry
         in_envelopes = np.tile(np.column_stack([self._rates, self._blends, self._totals]).ravel(), 4)
         self._column_of = np.concatenate([[column for terms in rows for column in terms], in_envelopes])
+        self._linear_starts = np.searchsorted(self._row_of, np.arange(len(rows)))
         self._linear_values = np.array([value for terms in rows for value in terms.values()])
         self._linear_sides = np.array([*layout.right_sides, *[0.0] * bool(width)])
         self._is_equation = np.zeros(len(sizes), bool)
         self._is_equation[layout.loads : len(layout.rows)] = True
         self.is_blend, self._is_factor = np.zeros(self.columns, bool), np.zeros(self.columns, bool)
+        self._has_siblings = np.array([len(layout.forks[blend].blends) > 2 for blend in self._blends], bool)
         self.is_blend[self._blends] = self._is_factor[self._blends] = self._is_factor[self._totals] = True
 
     def widest_box(self) -> Box:
@@ -84,33 +96,33 @@ class BlendProgram:
             bounds.append(Bound(column, -1, float(f"{most * 1.001 + MARGIN:.4g}"), reason))
         return box.within(*bounds)
 
-    def envelope_rows(self, rows: Any) -> tuple[Any, ...]:
+    def envelope_rows(self, rows: Integers) -> tuple[Integers, ...]:
         """For each row: the columns of its blend and its total, and the end of either's range that it rests on."""
         side, product = np.divmod(rows - self.first_envelope, len(self._rates))
         return self._blends[product], self._totals[product], _BLEND_ENDS[side, 0], _TOTAL_ENDS[side, 0]
 
     def errors(self, values: Floats) -> Floats:
-        """By column: how far the products that it is a factor of are from true."""
-        errors = abs(values[self._rates] - values[self._blends] * values[self._totals])
-        return np.bincount(np.append(self._blends, self._totals), np.tile(errors, 2), self.columns).astype(float)
+        """How far each product is from true."""
+        return np.asarray(abs(values[self._rates] - values[self._blends] * values[self._totals]))
 
-    def worst_factors(self, values: Floats, products: int) -> list[int]:
-        """The columns of so many products that are furthest from true."""
-        errors = abs(values[self._rates] - values[self._blends] * values[self._totals])
-        worst = np.argsort(-errors, kind="stable")[:products]
-        worst = worst[errors[worst] > 1e-8]
-        return list(dict.fromkeys(np.column_stack([self._blends[worst], self._totals[worst]]).ravel().tolist()))
+    def factors(self, products: Integers) -> list[int]:
+        """The columns of their blends and totals, in order."""
+        return list(dict.fromkeys(np.column_stack([self._blends[products], self._totals[products]]).ravel().tolist()))
+
+    def by_blend(self, by_product: Floats) -> Floats:
+        """The sums, by column."""
+        return np.bincount(self._blends, by_product, self.columns).astype(float)
 
     def utilization(self, values: Floats) -> Floats:
         """By load, under a cost with pieces."""
         return np.asarray(values[self._pieces].sum(axis=1))
 
-    def least_cost(self, box: Box, cutoff: float, likely: Floats, basis: Any, budget: Budget) -> Vertex | None:
+    def least_cost(self, box: Box, cutoff: float, likely: Floats, start: Start, budget: Budget) -> Vertex | None:
         """Go to this box, and minimize the cost. An empty relaxation has no values, and an infinite bound.
 
         `likely` are the utilizations, by load, near which `mm1` should be exact. None if HiGHS fails.
         """
-        self._load(box, cutoff, likely, basis)
+        self._load(box, cutoff, likely, start)
         self.programs += 1
         if solution := self._lp.solve(budget, may_be_infeasible=True):
             return Vertex(solution.values, self._proved(solution.duals, OBJECTIVE, 1.0))
@@ -120,8 +132,8 @@ class BlendProgram:
                 return Vertex(np.zeros(0), duals._replace(value=np.inf))
         return None
 
-    def basis(self) -> Any:
-        return self._lp.highs.getBasis()
+    def start(self) -> Start:
+        return Start(self._lp.highs.getBasis(), self._envelopes)
 
     def extreme(self, column: int, sign: int, budget: Budget) -> Vertex | None:
         """After `least_cost`: minimize sign·column, over what costs no more than the cutoff."""
@@ -134,7 +146,7 @@ class BlendProgram:
         solution = self._lp.solve(budget, primal=True, may_be_infeasible=True)
         return solution and Vertex(solution.values, self._proved(solution.duals, column, sign))
 
-    def _load(self, box: Box, cutoff: float, likely: Floats, basis: Any) -> None:
+    def _load(self, box: Box, cutoff: float, likely: Floats, start: Start) -> None:
         lower, upper = box.ends[0], box.ends[1].copy()
         if self._pieces.size:
             slopes, upper[self._pieces] = pieces(self.cost_name, likely)
@@ -142,22 +154,41 @@ class BlendProgram:
         # Each envelope row is −sign·(q − θ)·(X − β) ≤ 0, where the sign is 1 if both bounds are on the same side.
         theta, beta = box.ends[_BLEND_ENDS, self._blends], box.ends[_TOTAL_ENDS, self._totals]
         signs = np.where(_BLEND_ENDS == _TOTAL_ENDS, 1.0, -1.0) * np.ones(theta.shape)
-        self._values = np.append(self._linear_values, np.stack([-signs, signs * beta, signs * theta], axis=2))
+        coefficients = np.stack([-signs, signs * beta, signs * theta], axis=2).reshape(-1, 3)
+        self._values = np.append(self._linear_values, coefficients)
         self._sides = np.append(self._linear_sides, signs * theta * beta)
-        self._lp.load(
-            np.eye(1, self.columns, OBJECTIVE)[0],
-            (lower, upper),
-            (np.where(self._is_equation, self._sides, -np.inf), self._sides),
-            Entries.of(len(self._sides), self._row_of, self._column_of, self._values),
-            basis,
+
+        # The start's rows come first, so that its basis fits. HiGHS extends that over the rows added after it.
+        columns = self._column_of[len(self._linear_values) :].reshape(-1, 3)
+        known, new = start.envelopes, np.setdiff1d(self._needed_envelopes(box), start.envelopes, assume_unique=True)
+        self._envelopes = np.append(known, new)
+        self._rows = np.append(np.arange(self.first_envelope), self.first_envelope + self._envelopes)
+        first, later = np.split(self._rows, [self.first_envelope + len(known)])
+        entries = Entries(
+            np.append(self._linear_starts, len(self._linear_values) + 3 * np.arange(len(known))),
+            np.append(self._column_of[: len(self._linear_values)], columns[known]),
+            np.append(self._linear_values, coefficients[known]),
         )
+        row_bounds = np.where(self._is_equation[first], self._sides[first], -np.inf), self._sides[first]
+        self._lp.load(np.eye(1, self.columns, OBJECTIVE)[0], (lower, upper), row_bounds, entries, start.basis)
+        entries = Entries(3 * np.arange(len(new)), columns[new].ravel(), coefficients[new].ravel())
+        self._lp.add_rows(np.full(len(new), -np.inf), self._sides[later], entries)
+
         self._box, self._cutoff, self._objective = box, cutoff, OBJECTIVE
         self._upper = np.where(upper < np.inf, upper, 1.0)  # no rate that fits is above the largest capacity
         self._upper[OBJECTIVE] = cutoff
 
-    def _proved(self, duals: Floats, column: int, sign: float) -> Duals:
+    def _needed_envelopes(self, box: Box) -> Integers:
+        """Not those that say no more than x ≥ 0, nor those of q ≤ 1, which is the sum of the other q ≥ 0."""
+        is_open = box.ends[_BLEND_ENDS, self._blends] == _BLEND_ENDS
+        needless = is_open & ((box.ends[_TOTAL_ENDS, self._totals] == 0) | (_BLEND_ENDS == 1) & self._has_siblings)
+        return np.flatnonzero(~needless)
+
+    def _proved(self, of_loaded_rows: Floats, column: int, sign: float) -> Duals:
         """The least that sign·column can be, by these duals, where the cost is at most the cutoff."""
-        duals = np.where((duals > _NEGLIGIBLE) | self._is_equation, duals, 0)
+        duals = np.zeros(len(self._sides))
+        duals[self._rows] = of_loaded_rows
+        duals[(duals < _NEGLIGIBLE) & ~self._is_equation] = 0
         reduced = np.bincount(self._column_of, self._values * duals[self._row_of], self.columns)
         reduced[column] += sign
         value = np.where(reduced > 0, self._box.ends[0], self._upper) @ reduced - duals @ self._sides

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from multitm.model.numbers import exact
-from multitm.model.proof import Atom, Blend, BlendEvidence, BlendProduct, Lemma, Proof, Step, Total
+from multitm.model.proof import Atom, Blend, BlendEvidence, BlendProduct, CoupledEvidence, Lemma, Proof, Step, Total
 from multitm.solvers.branch_and_bound.pooling.blend_lp import MARGIN
 from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendNode, BlendTree
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Duals
@@ -107,7 +107,8 @@ class _Writer:
                 products += self._as_products(held, abs(reduced_cost), duals)
         if opposite:
             products += self._as_products(opposite, 1.0, duals)
-        products = [product for product in products if product[-1]]
+        # That a rate is at least 0 goes without saying.
+        products = [product for product in products if product[-1] and any(product[2:4])]
         bounds = dict.fromkeys(bound for product in products for bound in product[2:4] if bound and bound != opposite)
         return _Clause([*bounds, opposite] if opposite else list(bounds), duals, products)
 
@@ -131,7 +132,7 @@ class _Writer:
             return Total(fork.destination, self._links[column], exact(value) * self.network.unit)
         return Blend(fork.destination, next(iter(fork.totals))[0], fork.blends.index(column), exact(value))
 
-    def _evidence(self, lemma: _Clause) -> BlendEvidence:
+    def _evidence(self, lemma: _Clause) -> BlendEvidence | CoupledEvidence:
         assert lemma.duals
         duals = dict(zip(lemma.duals.rows.tolist(), lemma.duals.multipliers.tolist(), strict=True))
         numerator, denominator = self._scale(duals).as_integer_ratio()
@@ -147,7 +148,8 @@ class _Writer:
             products.append(
                 BlendProduct(fork.destination, self._links[total], fork.blends.index(blend), *literals, scaled)
             )
-        return BlendEvidence(prices, products)
+        # Prices alone need no new rule, so a proof of nothing else keeps to the older version of the file.
+        return BlendEvidence(prices, products) if products else CoupledEvidence(prices, [])
 
     def _scale(self, duals: dict[int, float]) -> Fraction:
         """Under `mlu` any will do. A sum of costs must count once, so all is divided by the dual of the cost's row.

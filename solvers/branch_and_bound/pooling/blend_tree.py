@@ -5,24 +5,23 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
 
 import numpy as np
 
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
-from multitm.solvers.branch_and_bound.pooling.blend_lp import BlendProgram
+from multitm.solvers.branch_and_bound.pooling.blend_lp import NO_START, BlendProgram, Start
 from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope
 from multitm.solvers.branch_and_bound.pooling.obbt import Tightener
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
 from multitm.solvers.core.array_types import Floats
 
-_PRODUCTS = 20  # whose factors are tightened in one round
+_PRODUCTS = 20  # whose factors are tightened in a round, until that stalls; then those of all are
 _BATCH = 5  # new bounds, after which the envelopes are built again
-_SHRINKAGE = 0.07  # of the ranges in a round, on average, that earns another round
+_SHRINKAGE = 0.1  # of the ranges in a round, on average, that earns another round
 _ROUNDS = 20
-_CANDIDATES = 8  # for strong branching
-_TOWARDS_MIDDLE = 0.25  # so that both parts of a range are narrower than the whole, by a margin
-_HEURISTIC_SHARE, _HEURISTIC_DELAY = 0.1, 100  # LPs: for routings, for each one for bounds, and before the first
+_TOWARDS_MIDDLE = 0.75  # of a range, from the LP's value: the bound is often flat, and then halving it does most
+_ROUND_OFF = 1e-8  # in a product
+_HEURISTIC_SHARE, _HEURISTIC_DELAY = 0.1, 150  # LPs: for routings, for each one for bounds, and before the first
 
 
 @dataclass(eq=False)
@@ -36,7 +35,7 @@ class BlendNode:
     tightenings: list[Bound] = field(default_factory=list)
     children: tuple["BlendNode", ...] = ()
     values: Floats | None = None
-    basis: Any = None
+    start: Start = NO_START
 
     @property
     def bound(self) -> float:
@@ -55,6 +54,7 @@ class BlendTree:
         self._open = [(0.0, 0, self.root)]
         self._arrivals = count(1)
         self._heuristic_programs = 0
+        self._errors = np.zeros(0)  # of each product, in the last round
 
     @property
     def bound(self) -> float:
@@ -74,12 +74,12 @@ class BlendTree:
             node = self._open[0][2]
             yield from self._tighten(node)
             if self._is_open(node):
-                node.children = self._best_parts(node)
+                node.children = self._parts(node)
                 if not node.children:
                     return
                 self.branchings += 1
             heapq.heappop(self._open)
-            node.values = node.basis = None
+            node.values, node.start = None, NO_START
             for child in node.children:
                 heapq.heappush(self._open, (child.bound, next(self._arrivals), child))
             yield
@@ -89,77 +89,74 @@ class BlendTree:
 
     def _solve(self, node: BlendNode) -> bool:
         """Its LP, over its box as it now is. Whether that leaves it open, with a solution to go on from."""
-        vertex = self.program.least_cost(node.box, self.best.cutoff, node.likely, node.basis, self.budget)
+        vertex = self.program.least_cost(node.box, self.best.cutoff, node.likely, node.start, self.budget)
         if vertex and vertex.duals.value > node.bound:
             node.duals = vertex.duals
         if not vertex or not self._is_open(node):
             node.values = None
             return False
-        node.values, node.basis = vertex.values, self.program.basis()
+        node.values, node.start = vertex.values, self.program.start()
         node.likely = self.program.utilization(vertex.values)
         return True
 
     def _tighten(self, node: BlendNode) -> Iterator[None]:
         if not self._solve(node):
             return
+        is_thorough = False
         for _ in range(_ROUNDS):
             assert node.values is not None
             self._look_for_routing(node.values)
-            columns, before = self.program.worst_factors(node.values, _PRODUCTS), (node.box, node.bound)
+            errors = self.program.errors(node.values)
+            worst = np.argsort(-errors, kind="stable")
+            if not is_thorough:
+                worst = worst[errors[worst] > _ROUND_OFF][:_PRODUCTS]
+            columns, box, bound = self.program.factors(worst), node.box, node.bound
             if not self._is_open(node) or not self._round(node, columns):
                 return
             yield
+            shrinkage = 1 - (node.box.widths[columns] / box.widths[columns]).mean() if columns else 0.0
             # Under `mm1` the bound also rises as the tangents close in on the solution.
-            rise = (node.bound - before[1]) / max(self.best.cutoff - before[1], 1e-12)
-            shrinkage = 1 - (node.box.widths[columns] / before[0].widths[columns]).mean() if columns else 0.0
-            if max(rise / 3, shrinkage) < _SHRINKAGE:
-                return
+            if shrinkage < _SHRINKAGE and node.bound - bound < 2 * _SHRINKAGE * (self.best.cutoff - bound):
+                if is_thorough:
+                    return
+                is_thorough = True
 
     def _round(self, node: BlendNode, columns: list[int]) -> bool:
         """Tighten each of the columns. Whether the node is still open."""
         assert node.values is not None
-        tightener, pending = Tightener(self.program, node.box, node.values, self.budget), 0
-        for column in columns:
-            bounds = list(tightener.bounds(node.box, column))
-            node.box, pending = node.box.within(*bounds), pending + len(bounds)
-            node.tightenings += bounds
-            if pending >= _BATCH:
-                pending = 0
-                if not self._solve(node):
-                    return False
+        tightener = Tightener(self.program, node.box, node.values, columns, self.budget)
+        for number, bound in enumerate(tightener.bounds(), 1):
+            node.box = node.box.within(bound)
+            node.tightenings.append(bound)
+            if number % _BATCH == 0 and not self._solve(node):
+                return False
+        self._errors = tightener.errors
         return self._solve(node)
 
     def _look_for_routing(self, values: Floats) -> None:
         """The LP's flows are nearly a routing once the ranges are narrow. Now and then the heuristic improves them."""
         best, program = self.best, self.program
         is_due = self._heuristic_programs < _HEURISTIC_SHARE * (program.programs - _HEURISTIC_DELAY)
-        if is_due or not program.worst_factors(values, 1):
+        if is_due or program.errors(values).max(initial=0) < _ROUND_OFF:
             self._heuristic_programs += best.improve_flows(
                 program.layout.by_destination(values), best.dense.even_prices
             )
 
-    def _best_parts(self, node: BlendNode) -> tuple[BlendNode, ...]:
-        """Strong branching, on the blends whose products are furthest from true."""
+    def _parts(self, node: BlendNode) -> tuple[BlendNode, ...]:
+        """Divide the blend that is furthest from true, in the LP's optimum and in those of the last round."""
         if node.values is None:
             return ()
-        errors, cutoff = self.program.errors(node.values) * self.program.is_blend, self.best.cutoff
-        best: tuple[BlendNode, ...] = ()
-        best_gain = -1.0
-        for column in np.argsort(-errors, kind="stable")[:_CANDIDATES].tolist():
-            low, high = node.box.ends[:, column]
-            if errors[column] < 1e-8 or high - low < 1e-7:
-                continue
-            value = (1 - _TOWARDS_MIDDLE) * node.values[column] + _TOWARDS_MIDDLE * (low + high) / 2
-            value = round(float(value), 2 - math.floor(math.log10(high - low)))
-            parts = tuple(self._part(node, Bound(column, sign, value)) for sign in (1, -1))
-            if not all(map(self._is_open, parts)):  # the tree gets no wider
-                return parts
-            gain = math.prod(part.bound - node.bound + 0.02 * (cutoff - node.bound) for part in parts)
-            if gain > best_gain:
-                best, best_gain = parts, gain
-        return best
-
-    def _part(self, node: BlendNode, decision: Bound) -> BlendNode:
-        part = BlendNode(node.box.within(decision), node.duals, node.likely, decision, basis=node.basis)
-        self._solve(part)
-        return part
+        errors = self.program.errors(node.values)
+        here, around = (part / (part.sum() + _ROUND_OFF) for part in (errors, self._errors))
+        scores = self.program.by_blend(here + 4 * around)
+        scores *= (self.program.by_blend(errors) > _ROUND_OFF) & (node.box.widths > 1e-7)
+        if not scores.any():
+            return ()
+        column = int(scores.argmax())
+        low, high = node.box.ends[:, column]
+        value = (1 - _TOWARDS_MIDDLE) * node.values[column] + _TOWARDS_MIDDLE * (low + high) / 2
+        value = round(float(value), 2 - math.floor(math.log10(high - low)))
+        decisions = Bound(column, 1, value), Bound(column, -1, value)
+        return tuple(
+            BlendNode(node.box.within(one), node.duals, node.likely, one, start=node.start) for one in decisions
+        )

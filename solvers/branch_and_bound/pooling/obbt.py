@@ -14,29 +14,42 @@ from multitm.solvers.branch_and_bound.pooling.blend_lp import MARGIN, BlendProgr
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box
 from multitm.solvers.core.array_types import Floats
 
-_SLIGHT = 0.02  # of a range: a gain that is not worth a lemma
+_SLIGHT = 0.05  # of a range: a gain that is not worth a lemma
 
 
 class Tightener:
-    """For one round. It remembers how far each column has been seen to go, since no LP can tighten past that."""
+    """One round, over both ends of some columns' ranges."""
 
-    def __init__(self, program: BlendProgram, box: Box, values: Floats, budget: Budget) -> None:
+    def __init__(self, program: BlendProgram, box: Box, values: Floats, columns: list[int], budget: Budget) -> None:
         self.program, self.budget = program, budget
-        self._seen = np.array([values, values])  # the least and the greatest
-        self._slight = _SLIGHT * np.where(box.ends[1] < np.inf, box.widths, 0) + MARGIN
+        self.errors = np.zeros(len(program.layout.products))  # of each product, summed over the round's optima
+        self._columns, self._signs = np.repeat(columns, 2).astype(int), np.tile([1, -1], len(columns))
+        sides = np.tile([0, 1], len(columns))
+        self._ends, self._widths = self._signs * box.ends[sides, self._columns], box.widths[self._columns]
+        self._worthwhile = self._ends + _SLIGHT * self._widths + MARGIN
+        self._waiting = np.ones(len(self._columns), bool)
+        self._pass(values)
 
-    def bounds(self, box: Box, column: int) -> Iterator[Bound]:
-        """New ones for the column, over the box that the program holds. `box` may be narrower than that."""
-        for side, sign in enumerate((1, -1)):
-            worthwhile = sign * box.ends[side, column] + self._slight[column]
-            if sign * self._seen[side, column] <= worthwhile:
-                continue
+    def _pass(self, values: Floats) -> None:
+        """No LP can tighten an end past a solution, so those that it comes close to are done."""
+        self._values = self._signs * values[self._columns]
+        self._waiting &= self._values > self._worthwhile
+
+    def bounds(self) -> Iterator[Bound]:
+        """The new ones. Between any two, the caller may move the program to a narrower box."""
+        while self._waiting.any():
+            # Blends go first. The nearest end takes the fewest pivots.
+            distances = (self._values - self._ends) / self._widths - self.program.is_blend[self._columns]
+            at = int(np.where(self._waiting, distances, np.inf).argmin())
+            self._waiting[at] = False
+            column, sign = int(self._columns[at]), int(self._signs[at])
             if not (vertex := self.program.extreme(column, sign, self.budget)):
                 return
-            self._seen = np.array([np.minimum(self._seen[0], vertex.values), np.maximum(self._seen[1], vertex.values)])
-            if vertex.duals.value > worthwhile:
-                width = sign * box.ends[1 - side, column] - vertex.duals.value
-                yield Bound(column, sign, sign * _rounded_down(vertex.duals.value - MARGIN, width), vertex.duals)
+            self._pass(vertex.values)
+            self.errors += self.program.errors(vertex.values)
+            if vertex.duals.value > self._worthwhile[at]:
+                left = self._ends[at] + self._widths[at] - vertex.duals.value
+                yield Bound(column, sign, sign * _rounded_down(vertex.duals.value - MARGIN, left), vertex.duals)
 
 
 def _rounded_down(value: float, width: float) -> float:
