@@ -14,7 +14,7 @@ from multitm.checkers.verifier import verify
 from multitm.model import Feasible, Instance, Matrix, Routing
 from multitm.model.errors import LimitError
 from multitm.model.numbers import ONE
-from multitm.model.proof import Carries, Exceeds, Lemma, Reaches
+from multitm.model.proof import Blend, BlendProduct, Carries, Exceeds, Lemma, Reaches, Total
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.model.rules.rejection import Rejection
 
@@ -57,15 +57,27 @@ def reaches(pair, node, threshold):
     return Reaches(tuple(pair), node, F(threshold))
 
 
+def blend(node, component, threshold, to="d"):
+    return Blend(to, node, component, F(threshold))
+
+
+def total(link, threshold=0, to="d"):
+    return Total(to, tuple(link), F(threshold))
+
+
+def times(link, component, blend_literal, total_literal, multiplier=1, to="d"):
+    return BlendProduct(to, tuple(link), component, blend_literal, total_literal, F(multiplier))
+
+
 def priced(*rows):
     """Prices as a lemma holds them, from one table for each matrix."""
     return {(y, link): price for y, row in enumerate(rows) for link, price in table(row).items()}
 
 
-def verdict(instance, evidence=None, true=(), false=(), loop_free=False, cost=None, saturations=()):
+def verdict(instance, evidence=None, true=(), false=(), loop_free=False, cost=None, saturations=(), components=None):
     """On the lemma that these atoms are not true and false at once: None if it holds, a cost, or the objection."""
     atoms = [*true, *false]
-    checker = LemmaChecker(instance, loop_free, atoms, cost)
+    checker = LemmaChecker(instance, loop_free, atoms, cost, components)
     try:
         for saturation in saturations:
             checker.add_saturation(saturation)

@@ -6,7 +6,7 @@ Where each claim is checked, from checks.py down into `model`:
     it costs at most U    costs.py
     none costs below L    prices.py, or a proof
     none fits             a pair without a path, prices.py, or a proof
-    a proof               rules/refutation.py, and from there lemmas.py, paths.py, payments.py and couplings.py
+    a proof               rules/refutation.py, and from there lemmas.py, paths.py, payments.py, couplings.py, blends.py
 
 docs/checking.md and docs/proofs.md have the mathematics.
 """

@@ -13,126 +13,119 @@ McCormick envelope. The rest is Lagrangian relaxation, as in payments.py. docs/p
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from operator import mul
 from typing import NamedTuple
 
 from multitm.model.graph import between
 from multitm.model.instance import Instance, Link, Pair, arrow
 from multitm.model.numbers import ZERO, common_denominator, excerpt, guard_size, numerator_over
-from multitm.model.prices import Prices
+from multitm.model.prices import Prices, demand_denominator
 from multitm.model.proof import Atom, Blend, BlendProduct, Components, Total
 from multitm.model.rules.payments import least_on_loops, potentials_of
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 
+_Rate = int | tuple[str, int] | str  # a matrix's load, the x_c of a destination and component, or a destination's X
+_Supposed = dict[tuple[object, ...], tuple[int, int]]  # a literal and its atom's subject → sign, scaled threshold
 
-class _Source(NamedTuple):
+
+class _Sender(NamedTuple):
     """What is the same for a pair in every lemma."""
 
     pair: Pair
-    weights: list[int]  # its demand in each matrix, then its weight in each component, all times the weights' scale
+    weights: dict[_Rate, int]  # what its unit flow adds to each of those rates, times the weights' scale
     demand: Fraction  # the largest
     nodes: list[str]  # the destination, then those that its traffic can pass
     links: list[Link]  # that its traffic can take
-
-
-class _Bound(NamedTuple):
-    """sign·(quantity − threshold) ≥ 0."""
-
-    sign: int
-    threshold: Fraction
 
 
 class BlendPayments:
     """Checks the evidence of lemmas with blends."""
 
     def __init__(self, instance: Instance, components: Components) -> None:
-        self.instance, self.components = instance, components
         _check_components(instance, components)
-        weights = {
-            (source, destination): [*demands, *(component.get(source, ZERO) for component in self._of(destination))]
-            for destination, sources in instance.traffic.items()
-            for source, demands in sources.items()
-        }
-        self._weight_scale = common_denominator(weight for row in weights.values() for weight in row)
-        self._sources = [self._source(pair, row) for pair, row in weights.items()]
+        self.instance, self.components = instance, components
+        weights = [weight for parts in components.values() for component in parts for weight in component.values()]
+        self._weight_scale = demand_denominator(instance) * common_denominator(weights)
+        self._senders = [self._sender(source, end) for end, sources in instance.traffic.items() for source in sources]
 
-    def _of(self, destination: str) -> Sequence[Mapping[str, Fraction]]:
-        return self.components.get(destination, ())
-
-    def _source(self, pair: Pair, weights: list[Fraction]) -> _Source:
-        source, destination = pair
+    def _sender(self, source: str, destination: str) -> _Sender:
+        demands, scale = self.instance.traffic[destination][source], self._weight_scale
+        parts = [numerator_over(part.get(source, ZERO), scale) for part in self.components.get(destination, ())]
+        weights: dict[_Rate, int] = {y: numerator_over(demand, scale) for y, demand in enumerate(demands) if demand}
+        weights |= {(destination, component): weight for component, weight in enumerate(parts) if weight}
+        weights[destination] = sum(parts)
         graph = between([source], destination, self.instance.successors.__getitem__)
         links = [(tail, head) for tail in reversed(graph) for head in graph[tail]]  # any order; this one settles soon
-        scaled = [numerator_over(weight, self._weight_scale) for weight in weights]
-        return _Source(pair, scaled, max(self.instance.traffic[destination][source]), [destination, *graph], links)
+        return _Sender((source, destination), weights, max(demands), [destination, *graph], links)
 
     def least(self, prices: Prices, products: Sequence[BlendProduct], atoms: Mapping[int, Atom]) -> Fraction | None:
         """A lower bound on Σ p·f for every feasible routing that makes these literals false. None if there is no path.
 
         `atoms` has the atom of each literal of the clause.
         """
-        bounds = [self._bounds(number, product, atoms) for number, product in enumerate(products, 1)]
+        for number, product in enumerate(products, 1):
+            self._check_product(number, product)
 
         # All is scaled to integers: each threshold by `step`, and so each product of two by its square.
-        step = common_denominator(bound.threshold for pair in bounds for bound in pair)
+        own = {literal: atom for literal, atom in atoms.items() if isinstance(atom, Blend | Total)}
+        step = common_denominator(atom.threshold for atom in own.values())
         scale = common_denominator([*(p for row in prices for p in row.values()), *(p.multiplier for p in products)])
-        on_rates: dict[tuple[str, Link], list[int]] = {}  # by destination and link: the charge on each x_c
-        on_blends: dict[tuple[str, str], list[int]] = {}  # by destination and node: the charge on each q_c
+        supposed: _Supposed = {  # the negation of each literal, as sign·(subject − threshold) ≥ 0
+            (literal, *atom[:-1]): (1 if literal < 0 else -1, numerator_over(atom.threshold, step))
+            for literal, atom in own.items()
+        }
+        on_rates: dict[_Rate, dict[Link, int]] = defaultdict(lambda: defaultdict(int))
+        on_blends: dict[tuple[str, str], dict[int, int]] = defaultdict(lambda: defaultdict(int))
+        for y, row in enumerate(prices):
+            on_rates[y] = {link: numerator_over(price, scale) * step * step for link, price in row.items()}
         constant = 0
-        for (destination, link, component, _, _, multiplier), (blend, total) in zip(products, bounds, strict=True):
+        for destination, link, component, blend, total, multiplier in products:
+            blend_sign, theta = _bound(supposed, blend, destination, link[0], component)
+            total_sign, beta = _bound(supposed, total, destination, link)
             # Take ±multiplier·(q_c − θ)·(X − β) = ±multiplier·(x_c − θ·X − β·q_c + θ·β) off the payment.
-            factor = blend.sign * total.sign * numerator_over(multiplier, scale)
-            theta, beta = numerator_over(blend.threshold, step), numerator_over(total.threshold, step)
-            nothing = [0] * len(self._of(destination))
-            charges = [charge + factor * theta * step for charge in on_rates.get((destination, link), nothing)]
-            charges[component] -= factor * step * step
-            on_rates[destination, link] = charges
-            on_blends.setdefault((destination, link[0]), nothing)[component] += factor * beta * step
+            factor = blend_sign * total_sign * numerator_over(multiplier, scale)
+            on_rates[destination, component][link] -= factor * step * step
+            on_rates[destination][link] += factor * theta * step
+            on_blends[destination, link[0]][component] += factor * beta * step
             constant -= factor * theta * beta
-        scale *= step * step
 
-        paid = self._by_sources(prices, scale, on_rates)
+        paid = self._by_senders(on_rates)
         if paid is None:
             return None
-        # The cheapest blend at a node is all of one component.
-        return (paid + sum(map(min, on_blends.values())) + constant) / scale
+        for (destination, _), charges in on_blends.items():  # the cheapest blend at a node is all of one component
+            constant += min(charges[component] for component in range(len(self.components[destination])))
+        return (paid + constant) / (scale * step * step)
 
-    def _bounds(self, number: int, product: BlendProduct, atoms: Mapping[int, Atom]) -> tuple[_Bound, _Bound]:
-        """Of the product's blend and of its total, checked."""
-        destination, link, component, blend, total, multiplier = product
-        require_nonnegative(multiplier, f"the multiplier of product {number}")
-        if link not in self.instance.links or component not in range(len(self._of(destination))):
+    def _check_product(self, number: int, product: BlendProduct) -> None:
+        require_nonnegative(product.multiplier, f"the multiplier of product {number}")
+        components = range(len(self.components.get(product.destination, ())))
+        if product.link not in self.instance.links or product.component not in components:
             raise Rejection(f"product {number} is about a link or a component that does not exist")
 
-        def bound(literal: int, kind: type[Blend | Total], subject: tuple[object, ...]) -> _Bound:
-            if not literal:  # neither can be negative
-                return _Bound(1, ZERO)
-            atom = atoms.get(literal)
-            if not isinstance(atom, kind) or atom[:-1] != subject:
-                raise Rejection(f"product {number} names literal {literal}, which is no bound of the clause on its own")
-            return _Bound(1 if literal < 0 else -1, atom.threshold)  # the negation is what is supposed
-
-        return bound(blend, Blend, (destination, link[0], component)), bound(total, Total, (destination, link))
-
-    def _by_sources(self, prices: Prices, scale: int, charges: Mapping[tuple[str, Link], list[int]]) -> Fraction | None:
-        """The least that the pairs' rates pay in prices and charges, times the scale."""
-        by_matrix: dict[Link, list[int]] = defaultdict(lambda: [0] * len(prices))
-        for y, row in enumerate(prices):
-            for link, price in row.items():
-                by_matrix[link][y] = numerator_over(price, scale)
+    def _by_senders(self, on_rates: Mapping[_Rate, Mapping[Link, int]]) -> Fraction | None:
+        """The least that the pairs' unit flows pay under these prices and charges. None if one has no path."""
         total = ZERO
-        for pair, weights, demand, nodes, links in self._sources:
-            source, destination = pair
-            if source not in nodes:
+        for pair, weights, demand, nodes, links in self._senders:
+            if not links:
                 return None
-            lengths = {
-                link: sum(map(mul, weights, by_matrix[link] + charges.get((destination, link), []))) for link in links
-            }
+            lengths = dict.fromkeys(links, 0)
+            for rate, weight in weights.items():
+                for link, charge in on_rates[rate].items():
+                    if link in lengths:
+                        lengths[link] += weight * charge
             # Whatever the potentials, a unit flow pays that of its source, and each link's reduced length.
             potentials = potentials_of(lengths, nodes)
-            total += potentials[source] + least_on_loops(self.instance, lengths, potentials, pair, demand)
+            total += least_on_loops(self.instance, lengths, potentials, pair, demand) + potentials[pair[0]]
             guard_size(total.denominator)
         return total / self._weight_scale
+
+
+def _bound(supposed: _Supposed, literal: int, *subject: object) -> tuple[int, int]:
+    """The sign and the threshold of the bound on this subject that a product names."""
+    if not literal:  # no blend or total is negative
+        return 1, 0
+    if (literal, *subject) not in supposed:
+        raise Rejection(f"a product names literal {excerpt(literal)}, which is not in the clause or not its own bound")
+    return supposed[literal, *subject]
 
 
 def _check_components(instance: Instance, components: Components) -> None:

@@ -100,15 +100,17 @@ def least_on_loops(
     Potentials cancel round a cycle, so any will do, and only negative reduced lengths can lower the payment.
     Those are taken at the highest rate that fits: the capacity over the demand.
     """
-    least = ZERO
-    for (tail, head), length in lengths.items():
-        reduced = length + potentials[head] - potentials[tail]
-        if reduced < 0:
-            if not demand:
-                raise Rejection(f"the lengths of {arrow(pair)} have a negative cycle, and no demand limits it")
-            least += reduced * instance.links[tail, head] / demand
-            guard_size(least.denominator)
-    return least
+    negative = [
+        (reduced, instance.links[tail, head])
+        for (tail, head), length in lengths.items()
+        if (reduced := length + potentials[head] - potentials[tail]) < 0
+    ]
+    if not negative:
+        return ZERO
+    if not demand:
+        raise Rejection(f"the lengths of {arrow(pair)} have a negative cycle, and no demand limits it")
+    scale = common_denominator(capacity for _, capacity in negative)
+    return Fraction(sum(reduced * numerator_over(capacity, scale) for reduced, capacity in negative), scale) / demand
 
 
 def _strongest_bounds(facts: Facts) -> dict[tuple[Subject, int], Number]:

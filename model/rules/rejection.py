@@ -14,5 +14,5 @@ class Rejection(Exception):
 
 
 def require_nonnegative(value: Fraction, what: str, matrix: int | None = None) -> None:
-    if not isinstance(value, int | Fraction) or value < 0:  # a float would make the arithmetic inexact
+    if not isinstance(value, int | Fraction) or value.numerator < 0:  # a float would make the arithmetic inexact
         raise Rejection(f"{what} is {excerpt(value)}, and must be an exact number of at least 0", matrix)

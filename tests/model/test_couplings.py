@@ -214,10 +214,10 @@ def test_a_proof_without_new_parts_is_written_as_version_1(document):
 
 
 @pytest.mark.parametrize("part", SECOND_VERSION)
-def test_new_parts_survive_a_file_of_version_2_and_no_other(document, part):
+def test_new_parts_survive_a_file_of_version_2_and_no_earlier_or_unknown_one(document, part):
     written = document(SECOND_VERSION[part])
     assert written["version"] == 2
-    for version in (1, 3):
+    for version in (1, 4):
         with pytest.raises(InputError):
             parse_certificate(json.dumps(written | {"version": version}))
 
