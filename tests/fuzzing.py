@@ -19,7 +19,7 @@ DATA = Path(__file__).parent / "data"
 SEEDS = {
     "cnf": [DATA.parents[1] / "examples"],
     "instance": [DATA / "v1"],
-    "certificate": [DATA / "v1" / "accepted", DATA / "v1" / "rejected"],
+    "certificate": [DATA / "v1" / "accepted", DATA / "v1" / "rejected", DATA / "v2", DATA / "v3"],
     "topology": [DATA / "networks"],
     "demands": [DATA / "networks"],
     "dot": [DATA / "networks"],
@@ -96,7 +96,7 @@ def main(target, corpus, *flags):
     Path(corpus).mkdir(exist_ok=True)
     for seed in (path for folder in SEEDS[target] for path in folder.iterdir() if path.is_file()):
         if target != "dot" or seed.suffix == ".dot":
-            shutil.copy(seed, corpus)
+            shutil.copy(seed, Path(corpus, f"{seed.parent.name}-{seed.name}"))
     with tempfile.TemporaryDirectory() as folder:
 
         def run(data):

@@ -109,20 +109,23 @@ def _components(value: Any) -> Components:
 
 def _component(value: Any) -> tuple[str, dict[str, Fraction]]:
     destination, entries = js.row(value, "destination", "weights")
-    rows = js.each(lambda entry: js.row(entry, "source", "number"))(entries)
-    weights = {js.name(source): exact(weight) for source, weight in rows}
-    if len(weights) < len(rows):
+    weights = dict(js.each(_weight)(entries))
+    if len(weights) < len(entries):
         raise InputError("a source is listed twice")
     return js.name(destination), weights
+
+
+def _weight(value: Any) -> tuple[str, Fraction]:
+    source, weight = js.row(value, "source", "number")
+    return js.name(source), exact(weight)
 
 
 def _product(value: Any) -> BlendProduct:
     fields = "destination", "from", "to", "component", "literal", "literal", "number"
     destination, tail, head, *integers, multiplier = js.row(value, *fields)
-    component, blend, total = _integers(integers)
-    return BlendProduct(
-        js.name(destination), (js.name(tail), js.name(head)), component, blend, total, exact(multiplier)
-    )
+    component, blend, total = map(js.integer, integers)
+    link = js.name(tail), js.name(head)
+    return BlendProduct(js.name(destination), link, component, blend, total, exact(multiplier))
 
 
 def _lemma(value: Any, version: int) -> Lemma:
