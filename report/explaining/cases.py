@@ -9,7 +9,7 @@ from string import ascii_uppercase
 
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ZERO
-from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof, Reaches
+from multitm.model.proof import Carries, Evidence, Exceeds, Lemma, Proof
 from multitm.model.routing import RoutingKind
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.model.rules.rejection import Rejection
@@ -37,7 +37,7 @@ def is_short(proof: Proof) -> bool:
     return (
         len(atoms) == len(numbers)  # a step may name atoms that the verifier never looks at
         and max(len(proof.lemmas) + len(proof.steps), len(atoms)) <= _MOST_CLAIMS
-        and not any(isinstance(atom, Reaches) for atom in atoms)
+        and all(isinstance(atom, Exceeds | Carries) for atom in atoms)
         and all(
             isinstance(evidence, Evidence) and len(evidence.prices) + len(evidence.streams) <= _MOST_TERMS
             for evidence in (*arguments, *proof.saturations)

@@ -4,7 +4,7 @@ A proof that is too long to tell is told by those.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -13,13 +13,12 @@ from typing import TypeVar
 from multitm.checkers import verify
 from multitm.formats.proofs.lrat import trimmed
 from multitm.model.certificate import Infeasible
-from multitm.model.graph import find_cycle, graph_of, reachable
+from multitm.model.graph import between, find_cycle, graph_of, reachable
 from multitm.model.instance import Instance, Link, Pair
 from multitm.model.numbers import ZERO, counted
 from multitm.model.proof import (
     AnyEvidence,
-    Atom,
-    Blend,
+    BlendEvidence,
     Carries,
     CoupledEvidence,
     Evidence,
@@ -28,6 +27,7 @@ from multitm.model.proof import (
     Proof,
     Reaches,
     Step,
+    Total,
 )
 from multitm.model.routing import RoutingKind
 from multitm.model.rules.couplings import Return
@@ -99,12 +99,27 @@ def _heads_before(stop: str | None, paths: StreamPaths, key: Pair, node: str) ->
 
 
 def evidence_in(proof: Proof) -> list[AnyEvidence]:
-    return [*(lemma.evidence for lemma in proof.lemmas if lemma.evidence), *proof.saturations]
+    """That which lays blame. A lemma that restates a capacity does so only if nothing else has a price."""
+    every = [*(lemma.evidence for lemma in proof.lemmas if lemma.evidence), *proof.saturations]
+    arguing = [*(lemma.evidence for lemma in _arguments(proof) if lemma.evidence), *proof.saturations]
+    return arguing if any(any(evidence.prices.values()) for evidence in arguing) else every
 
 
-def is_coupled(proof: Proof) -> bool:
-    """Then every demand counts as load, and the core's demands are only those that the couplings tie together."""
-    return any(isinstance(lemma.evidence, CoupledEvidence) for lemma in proof.lemmas)
+def _arguments(proof: Proof) -> list[Lemma]:
+    return [lemma for lemma in proof.lemmas if not _restates_capacity(proof, lemma)]
+
+
+def _restates_capacity(proof: Proof, lemma: Lemma) -> bool:
+    """Whether it only bounds a link's total by what that link holds. A product needs such a bound, scarce or not."""
+    if not isinstance(lemma.evidence, BlendEvidence) or len(lemma.clause) != 1 or lemma.clause[0] > 0:
+        return False
+    atom = proof.atoms[-lemma.clause[0] - 1]
+    return isinstance(atom, Total) and all(link == atom.link for _, link in lemma.evidence.prices)
+
+
+def charges_all(proof: Proof) -> bool:
+    """Whether every demand counts as load. Then the core's demands are only those that must split alike."""
+    return any(isinstance(lemma.evidence, CoupledEvidence | BlendEvidence) for lemma in proof.lemmas)
 
 
 def blamed_places(instance: Instance, prices: Mapping[tuple[int, Link], Fraction]) -> list[tuple[int, Link]]:
@@ -126,11 +141,14 @@ def core_of(instance: Instance, kind: RoutingKind, proof: Proof, streams: Mappin
         if isinstance(evidence, CoupledEvidence):
             pairs = dict.fromkeys(rule.pair for rule, _ in evidence.couplings if not isinstance(rule, Return))
             demands += [(source, end) for source, end in pairs if source in instance.traffic.get(end, ())]
+    pools = _pools(proof)
+    demands += _blended_demands(instance, proof, set(pools))
     atoms = (proof.atoms[abs(literal) - 1] for lemma in proof.lemmas for literal in lemma.clause)
+    forks = [_fork(atom) for atom in atoms if isinstance(atom, Exceeds | Carries | Reaches)]
     return Explanation(
         [],
         Infeasible(kind, proof),
-        forks=_ranked(fork for fork in map(_fork, atoms) if len(instance.successors.get(fork.node, ())) > 1),
+        forks=_ranked(fork for fork in (*forks, *pools) if len(instance.successors.get(fork.node, ())) > 1),
         loops=_ranked(loop for lemma in proof.lemmas for loop in _loop_forbidden(proof, lemma)),
         links=_ranked(link for _, link in places),
         demands=_ranked(demands),
@@ -142,9 +160,33 @@ def _ranked(items: Iterable[T]) -> list[T]:
     return [item for item, _ in Counter(items).most_common()]
 
 
-def _fork(atom: Atom) -> Fork:
-    if isinstance(atom, Blend):
-        return Fork(atom.destination, atom.node)
+def _pools(proof: Proof) -> list[Fork]:
+    """The nodes where two links must get the same blend, each once for every product there.
+
+    Products on one link alone hold of that link's own blend, however the node treats each source.
+    """
+    used = [
+        (Fork(product.destination, product.link[0]), product.link)
+        for lemma in _arguments(proof)
+        if isinstance(lemma.evidence, BlendEvidence)
+        for product in lemma.evidence.products
+        if product.multiplier and (product.blend or product.total)
+    ]
+    links = Counter(fork for fork, _ in set(used))
+    return [fork for fork, _ in used if links[fork] > 1]
+
+
+def _blended_demands(instance: Instance, proof: Proof, pools: Collection[Fork]) -> list[Pair]:
+    """The pairs of the components, each once for every one of these nodes that it can pass."""
+    demands = []
+    for end in sorted({pool.destination for pool in pools}):
+        for source in sorted({source for part in proof.components[end] for source in part if part[source]}):
+            passed = between([source], end, instance.successors.__getitem__)
+            demands += [(source, end) for node in passed if (end, node) in pools]
+    return demands
+
+
+def _fork(atom: Exceeds | Carries | Reaches) -> Fork:
     if isinstance(atom, Reaches):
         return Fork(atom.pair[1], atom.node)
     return Fork(atom.stream[1] if isinstance(atom, Carries) else atom.destination, atom.link[0])
@@ -158,30 +200,40 @@ def _loop_forbidden(proof: Proof, lemma: Lemma) -> Iterator[Loop]:
 
 
 def summary(instance: Instance, proof: Proof, core: Explanation) -> list[Paragraph]:
-    cases = sum(lemma.evidence is not None for lemma in proof.lemmas)
-    matrices = listed([matrix_name(instance, y) for y in core.matrices[:_MOST]], "or", total=len(core.matrices))
     pairs, used = sum(map(len, instance.traffic.values())), len(core.demands)
-    if is_coupled(proof):
+    if charges_all(proof):
         needs = f"All traffic counts as load. Of the {pairs:,} demands, it needs {used:,} to split alike:"
     elif used < pairs:
         needs = f"It needs only {used:,} of the {pairs:,} demands:"
     else:
         needs = f"It needs {counted(pairs, 'demand')}:"
-    rests = f"It rests {'mainly ' if is_coupled(proof) else ''}on the capacity of {counted(len(core.links), 'link')}:"
-    turns = f"Its cases turn on {counted(len(core.forks), 'fork')}, where one split must serve different traffic:"
+    rests = f"It rests {'mainly ' if charges_all(proof) else ''}on the capacity of {counted(len(core.links), 'link')}:"
+    turns = f"It turns on {counted(len(core.forks), 'fork')}, where one split must serve different traffic:"
     demands = [f"{from_to(s, d)}, up to {amount(max(instance.traffic[d][s]))}" for s, d in core.demands[:_MOST]]
     links = [f"{way(link)}, which holds {amount(instance.links[link])}" for link in core.links[:_MOST]]
     forks = [f"node {name(node)}, for traffic to node {name(end)}" for end, node in core.forks[:_MOST]]
     loops = [f"{way([*nodes, nodes[0]])}, for traffic to node {name(end)}" for end, nodes in core.loops[:_MOST]]
+    method = _method(instance, proof, core.matrices)
     return [
-        Paragraph(
-            f"The proof is too long to tell in full. It sorts all routings into {counted(cases, 'case')}, and shows "
-            f"for each that some link overflows{f' under {matrices}' if matrices else ''}. What it uses most is "
-            "listed first."
-        ),
+        Paragraph(f"The proof is too long to tell in full. {method} What it uses most is listed first."),
         *itemized(needs, demands, used),
         *itemized(rests, links, len(core.links)),
         *itemized(turns, forks, len(core.forks)),
         *itemized(f"It rules out {counted(len(core.loops), 'loop')}:", loops, len(core.loops)),
         Paragraph("`multitm shrink` may cut the instance down to one with a short proof."),
     ]
+
+
+def _method(instance: Instance, proof: Proof, matrices: Sequence[int]) -> str:
+    arguments = [lemma.evidence for lemma in proof.lemmas if lemma.evidence]
+    names = listed([matrix_name(instance, y) for y in matrices[:_MOST]], "or", total=len(matrices))
+    if any(isinstance(evidence, BlendEvidence) for evidence in arguments):
+        return (
+            "Each link out of a node gets the same blend of the traffic to one destination. In "
+            f"{counted(len(arguments), 'deduction')}, the proof narrows down those blends and what the links carry, "
+            f"until no routing is left. Whatever it rules out overflows a link{names and f', mainly under {names}'}."
+        )
+    return (
+        f"It sorts all routings into {counted(len(arguments), 'case')}, and shows for each that some link "
+        f"overflows{names and f' under {names}'}."
+    )

@@ -73,7 +73,7 @@ def _tell_proof(instance: Instance, kind: RoutingKind, proof: Proof) -> Explanat
     by_stream = streams(instance)
     proof = proof_core.needed(instance, kind, proof, by_stream)
     core = proof_core.core_of(instance, kind, proof, by_stream)
-    demands = list(by_stream) if proof_core.is_coupled(proof) else core.demands
+    demands = list(by_stream) if proof_core.charges_all(proof) else core.demands
     if by_chain := _by_chain(instance, kind, kind, by_stream, demands, core.matrices):
         return by_chain
     opening = Paragraph(_OPENINGS[kind])
@@ -112,7 +112,7 @@ def _with_clauses(instance: Instance, told: Explanation) -> Explanation:
     numbers = {clause_ends(number): number for number in range(1, len(clauses) + 1)}
     demands = list(told.demands)
     match told.certificate:
-        case Infeasible(evidence=Proof() as proof) if proof_core.is_coupled(proof):
+        case Infeasible(evidence=Proof() as proof) if proof_core.charges_all(proof):
             demands += numbers
     used = [numbers[pair] for pair in dict.fromkeys(demands) if pair in numbers]
     some = f"only {len(used):,} of " if len(used) < len(clauses) else ""
