@@ -23,7 +23,7 @@ from multitm.model.proof import Atom, Blend, BlendProduct, Components, Total
 from multitm.model.rules.payments import least_on_loops, potentials_of
 from multitm.model.rules.rejection import Rejection, require_nonnegative
 
-_Rate = int | tuple[str, int] | str  # a matrix's load, the x_c of a destination and component, or a destination's X
+_Rate = int | tuple[str, int | None]  # a matrix's load, or a destination's x_c, or with None its X
 _Supposed = dict[tuple[object, ...], tuple[int, int]]  # a literal and its atom's subject → sign, scaled threshold
 
 
@@ -52,7 +52,7 @@ class BlendPayments:
         parts = [numerator_over(part.get(source, ZERO), scale) for part in self.components.get(destination, ())]
         weights: dict[_Rate, int] = {y: numerator_over(demand, scale) for y, demand in enumerate(demands) if demand}
         weights |= {(destination, component): weight for component, weight in enumerate(parts) if weight}
-        weights[destination] = sum(parts)
+        weights[destination, None] = sum(parts)
         graph = between([source], destination, self.instance.successors.__getitem__)
         links = [(tail, head) for tail in reversed(graph) for head in graph[tail]]  # any order; this one settles soon
         return _Sender((source, destination), weights, max(demands), [destination, *graph], links)
@@ -84,7 +84,7 @@ class BlendPayments:
             # Take ±multiplier·(q_c − θ)·(X − β) = ±multiplier·(x_c − θ·X − β·q_c + θ·β) off the payment.
             factor = blend_sign * total_sign * numerator_over(multiplier, scale)
             on_rates[destination, component][link] -= factor * step * step
-            on_rates[destination][link] += factor * theta * step
+            on_rates[destination, None][link] += factor * theta * step
             on_blends[destination, link[0]][component] += factor * beta * step
             constant -= factor * theta * beta
 

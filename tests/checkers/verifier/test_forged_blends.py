@@ -161,6 +161,12 @@ def test_each_pair_pays_its_shortest_path_under_its_own_demands_and_components()
     assert least(network("ad de", "ad ae"), {"e": [{"a": F(2)}], **ONLY_A}, times("ad", 0, 0, 0, to="e")) == -2
 
 
+def test_a_destination_without_traffic_charges_nobody_whatever_its_name():
+    for name in ("z", 0, ("d", 0)):
+        atoms, taken = {-1: blend("a", 0, 1, to=name)}, times("ad", 0, -1, 0, to=name)
+        assert least(network("ad", "ad"), {name: [{}], **ONLY_A}, taken, prices=["ad"], atoms=atoms) == 1
+
+
 def test_nothing_leaves_the_destination_or_enters_a_dead_end():
     instance = network("ad da ax xy yx", "ad")
     assert least(instance, ONLY_A, *(times(link, 0, 0, 0) for link in ("da", "ax", "xy"))) == 0
