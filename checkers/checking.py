@@ -13,7 +13,6 @@ from multitm.runtime.worker import Worker, WorkerDied
 
 Engine = Literal["auto", "z3"]
 ENGINES: tuple[Engine, ...] = get_args(Engine)
-_AT_ONCE = 1.0  # seconds in this process, at most
 
 
 def check(
@@ -32,11 +31,10 @@ def check(
     network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
     best = Verdict("unknown", "no engine gave an answer")
     announce("loading the solver")
-    started, left = time.monotonic(), timeout
-    if engine == "auto" and (quick := at_once(network, routing, min(_AT_ONCE, (timeout or _AT_ONCE * 4) / 4))):
+    started = time.monotonic()
+    if engine == "auto" and (quick := at_once(network, routing, timeout)):
         return quick
-    if timeout is not None:
-        left = max(0.0, timeout - (time.monotonic() - started))
+    left = None if timeout is None else max(0.0, timeout - (time.monotonic() - started))
     with Worker() as worker:
         try:
             for verdict in worker.results(left, verdicts, network, routing, engine):

@@ -1,9 +1,10 @@
-"""Who runs when. This runs in the worker process, and imports each method only on reaching it.
+"""Who runs when. All but `at_once` runs in the worker process. Each method is imported only on reaching it.
 
 | The instance | First | Then, in turns |
 | --- | --- | --- |
 | flow routing, no mesh | the LP over streams | |
 | flow routing, a mesh | the optimizer | at capacity, the LP over streams |
+| destination routing, small, with loops | the optimizers, `at_once` | as below, but with no head start |
 | the other kinds, no mesh | the SAT search, for its head start | it and the optimizers, 1 : 4; at capacity, Z3 too |
 | the other kinds, a mesh | the optimizers | at capacity, they, the SAT search and Z3 |
 
@@ -15,7 +16,7 @@ link to within round-off. That, or their giving up, calls in the exact methods.
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 
 from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.turns import Method, for_a_while, in_slices, in_turns
@@ -32,6 +33,8 @@ _GRACE = 5.0  # seconds, at the least, in which to find the proof of a "no"
 _SMALL_LP = 1500  # columns that are solved before the optimizers have loaded
 _SAMPLE = 30  # streams
 _FEW_NODES = range(5, 11)  # with fewer, the SAT search is as quick, and a person can read its proofs
+_FEW_MATRICES, _SHORT_NUMBER = 12, 10**40
+_AT_ONCE = 1.0  # seconds, at most
 
 
 def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Verdict]:
@@ -45,23 +48,30 @@ def verdicts(instance: Instance, kind: RoutingKind, engine: str) -> Iterator[Ver
         yield from _until_certified(_schedule(Presolved(instance), kind))
 
 
-def at_once(instance: Instance, kind: RoutingKind, seconds: float) -> Verdict | None:
-    """The optimizers' verdict on a small network with loops, if they have one within so many seconds.
+def at_once(instance: Instance, kind: RoutingKind, timeout: float | None) -> Verdict | None:
+    """The optimizers' verdict on a small network with loops, if it takes only a small part of the time.
 
-    They mostly do, and sooner than a worker could start. Their LPs are tiny, so they keep a deadline by themselves.
+    Mostly it comes sooner than a worker could start. The LPs are tiny, so they keep a deadline by themselves.
     """
     if not _is_small_with_loops(instance, kind) or instance.unreachable_pair():
         return None
     from multitm.solvers.settling import settle
 
-    for finding in settle(instance, kind, seconds):
-        if finding.certificate or finding.at_capacity:
-            return certify(instance, finding.certificate) if finding.certificate else None
+    for finding in settle(instance, kind, _AT_ONCE if timeout is None else min(_AT_ONCE, timeout / 4)):
+        if finding.certificate:
+            return certify(instance, finding.certificate)
+        if finding.at_capacity:
+            break
     return None
 
 
 def _is_small_with_loops(instance: Instance, kind: RoutingKind) -> bool:
-    return kind == "destination" and len(instance.nodes) in _FEW_NODES and bool(find_cycle(instance.successors))
+    """Its numbers must be short too, since nothing can stop exact arithmetic."""
+    if kind != "destination" or len(instance.nodes) not in _FEW_NODES or len(instance.matrices) > _FEW_MATRICES:
+        return False
+    numbers = chain(instance.links.values(), *(matrix.demands.values() for matrix in instance.matrices))
+    is_short = all(max(number.as_integer_ratio()) < _SHORT_NUMBER for number in numbers)
+    return is_short and bool(find_cycle(instance.successors))
 
 
 def _schedule(presolved: Presolved, kind: RoutingKind) -> Method:

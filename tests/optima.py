@@ -13,8 +13,12 @@ from multitm.model import Infeasible, Instance, Matrix
 from multitm.model.rules.refutation import check_proof
 from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
+from multitm.solvers.branch_and_bound.best_routing import BestRouting
+from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
+from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
+from multitm.solvers.branch_and_bound.pooling.layout import Scope
 from multitm.solvers.branch_and_bound.proving import proof_of
-from multitm.solvers.branch_and_bound.tree import Tree
+from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.problem import Problem
 
@@ -143,11 +147,19 @@ class Routings:
         return self.costs(weights)[0]
 
 
-class BlindTree(Tree):
-    """It never learns of a routing, so only the rules keep its bound below the optimum."""
+class Blind(BestRouting):
+    """It never learns of a routing, so only the rules keep a tree's bound below the optimum."""
+
+    def __init__(self, instance, kind, cost):
+        super().__init__(Problem(instance, Network.of(instance), kind, cost), 1e-4, Budget())
+        self.cost, self.fits = 1e5 if cost != "mlu" else 1.0, True
 
     def offer(self, splits):
-        self.cost, self.fits = 1e5 if self.cost_name != "mlu" else 1.0, True
+        pass
+
+
+def whole_scope(instance):
+    return Scope(range(len(instance.matrices)), set(instance.traffic))
 
 
 def contested_network(seed):
@@ -168,16 +180,22 @@ def contested_network(seed):
 
 
 def certified_bounds(instance, kind, cost, branchings):
-    """Of `exact`, and of a blind search after so many branchings. Infinite where they prove that nothing fits."""
+    """Of `exact`, and of each blind tree after so many branchings. Infinite where they prove that nothing fits."""
     solution = optimize(instance, kind, cost=cost, method="exact", gap=1e-3, timeout=branchings / 10)
     assert solution.certificate is None or verify(instance, solution.certificate)
-    tree = BlindTree(Problem(instance, Network.of(instance), kind, cost), 1e-4, Budget())
-    tree.offer(None)
-    for _ in islice(tree.steps(), branchings + 1):
-        pass
-    blind = check_proof(instance, kind, proof_of(tree), cost)
     ours = np.inf if isinstance(solution.certificate, Infeasible) else solution.lower_bound or 0
-    return ours, np.inf if blind is None else float(blind)
+    splits = SplitTree(Blind(instance, kind, cost))
+    for _ in islice(splits.steps(), branchings + 2):
+        pass
+    # A cutoff far above the optimum tightens nothing. One just above it makes the blends' rule prove all that it can.
+    blind = Blind(instance, kind, cost)
+    blind.cost = min(blind.cost, 1.02 * (solution.cost or np.inf))
+    blends = BlendTree(blind, whole_scope(instance))
+    for _ in islice(blends.steps(), 2 * branchings):
+        pass
+    proofs = [proof_of(splits), *([blend_proof(blends)] if blends.bound else [])]
+    bounds = (check_proof(instance, kind, proof, cost) for proof in proofs)
+    return ours, *(np.inf if bound is None else float(bound) for bound in bounds)
 
 
 def compared(instance, kind, cost, scip_seconds=0, branchings=10):

@@ -3,7 +3,8 @@
 The *split tree* is strong where many sources and destinations each lose a little. With loops allowed it can stall, as
 its bound then rises only when many splits are narrowed at once. The *blend tree* is strong just there, as long as few
 destinations and matrices are in conflict. So it goes first on a network that has only few. Elsewhere it gets a turn
-whenever the split tree stalls, on the conflict alone, and on a wider part each time.
+whenever the split tree stalls, on the conflict alone, and on a wider part each time. What refutes routing with
+loops refutes it without them too, so the same goes for a loop-free search in which nothing fits.
 
 Turns are measured in LPs, and no clock is read, so that a run can be repeated.
 """
@@ -64,11 +65,11 @@ class Search:
     def _turns(self) -> Iterator[None]:
         problem, splits = self.best.problem, self.split_tree.steps()
         yield next(splits)  # flow routing alone
-        if problem.loop_free:  # blends know nothing of that, and the split tree is quick without loops
+        if problem.loop_free and self.best.fits:  # blends bound the optimum with loops, which is mostly lower
             yield from splits
             return
         whole = Scope(range(len(problem.instance.matrices)), set(problem.instance.traffic))
-        is_narrow = len(whole.pooled) <= _FEW_DESTINATIONS and self._begin(whole)
+        is_narrow = not problem.loop_free and len(whole.pooled) <= _FEW_DESTINATIONS and self._begin(whole)
         yield from self._blend_turn(_HEAD_START)
         yield next(splits)  # the root
         turn_ends, size = _FIRST_TURN, 0
@@ -79,13 +80,15 @@ class Search:
                 continue
             before, gap = gap, self.best.cutoff - self.split_tree.bound
             stalled = (gap / before - _PROGRESS) / (1 - _PROGRESS)  # from 0 to 1
-            if stalled > 0:
+            if is_narrow:
+                yield from self._blend_turn(max(stalled, 0.25) * _BLEND_LPS * turn_ends)
+            elif stalled > 0 and self.best.splits is not None:
                 size += 1
-                if not is_narrow and self.best.splits is not None:
-                    self._begin(conflict(self.best, size))
-                yield from self._blend_turn(stalled * (_BLEND_LPS if is_narrow else _BLEND_LPS / 2) * turn_ends)
+                self._begin(conflict(self.best, size))
+                yield from self._blend_turn(stalled * _BLEND_LPS / 2 * turn_ends)
             turn_ends *= 2
-        yield from self._blend_steps
+        if self.bound < self.best.cutoff * (1 - DECIDING_GAP):  # or else only round-off has stopped the split tree
+            yield from self._blend_steps
 
     def _begin(self, scope: Scope) -> bool:
         """A new blend tree for this part, unless it is the last one's or too large. Whether it has begun."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from multitm.runtime.budget import Budget
 from multitm.runtime.highs import Entries, LinearProgram
-from multitm.solvers.branch_and_bound.pooling.cost_pieces import pieces
+from multitm.solvers.branch_and_bound.pooling.cost_pieces import Guess, pieces
 from multitm.solvers.branch_and_bound.pooling.layout import OBJECTIVE, Layout
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
 from multitm.solvers.core.array_types import Floats, Integers
@@ -58,7 +58,7 @@ class BlendProgram:
 
         # Each load is at most the capacity times the objective (`mlu`), or times the sum of its pieces.
         rows = [dict(terms) for terms in layout.rows]
-        width = 0 if self.cost_name == "mlu" else pieces(self.cost_name, np.zeros(1))[0].size
+        width = 0 if self.cost_name == "mlu" else pieces(self.cost_name, Guess(np.zeros(1)))[0].size
         self._pieces = layout.columns + np.arange(layout.loads * width).reshape(layout.loads, width)
         for terms, own, capacity in zip(rows, self._pieces.tolist(), self.capacities.tolist(), strict=False):
             terms |= dict.fromkeys(own or [OBJECTIVE], -capacity)
@@ -117,12 +117,12 @@ class BlendProgram:
         """By load, under a cost with pieces."""
         return np.asarray(values[self._pieces].sum(axis=1))
 
-    def least_cost(self, box: Box, cutoff: float, likely: Floats, start: Start, budget: Budget) -> Vertex | None:
+    def least_cost(self, box: Box, cutoff: float, guess: Guess, start: Start, budget: Budget) -> Vertex | None:
         """Go to this box, and minimize the cost. An empty relaxation has no values, and an infinite bound.
 
-        `likely` are the utilizations, by load, near which `mm1` should be exact. None if HiGHS fails.
+        None if HiGHS fails.
         """
-        self._load(box, cutoff, likely, start)
+        self._load(box, cutoff, guess, start)
         self.programs += 1
         if solution := self._lp.solve(budget, may_be_infeasible=True):
             return Vertex(solution.values, self._proved(solution.duals, OBJECTIVE, 1.0))
@@ -146,10 +146,10 @@ class BlendProgram:
         solution = self._lp.solve(budget, primal=True, may_be_infeasible=True)
         return solution and Vertex(solution.values, self._proved(solution.duals, column, sign))
 
-    def _load(self, box: Box, cutoff: float, likely: Floats, start: Start) -> None:
+    def _load(self, box: Box, cutoff: float, guess: Guess, start: Start) -> None:
         lower, upper = box.ends[0], box.ends[1].copy()
         if self._pieces.size:
-            slopes, upper[self._pieces] = pieces(self.cost_name, likely)
+            slopes, upper[self._pieces] = pieces(self.cost_name, guess)
             self._linear_values[-slopes.size :] = (slopes * self._weights[:, None]).ravel()
         # Each envelope row is −sign·(q − θ)·(X − β) ≤ 0, where the sign is 1 if both bounds are on the same side.
         theta, beta = box.ends[_BLEND_ENDS, self._blends], box.ends[_TOTAL_ENDS, self._totals]

@@ -10,6 +10,7 @@ import numpy as np
 
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.pooling.blend_lp import NO_START, BlendProgram, Start
+from multitm.solvers.branch_and_bound.pooling.cost_pieces import Guess
 from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope
 from multitm.solvers.branch_and_bound.pooling.obbt import Tightener
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
@@ -89,7 +90,8 @@ class BlendTree:
 
     def _solve(self, node: BlendNode) -> bool:
         """Its LP, over its box as it now is. Whether that leaves it open, with a solution to go on from."""
-        vertex = self.program.least_cost(node.box, self.best.cutoff, node.likely, node.start, self.budget)
+        guess = Guess(node.likely, gap=max(0.0, 1 - node.bound / self.best.cutoff))
+        vertex = self.program.least_cost(node.box, self.best.cutoff, guess, node.start, self.budget)
         if vertex and vertex.duals.value > node.bound:
             node.duals = vertex.duals
         if not vertex or not self._is_open(node):
