@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/multitm report $(DEMO)/instance.json $(DEMO)/certificate.json -o $(DEMO)/page.html
 
 test: .venv/extra-test install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/extra-test install
 	$(BIN)/ruff check .

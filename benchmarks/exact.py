@@ -93,13 +93,13 @@ def decided(instance, kind, seconds):
 
 def tight():
     require_shared()
-    header = [f"{case}{part}" for case in ("loop-free", "with loops", "× 0.95") for part in ("", ", s", ", verify")]
-    table("`check` on the tight meshes, for 30 s", "mesh", *header, "SCIP, loop-free", "SCIP, with loops")
+    header = [f"{case}{part}" for case in ("loop-free", "× 0.95") for part in ("", ", s", ", verify")]
+    table("`check` on the tight meshes, for 30 s", "mesh", *header, "SCIP, loop-free")
     for path in sorted((SHARED / "cases" / "tight").glob("*.json")):
         instance = read_instance(path)
-        cases = (instance, "loop-free"), (instance, "destination"), (instance.scaled(Fraction(19, 20)), "destination")
+        cases = (instance, "loop-free"), (instance.scaled(Fraction(19, 20)), "destination")
         ours = [cell for case in cases for cell in decided(*case, 30)]
-        row(path.stem, *ours, *(by_scip(*case, "mlu") for case in cases[:2]))
+        row(path.stem, *ours, by_scip(instance, "loop-free", "mlu"))
 
 
 PARTS = {part.__name__: part for part in (generated, loops, days, large, tight)}

@@ -2,9 +2,10 @@
 
 The *split tree* is strong where many sources and destinations each lose a little. With loops allowed it can stall, as
 its bound then rises only when many splits are narrowed at once. The *blend tree* is strong just there, as long as few
-destinations and matrices are in conflict. So it goes first on a network that has only few. Elsewhere it gets a turn
-whenever the split tree stalls, on the conflict alone, and on a wider part each time. What refutes routing with
-loops refutes it without them too, so the same goes for a loop-free search in which nothing fits.
+destinations and matrices are in conflict. So it goes first on a *narrow* network, which has only few. Elsewhere it
+gets a turn whenever the split tree stalls, on the conflict alone, and on a wider part each time.
+
+A loop-free search is the split tree's alone. Blends bound only the optimum with loops, which is mostly lower.
 
 Turns are measured in LPs, and no clock is read, so that a run can be repeated.
 """
@@ -65,11 +66,11 @@ class Search:
     def _turns(self) -> Iterator[None]:
         problem, splits = self.best.problem, self.split_tree.steps()
         yield next(splits)  # flow routing alone
-        if problem.loop_free and self.best.fits:  # blends bound the optimum with loops, which is mostly lower
+        if problem.loop_free:
             yield from splits
             return
         whole = Scope(range(len(problem.instance.matrices)), set(problem.instance.traffic))
-        is_narrow = not problem.loop_free and len(whole.pooled) <= _FEW_DESTINATIONS and self._begin(whole)
+        is_narrow = len(whole.pooled) <= _FEW_DESTINATIONS and self._begin(whole)
         yield from self._blend_turn(_HEAD_START)
         yield next(splits)  # the root
         turn_ends, size = _FIRST_TURN, 0

@@ -114,6 +114,13 @@ def test_exact_closes_the_gap_by_blends(cost):
     assert solution.lower_bound <= Routings(instance, "destination", cost).by_random_starts(0)
 
 
+def test_a_lightly_loaded_network_gets_the_same_gap():
+    heavy, light = (LOOPING["five nodes"].scaled(scale) for scale in (F(1, 2), F(1, 2000)))
+    first, second = (optimize(instance, "destination", cost="mlu", method="exact") for instance in (heavy, light))
+    assert second.gap <= 1e-4 and second.certificate.bounds.proof.components and verify(light, second.certificate)
+    assert 1000 * second.cost == pytest.approx(first.cost, rel=1e-4)
+
+
 @pytest.mark.parametrize("cost", ["pwl", "mm1"])
 @pytest.mark.parametrize("gap", [0, 1e-3, 1])
 def test_the_pieces_lie_below_the_cost_and_touch_it_at_the_guess(cost, gap):

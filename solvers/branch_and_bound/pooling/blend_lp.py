@@ -83,8 +83,8 @@ class BlendProgram:
     def widest_box(self) -> Box:
         """With the bounds that the capacities give the totals: each component counts fully in some matrix."""
         layout = self.layout
-        box = Box(np.outer([0, 1], np.full(self.columns, 1.0)), np.full((2, self.columns), None))
-        box.ends[1, ~self.is_blend] = np.inf
+        ends = np.array([np.zeros(self.columns), np.where(self.is_blend, 1, np.inf)])
+        box = Box(ends, np.full((2, layout.columns), None))
         bounds = []
         for column in np.unique(self._totals).tolist():
             fork = layout.forks[column]
@@ -92,7 +92,7 @@ class BlendProgram:
             matrices = {max(shares, key=shares.__getitem__) for _, shares in layout.components[fork.destination]}
             rows = np.array([layout.load_row(link, y) for y in sorted(matrices)])
             most = self.capacities[rows].sum()
-            reason = Duals(-most, box, rows, np.ones(len(rows)), rows[:0], np.zeros(0))
+            reason = Duals(-most, box.bounds, rows, np.ones(len(rows)), rows[:0], np.zeros(0))
             bounds.append(Bound(column, -1, float(f"{most * 1.001 + MARGIN:.4g}"), reason))
         return box.within(*bounds)
 
@@ -194,4 +194,4 @@ class BlendProgram:
         value = np.where(reduced > 0, self._box.ends[0], self._upper) @ reduced - duals @ self._sides
         rows = np.flatnonzero((duals > 0) & ~self._is_equation)
         held = np.flatnonzero(self._is_factor & (abs(reduced) > _NEGLIGIBLE))
-        return Duals(float(value), self._box, rows, duals[rows], held, reduced[held].astype(float))
+        return Duals(float(value), self._box.bounds, rows, duals[rows], held, reduced[held].astype(float))

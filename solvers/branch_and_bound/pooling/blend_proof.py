@@ -89,10 +89,10 @@ class _Writer:
         return self._lemmas[bound]
 
     def _lemma(self, duals: Duals, opposite: Bound | None = None) -> _Clause:
-        box, products = duals.box, list[_Product]()
+        products: list[_Product] = []
         in_envelope = duals.rows >= self.program.first_envelope
         blends, totals, blend_ends, total_ends = self.program.envelope_rows(duals.rows[in_envelope])
-        rows = blends.tolist(), totals.tolist(), box.bounds[blend_ends, blends], box.bounds[total_ends, totals]
+        rows = blends.tolist(), totals.tolist(), duals.bounds[blend_ends, blends], duals.bounds[total_ends, totals]
         for *product, is_upper, multiplier in zip(
             *rows, blend_ends, duals.multipliers[in_envelope].tolist(), strict=True
         ):
@@ -103,7 +103,7 @@ class _Writer:
             else:
                 products.append((blend, total, blend_bound, total_bound, round(multiplier * _GRID)))
         for column, reduced_cost in zip(duals.columns.tolist(), duals.reduced_costs.tolist(), strict=True):
-            if held := box.bounds[int(reduced_cost < 0), column]:
+            if held := duals.bounds[int(reduced_cost < 0), column]:
                 products += self._as_products(held, abs(reduced_cost), duals)
         if opposite:
             products += self._as_products(opposite, 1.0, duals)
@@ -117,7 +117,7 @@ class _Writer:
         fork = self.layout.forks[bound.column]
         if bound.column in self._links:
             return [(blend, bound.column, None, bound, round(multiplier * _GRID)) for blend in fork.blends]
-        most = max((duals.box.bounds[1, total] for total in fork.totals.values()), key=lambda most: most.value)
+        most = max((duals.bounds[1, total] for total in fork.totals.values()), key=lambda most: most.value)
         return [(bound.column, most.column, bound, end, round(multiplier / most.value * _GRID)) for end in (None, most)]
 
     def _denial(self, bound: Bound | None) -> int:

@@ -31,10 +31,10 @@ class Box(NamedTuple):
 
 
 class Duals(NamedTuple):
-    """What an LP over the box proves of its objective, and the duals other than 0 that prove it."""
+    """What an LP over a box proves of its objective, and the duals other than 0 that prove it."""
 
     value: float
-    box: Box
+    bounds: NDArray[np.object_]  # of the box
     rows: Integers
     multipliers: Floats
     columns: Integers  # blends and totals that are held at an end of their range
