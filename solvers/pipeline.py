@@ -37,7 +37,7 @@ def solve(problem: Problem, method: str, budget: Budget, *, in_full: bool) -> So
 
     searched = time.perf_counter()
     announce("making it exact", bound=found.bound)
-    if answer := certified(problem, found, refined.choices):
+    if answer := certified(problem, refined.found, refined.choices):
         solution = solutions.feasible(problem, *answer, stopped=budget.cut_short or budget.spent)
         solution = replace(
             solution,
@@ -46,7 +46,7 @@ def solve(problem: Problem, method: str, budget: Budget, *, in_full: bool) -> So
             loop_free_cost=refined.loop_free_cost if solution.has_loops else None,
         )
     else:
-        solution = _failure(problem, method, replace(found, best=refined.best), budget, in_full)
+        solution = _failure(problem, method, refined.found, budget, in_full)
 
     if problem.buckets and not found.best.overload:
         solution = replace(solution, free_cost=min(found.best.cost, solution.cost or np.inf))

@@ -11,7 +11,7 @@ A utilization within `_DOUBT` of 1 is then computed again exactly. So `> 1` mean
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
@@ -22,7 +22,7 @@ import numpy as np
 from multitm.model.costs import CostName
 from multitm.model.errors import InputError
 from multitm.model.graph import topological_order
-from multitm.model.instance import Instance
+from multitm.model.instance import Instance, Link
 from multitm.model.numbers import ONE
 from multitm.model.rates import carried_splits, directed, link_loads, solve_rates
 from multitm.model.routing import Routing, Splits
@@ -41,26 +41,22 @@ class Series:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.links, self.weights = list(instance.links), weights_of(instance)
-        self._capacities = self._rescaled(list(instance.links.values()))
-        self._demands = {
-            (source, destination): self._rescaled(rates)
-            for destination, sources in instance.traffic.items()
-            for source, rates in sources.items()
-        }
+        self._capacities = self._rescaled(instance.links.values())
+        pairs = [(source, end) for end, sources in instance.traffic.items() for source in sources]
+        demands = self._rescaled(rate for source, end in pairs for rate in instance.traffic[end][source])
+        self._demands = dict(zip(pairs, demands.reshape(len(pairs), len(instance.matrices)), strict=True))
 
-    def _rescaled(self, rates: Sequence[Fraction]) -> Floats:
+    def _rescaled(self, rates: Iterable[Fraction]) -> Floats:
         above, below = self.instance.least_capacity.as_integer_ratio()
-        return np.array([_quotient(rate.numerator * below, rate.denominator * above) for rate in rates])
+        return np.array([_quotient(a * below, b * above) for a, b in map(Fraction.as_integer_ratio, rates)])
 
     def utilizations(self, routing: Routing) -> Floats:
         """Link × matrix. Raises RoutingError unless the routing delivers all of the traffic."""
         loads = np.zeros((len(self.links), len(self.instance.matrices)))
         load_of = dict(zip(self.links, loads, strict=True))
         for destination, sources, splits in carried_splits(self.instance, routing):
-            rates = _node_rates(splits, {source: self._demands[source, destination] for source in sources})
-            for node, row in splits.items():
-                for head, fraction in row.items():
-                    load_of[node, head] += rates[node] * float(fraction)
+            for link, rate in _link_rates(splits, {source: self._demands[source, destination] for source in sources}):
+                load_of[link] += rate
         utilization = loads / self._capacities[:, None]
         self._settle_doubts(routing, utilization)
         return utilization
@@ -90,17 +86,19 @@ def _on_its_side_of_one(value: Fraction) -> float:
     return math.nextafter(1, 2 if value > 1 else 0) if rounded == 1 and value != 1 else rounded
 
 
-def _node_rates(splits: Splits, demands: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Equation (5), for every matrix."""
-    order = topological_order(splits)
-    if len(order) < len(splits):
+def _link_rates(splits: Splits, demands: Mapping[str, Floats]) -> Iterator[tuple[Link, Floats]]:
+    """Equations (5) and (7), for every matrix."""
+    order, rates = topological_order(splits), dict(demands)
+    has_loop = len(order) < len(splits)
+    if has_loop:
         visits = np.array([[row.get(node, 0.0) for node in splits] for row in _visits(splits, demands)])
-        return dict(zip(splits, visits.T @ np.array([*demands.values()]), strict=True))
-    rates = dict(demands)
-    for node in order:
+        rates = dict(zip(splits, visits.T @ np.array([*demands.values()]), strict=True))
+    for node in splits if has_loop else order:
         for head, fraction in splits[node].items():
-            rates[head] = rates.get(head, 0) + rates[node] * float(fraction)
-    return rates
+            rate = rates[node] if fraction is ONE else rates[node] * float(fraction)
+            yield (node, head), rate
+            if not has_loop:
+                rates[head] = rates[head] + rate if head in rates else rate
 
 
 def _visits(splits: Splits, sources: Collection[str]) -> list[dict[str, float]]:

@@ -9,7 +9,7 @@ from functools import partial
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce, listening
 from multitm.solvers.core.network import Network
-from multitm.solvers.core.problem import Candidate, Found
+from multitm.solvers.core.problem import Found
 from multitm.solvers.flow.column_generation import finished_by_lp
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.path_flows import Shifter, shortest
@@ -20,13 +20,13 @@ _STIFFENING = 1.04  # at each update
 _MOVING_COST = 1e-6
 
 
-def balanced_flows(network: Network, found: Found, *, allowed: float, budget: Budget) -> Candidate:
-    """A routing whose worst utilization is at most `allowed`, as that of the one found is."""
+def balanced_flows(network: Network, found: Found, *, allowed: float, budget: Budget) -> Found:
+    """A routing whose worst utilization is at most `allowed`, as that of the one found is. The bound may rise too."""
     best, shifter = found.best, Shifter(network)
     cost = CappedCost(network, shifter.utilization(), worst=best.cost, allowed=allowed)
     for _ in range(_ROUNDS):
         if budget.spent:
-            return best
+            return found
         announce("easing the other links", best.cost, found.bound)
         shifter.learn(cost.state, *shortest(network, cost.state.price))
         for _ in range(_BLOCKS):
@@ -39,6 +39,6 @@ def balanced_flows(network: Network, found: Found, *, allowed: float, budget: Bu
     if result.cost > allowed:
         with listening(None):
             finished_by_lp(result, shifter.paths, from_best=True, moving_cost=_MOVING_COST)
-    if result.cost > allowed:
-        return best
-    return min(best, result.found().best, key=lambda one: second_objective(network.utilization(one.splits), best.cost))
+    balanced = result.found()
+    before, after = (second_objective(network.utilization(one.best.splits), best.cost) for one in (found, balanced))
+    return balanced if result.cost <= allowed and after < before else found

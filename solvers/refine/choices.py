@@ -5,6 +5,7 @@ other links low too; and one whose splits are short decimals, or whole buckets.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from multitm.runtime.budget import Budget
@@ -25,7 +26,7 @@ _PRICE_OF_SHORT_SPLITS = 1e-6  # as a share of the cost
 
 class Refined(NamedTuple):
     choices: Iterable[Choice]  # each is worked out only if those before it fail
-    best: Candidate  # to show if all do
+    found: Found  # with the routing to show if all do, and any better prices
     loop_free_cost: float | None = None  # of the best routing found without loops, if that is too dear
 
 
@@ -39,14 +40,16 @@ def stages_after_search(problem: Problem) -> int:
 
 def refine(problem: Problem, found: Found, budget: Budget) -> Refined:
     if found.overloaded or (found.best.overload and not problem.buckets):
-        return Refined((), found.best)
+        return Refined((), found)
     if problem.kind != "flow":
         return _of_splits(problem, found, budget)
     candidates = [found.best]
     if problem.refine and problem.cost_name == "mlu" and found.bound:
         allowed = problem.allowed(found.best.cost, found.bound, CHOICE_SHARE)
-        candidates.insert(0, balanced_flows(problem.network, found, allowed=allowed, budget=budget))
-    return Refined(_of_flows(problem, found, candidates, budget), found.best)
+        balanced = balanced_flows(problem.network, found, allowed=allowed, budget=budget)
+        candidates.insert(0, balanced.best)
+        found = replace(balanced, best=found.best)
+    return Refined(_of_flows(problem, found, candidates, budget), found)
 
 
 def _of_flows(problem: Problem, found: Found, candidates: list[Candidate], budget: Budget) -> Iterator[Choice]:
@@ -83,7 +86,7 @@ def _of_splits(problem: Problem, found: Found, budget: Budget) -> Refined:
         choices = [Choice(best.splits, problem.buckets)]
     else:
         choices = _shortened(problem, space, found, candidates)
-    return Refined(choices, best, rival.cost if rival and not rival.overload else None)
+    return Refined(choices, replace(found, best=best), rival.cost if rival and not rival.overload else None)
 
 
 def _without_loops(problem: Problem, space: SplitSpace, best: Candidate, allowed: float, budget: Budget) -> Candidate:
