@@ -30,6 +30,7 @@ _FIRST_TURN = 150  # LPs of the split tree. Each later turn is as long as all be
 _BLEND_LPS = 4  # the most that the blend tree gets for each of those so far; half that on a conflict
 _HEAD_START = 500  # LPs of the blend tree
 _PROGRESS = 0.6  # a turn that leaves no more than this share of the gap is followed by another
+_FLAT = 0.9  # of the way from there to no progress. A part's optimum is mostly too low, so it is a last resort.
 
 
 class Search:
@@ -83,7 +84,7 @@ class Search:
             stalled = (gap / before - _PROGRESS) / (1 - _PROGRESS)  # from 0 to 1
             if is_narrow:
                 yield from self._blend_turn(max(stalled, 0.25) * _BLEND_LPS * turn_ends)
-            elif stalled > 0 and self.best.splits is not None:
+            elif stalled > (_FLAT if self.best.fits else 0) and self.best.splits is not None:
                 size += 1
                 self._begin(conflict(self.best, size))
                 yield from self._blend_turn(stalled * _BLEND_LPS / 2 * turn_ends)
