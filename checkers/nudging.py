@@ -82,8 +82,10 @@ def _point(instance: Instance, routing: Routing, formulation: Formulation) -> di
         nodes = dict.fromkeys(tail for tail, _ in controls)
         splits = completed(routing.splits[None, destination], nodes, destination, instance.successors)
         point |= {name: splits[tail].get(head, ZERO) for (tail, head), name in controls.items()}
+    if not formulation.rates:
+        return point
     rates: dict[tuple[int, str, Link], Fraction] = {}
-    for (source, destination), shares in ratios.items() if formulation.rates else ():
+    for (source, destination), shares in ratios.items():
         for y, demand in enumerate(instance.traffic[destination][source]):
             for link, share in shares.items():
                 rates[y, destination, link] = rates.get((y, destination, link), ZERO) + demand * share

@@ -64,7 +64,9 @@ def _instance(document: dict[str, Any], file: str) -> Instance:
 
 def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> None:
     """Other keys are the user's own business, but a misspelt optional one would silently change the problem."""
-    for key in entry if isinstance(entry, dict) else ():
+    if not isinstance(entry, dict):
+        return
+    for key in entry:
         if key not in known and (meant := difflib.get_close_matches(key.strip().lower(), known, 1, 0.75)):
             message = f'{place}: the key {excerpt(key)} is unknown, and ignored; is "{meant[0]}" meant?'
             warnings.warn(message, InputWarning, stacklevel=2)

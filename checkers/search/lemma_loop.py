@@ -152,7 +152,9 @@ class Search:
                 rates = [optimum.values.get(columns.get((node, head), -1), ZERO) for head in heads]
                 if total := sum(rates, ZERO):
                     passing.append((total, [rate / total for rate in rates]))
-            for index, head in enumerate(heads if passing else ()):
+            if not passing:
+                continue
+            for index, head in enumerate(heads):
                 low, high = min((s[index], t) for t, s in passing), max((s[index], t) for t, s in passing)
                 ranges[destination, (node, head)] = low[0], high[0], min(low[1], high[1])
         return ranges
@@ -175,8 +177,10 @@ class Search:
         return self._certified(self._splits(fixed)) if fixed and fixed.margin >= 0 else None
 
     def _forbid_cycles(self, tables: dict[Commodity, Splits]) -> bool:
+        if self.kind != "loop-free":
+            return False
         learnt = False
-        for (_, destination), splits in tables.items() if self.kind == "loop-free" else ():
+        for (_, destination), splits in tables.items():
             if cycle := find_cycle(splits):
                 links = zip(cycle, [*cycle[1:], cycle[0]], strict=True)
                 learnt |= self.theory.add([-self.theory.number(Exceeds(destination, e, ZERO)) for e in links])

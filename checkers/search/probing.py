@@ -57,8 +57,9 @@ class _Probing:
                 elif not (atom in impossible and self.theory.learn(*impossible[atom])):
                     ways_off.append((atom, False, key))
             self._put_at_rest(key, ways_off)
-        for centre in self.relaxation.graphs if self.rest else ():
-            self._probe_around(centre)
+        if self.rest:
+            for centre in self.relaxation.graphs:
+                self._probe_around(centre)
 
     def _choices(self) -> dict[Pair, list[Carries]]:
         """The links that a stream has at its forks, for the streams that have few."""

@@ -40,8 +40,9 @@ class Theory:
         self.visitors: dict[tuple[str, str], list[Pair]] = defaultdict(list)  # of a destination's node
         arriving = Counter(destination for _, destination in self.relaxation.graphs)
         for key, graph in self.relaxation.graphs.items():
-            for node in graph if arriving[key[1]] > 1 else ():
-                self.visitors[key[1], node].append(key)
+            if arriving[key[1]] > 1:
+                for node in graph:
+                    self.visitors[key[1], node].append(key)
         # The choices that streams must make alike: destination and node → the next hops.
         self.forks: dict[tuple[str, str], list[str]] = {}
         for (destination, node), keys in self.visitors.items():

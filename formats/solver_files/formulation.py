@@ -85,8 +85,9 @@ class _Builder:
             terms += [(-ONE, (ratios[tail, node],)) for tail in tails[node]]
             self.require(terms, "=", Fraction(node == source))
         for y, demand in enumerate(self.instance.traffic[destination][source]):
-            for link, ratio in ratios.items() if demand else ():
-                self.loads.setdefault((y, link), []).append((demand, (ratio,)))
+            if demand:
+                for link, ratio in ratios.items():
+                    self.loads.setdefault((y, link), []).append((demand, (ratio,)))
 
     def add_destination(self, destination: str, loop_free: bool) -> None:
         sources = self.instance.traffic[destination]
