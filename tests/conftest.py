@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from multitm.cli import main
+from multitm.formats import read_certificate, write_certificate
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -38,3 +40,15 @@ def cli(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(code=code, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def document(tmp_path):
+    """A certificate as the JSON that it is saved as, once it has been read back unchanged."""
+
+    def written(certificate):
+        write_certificate(certificate, tmp_path / "certificate.json")
+        assert read_certificate(tmp_path / "certificate.json") == certificate
+        return json.loads((tmp_path / "certificate.json").read_text())
+
+    return written

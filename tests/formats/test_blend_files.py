@@ -39,16 +39,6 @@ def bound(proof):
     return routed("ad", bounds=Bounds("mm1", F(2), F(1, 3), (), proof))
 
 
-@pytest.fixture
-def document(tmp_path):
-    def written(certificate):
-        write_certificate(certificate, tmp_path / "certificate.json")
-        assert read_certificate(tmp_path / "certificate.json") == certificate
-        return json.loads((tmp_path / "certificate.json").read_text())
-
-    return written
-
-
 @pytest.mark.parametrize("path", sorted(FROZEN.glob("*.json")), ids=lambda path: path.stem)
 def test_frozen_certificates_open_whole_and_hold_for_no_lighter_traffic(path, tmp_path):
     instance = read_instance(FROZEN / "instances" / f"{path.name.split('.')[0]}.json")

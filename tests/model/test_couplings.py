@@ -11,7 +11,6 @@ from itertools import permutations, product
 import pytest
 from forging import exceeds, priced, reaches, routed
 
-from multitm.formats import read_certificate, write_certificate
 from multitm.formats.certificate import parse_certificate
 from multitm.model import Bounds, Infeasible, InputError, Instance, Matrix
 from multitm.model.proof import CoupledEvidence, Exceeds, Lemma, Proof, Reaches, Step
@@ -197,16 +196,6 @@ SECOND_VERSION = {
     "reaches": Infeasible("destination", replace(PLAIN, atoms=[reaches("ad", "b", "1/3")])),
     "bound": routed("ad", "loop-free", Bounds("mm1", F(2), F(1, 3), (), PLAIN)),
 }
-
-
-@pytest.fixture
-def document(tmp_path):
-    def written(certificate):
-        write_certificate(certificate, tmp_path / "certificate.json")
-        assert read_certificate(tmp_path / "certificate.json") == certificate
-        return json.loads((tmp_path / "certificate.json").read_text())
-
-    return written
 
 
 def test_a_proof_without_new_parts_is_written_as_version_1(document):
