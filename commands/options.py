@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import os
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -43,6 +45,25 @@ def positive_integer(text: str) -> int:
 
 def whole_number(text: str) -> int:
     return 0 if text.strip() == "0" else positive_integer(text)
+
+
+def list_of(convert: Callable[[str], object], paths: str = "paths") -> dict[str, Any]:
+    """An option with several values. From a word that is none and names a file, the rest join the list `paths`."""
+
+    class Values(argparse.Action):
+        def __call__(self, _: object, options: argparse.Namespace, words: Any, __: object = None) -> None:
+            values: list[object] = []
+            for word in words:
+                try:
+                    values.append(convert(word))
+                except argparse.ArgumentTypeError as error:
+                    if values and (word == "-" or os.path.exists(word)):
+                        break
+                    raise argparse.ArgumentError(self, str(error)) from None
+            setattr(options, self.dest, values)
+            setattr(options, paths, [*(getattr(options, paths) or ()), *words[len(values) :]])
+
+    return {"nargs": "+", "action": Values}
 
 
 def refuse_if(condition: object, complaint: str) -> None:

@@ -1,10 +1,7 @@
 import argparse
-import os
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from multitm.commands import options as shared
 from multitm.commands.console import Exit, campaign_exit, note, say, say_json, say_results
@@ -16,25 +13,6 @@ from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.studies.scoring import OUTCOMES, TIMEOUT, Score, score_suite
 from multitm.studies.scoring.solver_command import command_words
 from multitm.studies.suite import make_suite
-
-
-def _list_of(convert: Callable[[str], object]) -> dict[str, Any]:
-    """An option with several values. From a word that is none and names a file, the rest are the command's paths."""
-
-    class Values(argparse.Action):
-        def __call__(self, _: object, options: argparse.Namespace, words: Any, __: object = None) -> None:
-            values: list[object] = []
-            for word in words:
-                try:
-                    values.append(convert(word))
-                except argparse.ArgumentTypeError as error:
-                    if values and (word == "-" or os.path.exists(word)):
-                        break
-                    raise argparse.ArgumentError(self, str(error)) from None
-            setattr(options, self.dest, values)
-            options.paths = [*(options.paths or ()), *words[len(values) :]]
-
-    return {"nargs": "+", "action": Values}
 
 
 def _format(word: str) -> str:
@@ -57,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--to",
         metavar="FORMAT",
         help=f"of {', '.join(EXPORT_FORMATS)}: those to write, or the one to run on (default: smt2)",
-        **_list_of(_format),
+        **shared.list_of(_format),
     )
     add(
         "--timeout",
@@ -74,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--keep", metavar="FOLDER", help="with --run, save each run's problem, output and time here")
     add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
-    add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **_list_of(count))
+    add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **shared.list_of(count))
     shared.add_seed(parser)
     shared.add_scramble(parser)
     shared.add_gadget(parser)
