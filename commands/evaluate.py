@@ -8,12 +8,12 @@ from multitm.commands import options as shared
 from multitm.commands.console import Exit, figure, say, say_json, say_table, say_wrapped
 from multitm.formats import read_certificate, read_instance
 from multitm.formats.evaluation import Evaluation, Performance, as_json
-from multitm.formats.files import label
+from multitm.formats.files import label, located
 from multitm.model.instance import arrow
 from multitm.model.numbers import counted, excerpt
 from multitm.report.endings import format_of
 from multitm.report.formatting import percent
-from multitm.solvers import METRICS
+from multitm.solvers import chosen_metric
 from multitm.studies.evaluating import ECMP, evaluate, write_evaluation_csv, write_evaluation_page
 
 
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_instance(parser)
     add("certificate", metavar="C.json", nargs="*", help="saved routings (default: ECMP alone)")
     shared.add_cost(parser, "mm1")
-    add("--metric", choices=METRICS, default=METRICS[0], help="a link's length for ECMP (default: %(default)s)")
+    shared.add_metric(parser)
     add("--optimum", action="store_true", help="also give the ratio to each matrix's own optimum")
     add("-o", "--output", metavar="page.html", type=shared.writable, help="save a page with the time series")
     add("--csv", metavar="FILE.csv", type=shared.writable, help="save a row for each routing and matrix")
@@ -33,6 +33,8 @@ def run(options: argparse.Namespace) -> Exit:
     if options.output:
         format_of(options.output, ("html", "htm"), default="html")
     instance = read_instance(options.instance)
+    with located(label(options.instance)):
+        chosen_metric(instance, options.metric)  # so that a refusal names the file
     routings = {name: read_certificate(path) for name, path in _named(options.certificate).items()}
     evaluation = evaluate(instance, routings, cost=options.cost, metric=options.metric, optimum=options.optimum)
     if options.output:

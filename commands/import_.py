@@ -5,15 +5,17 @@ from fractions import Fraction
 from pathlib import Path
 
 from multitm.commands.console import Exit, result_stream, say
-from multitm.commands.options import add_output, positive_number
+from multitm.commands.options import add_output, list_of, positive_number, refuse_if
 from multitm.formats import import_network, write_instance
 from multitm.formats.networks.node_order import split_names
 from multitm.formats.networks.sources import parse_pick
 
+_FORMATS = "CSV, Excel, SNDlib, GraphML, GML, DOT, REPETITA, networkx or NumPy"
 _COLUMNS = (
     "how to read a table, as in source=A,target=B,demand=C; give it again for another table. Columns, by name or "
-    "position: source, target, capacity, demand, reverse, matrix, units, directed, undirected, ignore. Also "
-    "table=links|demands, shape=list|matrix|series, header=yes|no, pad=yes, unit=Mbps, sheet=NAME"
+    "position: source, target, capacity, demand, reverse, metric (for the IGP), reverse_metric, matrix, units, "
+    "directed, undirected, ignore. Also table=links|demands, shape=list|matrix|series, header=yes|no, pad=yes, "
+    "unit=Mbps, sheet=NAME"
 )
 _PICK = (
     "keep only these matrices, as a Python slice does: :24 is the first 24, 24: the rest, and 0:288:12 every twelfth "
@@ -38,14 +40,20 @@ def _numbers(text: str) -> list[Fraction]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("topology", metavar="TOPOLOGY", help="CSV, Excel, SNDlib, GraphML, GML, DOT, REPETITA, networkx or NumPy")
+    topology = add("topology", metavar="TOPOLOGY", action="append", help=_FORMATS)
+    topology.required = False  # it may come right after the values of --weights
     add("--demands", metavar="FILE", nargs="+", action="extend", default=[], help="matrices, or folders of them")
     add("--capacity", metavar="X", type=positive_number, help="for the links that have none")
     add("--scale", metavar="X", type=positive_number, default=1, help="multiply every demand")
     add("--interval", metavar="TIME", type=_seconds, help=_INTERVAL)
     add("--drop-unknown", action="store_true", help="leave out demands with an end that the topology lacks")
     add("--pick", metavar="START:STOP[:STEP]", help=_PICK)
-    add("--weights", metavar="W", type=_numbers, nargs="+", help="one for each matrix that is kept (default: equal)")
+    add(
+        "--weights",
+        metavar="W",
+        help="one for each matrix that is kept (default: equal)",
+        **list_of(_numbers, "topology"),
+    )
     direction = parser.add_mutually_exclusive_group()
     direction.add_argument("--directed", action="store_const", const=True, help="each listed link goes one way")
     direction.add_argument(
@@ -59,8 +67,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
+    refuse_if(len(options.topology or ()) != 1, "name one TOPOLOGY, and any files of demands after --demands")
     imported = import_network(
-        options.topology,
+        options.topology[0],
         options.demands,
         capacity=options.capacity,
         scale=options.scale,

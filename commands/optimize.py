@@ -9,7 +9,7 @@ from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_routers, write_splits
 from multitm.model import Instance
 from multitm.runtime.progress import announce
-from multitm.solvers import METRICS, MixSettings, Solution, cost_chain, optimize
+from multitm.solvers import MixSettings, Solution, chosen_metric, cost_chain, optimize
 from multitm.solvers.methods import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
 _SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")
@@ -35,12 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help=f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)",
     )
-    add(
-        "--metric",
-        choices=METRICS,
-        default=METRICS[0],
-        help="the link lengths of ECMP, as a method and as the baseline (default: %(default)s)",
-    )
+    shared.add_metric(parser)
     add("--buckets", metavar="K", type=shared.positive_integer, help="make every split a multiple of 1/K")
     add(
         "--complete",
@@ -88,6 +83,7 @@ def run(options: argparse.Namespace) -> Exit:
     announce("loading the optimizer")
     with located(label(options.instance)):
         solution = optimize(instance, kind, mix=mix, **shared.values(options, *_SETTINGS))
+    options.metric = chosen_metric(instance, options.metric)
     _save(instance, solution, options)
     wanted = options.chain and not solution.interrupted
     announce("computing the five costs of Theorem V.2" if wanted else "finishing")

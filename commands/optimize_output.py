@@ -29,6 +29,7 @@ def print_json(solution: Solution, chain: Mapping[str, float | None], options: N
         "routing": options.routing,
         "cost_name": options.cost,
         "method": options.method,
+        "metric": options.metric,
         "buckets": options.buckets,
         "ecmp": solution.ecmp and _fields(solution.ecmp, "metric", "cost", "max_utilization"),
         **_fields(solution, "fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost"),
@@ -55,7 +56,8 @@ def _verdict(solution: Solution, options: Namespace) -> Iterator[str]:
     worst = percent(solution.max_utilization or 0)
     yield f"{solution.verdict}: {solution.reason}"
     buckets = f", {counted(options.buckets, 'bucket')}" if options.buckets else ""
-    yield f"{options.routing} routing, {options.cost} cost, method {options.method}{buckets}"
+    method = f"ecmp by {options.metric}" if options.method == "ecmp" else options.method
+    yield f"{options.routing} routing, {options.cost} cost, method {method}{buckets}"
     if solution.cost is not None:
         scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
         bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, digits=2)}"

@@ -66,6 +66,16 @@ def list_of(convert: Callable[[str], object], paths: str = "paths") -> dict[str,
     return {"nargs": "+", "action": Values}
 
 
+def add_metric(parser: argparse.ArgumentParser) -> None:
+    from multitm.solvers import METRIC_CHOICES
+
+    parser.add_argument(
+        "--metric",
+        choices=METRIC_CHOICES,
+        help="a link's length for ECMP (default: igp if the instance has IGP metrics, else inverse-capacity)",
+    )
+
+
 def refuse_if(condition: object, complaint: str) -> None:
     """A rule about options that do not go together, which argparse cannot state."""
     if condition:

@@ -57,6 +57,7 @@ class Evaluation:
     ecmp: Performance
     weights: Sequence[float]
     optima: Sequence[float] | None = None
+    caveat: str = ""  # why ECMP's figures may be too low
 
     @property
     def fits(self) -> bool:
@@ -94,9 +95,10 @@ def write_evaluation_csv(evaluation: Evaluation, path: PathLike) -> None:
             number(sample.cost),
             "yes" if sample.overloaded else "no",
             *map(number, (optimum, sample.ratio)),
+            evaluation.metric if routing is evaluation.ecmp else "",
         ]
         for routing in evaluation.performances
         for sample, weight, optimum in zip(routing.samples, evaluation.weights, optima, strict=True)
     )
-    header = "routing kind matrix weight max_utilization from to cost overloaded optimum ratio"
+    header = "routing kind matrix weight max_utilization from to cost overloaded optimum ratio metric"
     write_table(path, header.split(), rows)

@@ -4,20 +4,25 @@ import difflib
 import json
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from itertools import starmap
-from typing import Any
+from typing import Any, TypeVar
 
 from multitm.formats import exact_json as js
 from multitm.formats.files import PathLike, label, located, read_text, write_text
 from multitm.model.errors import InputError, InputWarning
-from multitm.model.instance import Instance, Matrix
-from multitm.model.numbers import ONE, exact, excerpt
+from multitm.model.extras import igp
+from multitm.model.instance import Instance, Link, Matrix, arrow
+from multitm.model.numbers import ONE, exact, excerpt, show
 from multitm.runtime.collector import collector_paused
+
+T = TypeVar("T")
 
 FORMAT = "multitm-instance"
 _KEYS = "format", "version", "name", "nodes", "links", "matrices", "positions", "reduction", "expect"
+_ECMP_KEYS = "igp_metrics", "parallel_links"
 _MATRIX_KEYS = "name", "weight", "demands"
 _FORMULA = re.compile(r"^[ \t]*p\s+cnf\b|\A(c.*\n|[ \t]*\n)*(-?\d+[ \t]+)+0[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
@@ -46,7 +51,7 @@ def _document(text: str) -> dict[str, Any]:
 
 
 def _instance(document: dict[str, Any], file: str) -> Instance:
-    _warn_of_misspelt_keys(document, _KEYS, file)
+    _warn_of_misspelt_keys(document, (*_KEYS, *_ECMP_KEYS), file)
     for number, matrix in enumerate(document["matrices"] if isinstance(document.get("matrices"), list) else [], 1):
         _warn_of_misspelt_keys(matrix, _MATRIX_KEYS, f"{file}: matrix {number}")
     nodes = tuple(js.member(document, "nodes", js.names))
@@ -59,7 +64,42 @@ def _instance(document: dict[str, Any], file: str) -> Instance:
         positions=js.optional(document, "positions", _positions) or {},
         reduction=js.optional(document, "reduction", js.mapping),
         expect=document.get("expect"),  # unchecked, since older files may use the key for something else
+        igp_metrics=_if_well_formed(document, "igp_metrics", partial(_igp_metrics, known=known), file),
+        parallel_links=_if_well_formed(document, "parallel_links", _parallel_links, file),
     )
+
+
+def _if_well_formed(
+    document: dict[str, Any], key: str, read: Callable[[Any], dict[Link, T]], file: str
+) -> dict[Link, T]:
+    """Older files may use the key for something else, and must open all the same."""
+    try:
+        return js.optional(document, key, read) or {}
+    except InputError as error:
+        warnings.warn(f"{file}: {error}; the key is ignored", InputWarning, stacklevel=2)
+        return {}
+
+
+def _igp_metrics(value: Any, known: dict[str, str]) -> dict[Link, Fraction]:
+    metrics = js.link_table(value, known)
+    for link, metric in metrics.items():
+        if metric <= 0:
+            raise InputError(f"the metric of {arrow(link)} is {show(metric)}, and must be positive")
+    return metrics
+
+
+def _parallel_links(value: Any) -> dict[Link, list[igp.Member]]:
+    table: dict[Link, list[igp.Member]] = {}
+
+    def add(entry: Any) -> None:
+        tail, head, members = js.row(entry, "from", "to", "members")
+        link = js.name(tail), js.name(head)
+        if link in table:
+            raise InputError(f"{arrow(link)} is listed twice")
+        table[link] = igp.checked_members(members)
+
+    js.each(add)(value)
+    return table
 
 
 def _warn_of_misspelt_keys(entry: Any, known: tuple[str, ...], place: str) -> None:
@@ -115,6 +155,12 @@ def _pieces(instance: Instance) -> Iterator[str]:
         yield from js.dump_lines(starmap(js.dump_link, matrix.demands.items()))
         yield "}"
     yield "]"
+    if metrics := igp.igp_metrics(instance):
+        yield ',\n "igp_metrics": '
+        yield from js.dump_lines(starmap(js.dump_link, metrics.items()))
+    if parallel := igp.parallel_links(instance):
+        yield ',\n "parallel_links": '
+        yield from js.dump_lines(js.dump([*link, members]) for link, members in parallel.items())
     if instance.positions:
         yield f',\n "positions": {js.dump(instance.positions)}'
     if instance.reduction is not None:

@@ -1,7 +1,7 @@
 """A network and the traffic matrices that one routing must serve."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -50,7 +50,8 @@ class Instance:
     """Nodes, directed links with their capacities, and matrices, whose weights are divided by their sum.
 
     `positions` serve for drawing, `reduction` for `encode` and `decode`, and `expect` for `validate`, which alone
-    judges its form. No checker reads any of them.
+    judges its form. `igp_metrics` and `parallel_links` serve for ECMP, and `extras.igp` judges theirs. No checker reads
+    any of them.
 
     >>> instance = Instance(("a", "b"), {("a", "b"): 0.1}, (Matrix("day", {("a", "b"): "1/30"}),))
     >>> instance.links["a", "b"]
@@ -64,18 +65,19 @@ class Instance:
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     reduction: Mapping[str, Any] | None = None
     expect: Any = None  # the verdict for each kind of routing, as in {"flow": "feasible"}
+    igp_metrics: Mapping[Link, Fraction] = field(default_factory=dict)
+    # The capacity and the metric of each physical link, where several were merged into one.
+    parallel_links: Mapping[Link, Sequence[tuple[Fraction, Fraction | None]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         known = set(self.nodes)
         if len(known) < len(self.nodes):
             raise InputError(f"node {excerpt(Counter(self.nodes).most_common(1)[0][0])} is listed twice")
-        if set(map(type, self.nodes)) - {str}:  # here and below, a quick test of all comes before the search for one
-            for node in known:
-                if not isinstance(node, str):
-                    raise InputError(f"node {excerpt(node)} is not a string")
+        if others := [node for node in self.nodes if not isinstance(node, str)]:
+            raise InputError(f"node {excerpt(others[0])} is not a string")
         links = _exact_table(self.links)
         _require_known(links, known, "link")
-        if not _is_plainly_valid(links):
+        if not _is_plainly_valid(links):  # a quick test of all comes before the search for one
             for link, capacity in links.items():
                 if link[0] == link[1]:
                     raise InputError(f"link {arrow(link)} goes from a node to itself")

@@ -11,6 +11,7 @@ from multitm.formats.evaluation import Evaluation, Performance
 from multitm.formats.files import PathLike, write_text
 from multitm.model.instance import Link
 from multitm.model.numbers import counted
+from multitm.report.beside_ecmp import how_ecmp_routes
 from multitm.report.formatting import percent
 from multitm.report.html.markup import asset, opening, text
 
@@ -40,7 +41,7 @@ def _page(evaluation: Evaluation) -> Iterator[str]:
     yield (
         "<p>A link's utilization is its load divided by its capacity. Each traffic matrix has a worst link, and these "
         f"figures are of that link's utilization, over {counted(len(evaluation.weights), 'matrix', 'matrices')}. "
-        f"Lower is better. ECMP splits equally over shortest paths, by {evaluation.metric.replace('-', ' ')}.</p>\n"
+        f"Lower is better. {text(how_ecmp_routes(evaluation.metric, evaluation.caveat))}</p>\n"
     )
     cards = "".join(_card(performance, look, evaluation) for performance, look in _looks(evaluation))
     yield f'<div class="cards">{cards}</div>\n'

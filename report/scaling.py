@@ -59,7 +59,7 @@ def _search(instance: Instance, kind: RoutingKind, seconds: float) -> Iterator[S
     """ECMP is a routing of every kind. It also gives a scale at which the optimizers have a routing to improve."""
     from multitm.solvers.settling import proved_optimum
 
-    start = _scale_of(instance, ecmp_routing(instance))
+    start = _scale_of(instance, ecmp_routing(instance, "inverse-capacity"))
     yield Scales(start, ONE)
     scale = exact(show(start * Fraction(9, 10), ROUND_FLOOR, digits=1))
     lighter = instance.scaled(scale)

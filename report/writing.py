@@ -14,24 +14,31 @@ from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.report.findings import Findings, examine
 from multitm.report.wording import listed, short
 from multitm.runtime.progress import announce
+from multitm.solvers import Metric, chosen_metric
 
 _PANELS_UNASKED, _MOST_PANELS, _MOST_ON_A_PAGE = 4, 24, 50
 
 
 def write_report(
-    instance: Instance, certificate: Certificate | None, path: PathLike, *, matrix: str | int | Sequence[str | int] = ()
+    instance: Instance,
+    certificate: Certificate | None,
+    path: PathLike,
+    *,
+    matrix: str | int | Sequence[str | int] = (),
+    metric: Metric | None = None,
 ) -> Verification | None:
     """Write one self-contained page or, if the name ends in .pdf, .png or .svg, just its picture.
 
     The certificate is verified first. The page states the outcome, which is also returned.
 
     `matrix` is a matrix's name or number from 1, several of those, or "all". A figure draws them side by side, and
-    the page opens at the first.
+    the page opens at the first. `metric` is that of ECMP, which the page sets a routing beside, as in `optimize`.
     """
     kind = format_of(path, ("html", "htm", *FIGURE_FORMATS), default="html")
     asked = _matrices_named(instance, [matrix] if isinstance(matrix, str | int) else matrix)
     if kind in FIGURE_FORMATS and len(asked) > _MOST_PANELS:
         raise InputError(f"{path}: a figure holds at most {_MOST_PANELS} matrices, and {len(asked):,} were chosen")
+    chosen_metric(instance, metric)  # to refuse one that the instance lacks before any work is done
     findings = examine(instance, certificate)
     announce("drawing")
     painter = Painter(instance, findings, _scene(instance, findings))
@@ -44,7 +51,7 @@ def write_report(
         from multitm.report.html.page import page
 
         offered, first = _offered(painter, asked)
-        write_text(path, page(painter, [painter.view(y) for y in offered], first))
+        write_text(path, page(painter, [painter.view(y) for y in offered], first, metric))
     return findings.verification
 
 

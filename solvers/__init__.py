@@ -5,10 +5,14 @@ those fit together.
 """
 
 from multitm.solvers.chain import Chain, cost_chain
+from multitm.solvers.core.ecmp import METRIC_CHOICES as METRIC_CHOICES
 from multitm.solvers.core.ecmp import METRICS as METRICS
 from multitm.solvers.core.ecmp import Metric as Metric
+from multitm.solvers.core.ecmp import chosen_metric as chosen_metric
 from multitm.solvers.core.ecmp import ecmp_for_traffic as ecmp_for_traffic
 from multitm.solvers.core.ecmp import ecmp_routing
+from multitm.solvers.core.ecmp import parallel_caveat as parallel_caveat
+from multitm.solvers.core.ecmp import warn_about_ecmp as warn_about_ecmp
 from multitm.solvers.core.mix_settings import MixSettings
 from multitm.solvers.optimizing import optimize
 from multitm.solvers.result import Solution

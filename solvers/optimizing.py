@@ -13,7 +13,7 @@ from multitm.model.prices import NoPath
 from multitm.model.routing import ROUTING_KINDS, Routing, RoutingKind
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import listening
-from multitm.solvers.core.ecmp import METRICS, Metric
+from multitm.solvers.core.ecmp import Metric, chosen_metric, warn_about_ecmp
 from multitm.solvers.core.mix_settings import MixSettings
 from multitm.solvers.methods import EXACT_GAP, GAP, methods_for, require_method
 from multitm.solvers.refine.complete_tables import completed_tables, is_worth_completing, require_room
@@ -33,7 +33,7 @@ def optimize(
     seed: int = 0,
     mix: MixSettings | None = None,
     progress: Callable[[str, float, float], None] | None = None,
-    metric: Metric = "inverse-capacity",
+    metric: Metric | None = None,
     buckets: int | None = None,
     complete: bool | None = None,
     refine: bool = True,
@@ -46,7 +46,8 @@ def optimize(
     The search ends once the cost is within `gap` of the bound, when the method has nothing more to try, at
     `timeout`, or at Ctrl-C. Its best result is then made exact. `progress` gets the stage, the cost and the bound.
 
-    `metric` is ECMP's, as a method and as the baseline. With `buckets`, every split is a multiple of 1/buckets.
+    `metric` is ECMP's, as a method and as the baseline: by default "igp" if the instance has IGP metrics, and
+    otherwise "inverse-capacity". With `buckets`, every split is a multiple of 1/buckets.
     `complete` says whether the tables get entries for traffic that no matrix has; by default they do unless that
     makes them very large. `refine=False` is for a caller who wants only the cost. It leaves out the choice among
     equally good routings, the completion by default, the baseline, and the search for a routing when none can fit.
@@ -58,7 +59,9 @@ def optimize(
     """
     require_choice("the routing", routing, ROUTING_KINDS)
     require_choice("the cost", cost, COST_NAMES)
-    require_choice("the metric", metric, METRICS)
+    if refine or method == "ecmp":
+        warn_about_ecmp(instance, metric)
+    metric = chosen_metric(instance, metric)
     require_method(method, routing, cost, buckets)
     if gap is None:
         gap = EXACT_GAP if method == "exact" else GAP

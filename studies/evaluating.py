@@ -21,7 +21,7 @@ from multitm.model.rates import carried_splits
 from multitm.model.routing import Routing, RoutingError
 from multitm.report.evaluation_page import write_evaluation_page
 from multitm.runtime.progress import announce
-from multitm.solvers import METRICS, Metric, ecmp_for_traffic
+from multitm.solvers import Metric, chosen_metric, ecmp_for_traffic, parallel_caveat, warn_about_ecmp
 from multitm.solvers.series import Series
 
 __all__ = ["Evaluation", "Performance", "Sample", "evaluate", "write_evaluation_csv", "write_evaluation_page"]
@@ -35,13 +35,15 @@ def evaluate(
     routings: Mapping[str, Routing | Certificate] | None = None,
     *,
     cost: CostName = "mm1",
-    metric: Metric = "inverse-capacity",
+    metric: Metric | None = None,
     optimum: bool = False,
 ) -> Evaluation:
     """Run each named routing, and ECMP under `metric`, on the instance's matrices. A certificate's bounds are ignored.
 
     Whether a link is overloaded is decided exactly; the other figures are floats. `optimum` adds the ratio to each
     matrix's own optimum. A routing that does not deliver all of the traffic is refused.
+
+    The default `metric` is "igp" if this instance has IGP metrics, and otherwise "inverse-capacity".
 
     >>> from multitm.model import Matrix
     >>> hours = Matrix("night", {("a", "b"): 1}), Matrix("day", {("a", "b"): 3})
@@ -50,7 +52,8 @@ def evaluate(
     (0.5, 0.75, 'day')
     """
     require_choice("the cost", cost, COST_NAMES)
-    require_choice("the metric", metric, METRICS)
+    warn_about_ecmp(instance, metric)
+    metric = chosen_metric(instance, metric)
     if routings and ECMP in routings:
         raise InputError(f"the name {ECMP} is taken by the baseline; give the routing another")
     if pair := instance.unreachable_pair():
@@ -70,7 +73,8 @@ def evaluate(
             samples = _samples(series, series.utilizations(routing), cost, optima)
         performances.append(_performance(instance, name, routing, samples, cost))
     weights = [float(matrix.weight) for matrix in instance.matrices]
-    return Evaluation(instance.name, cost, metric, performances[:-1], performances[-1], weights, optima)
+    caveat = parallel_caveat(instance, metric)
+    return Evaluation(instance.name, cost, metric, performances[:-1], performances[-1], weights, optima, caveat)
 
 
 def _usable(instance: Instance, name: str, given: Routing | Certificate) -> Routing:

@@ -35,5 +35,5 @@ Read so, the cells give a `listing`: what the file says, before anything is merg
 [('A', 'B'), ('B', 'A'), ('B', 'C'), ('C', 'B')]
 
 Last, `diagnostics` words the doubts and the summary. Along the way, `times` orders a series, `node_order` places a
-matrix without labels, and `qualifiers` names a column that is not read and may matter.
+matrix without labels, `metrics` finds the IGP metrics, and `qualifiers` names a column that is not read and may matter.
 """

@@ -13,12 +13,13 @@ from multitm.formats.networks.cells import whole_id
 from multitm.formats.networks.listing import Edge, Listing, Traffic, no_such_node
 from multitm.formats.networks.node_order import NodeOrder, wrong_size
 from multitm.formats.networks.sources import Part
-from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.stated import METRIC_ROLES, Stated
 from multitm.formats.networks.units import BITS_PER_SECOND, BYTES, Unit
 from multitm.model.errors import InputError
+from multitm.model.extras.igp import Member, fitted
 from multitm.model.instance import Link, Matrix, Pair, arrow
 from multitm.model.limits import enforce
-from multitm.model.numbers import ONE, ZERO, counted, show
+from multitm.model.numbers import ONE, ZERO, counted, excerpt, show
 
 APART = "look a thousandfold or more apart; check their units"
 
@@ -32,6 +33,8 @@ class Assembly:
         self.unit: Unit | None = None  # of the instance, known once the matrices are made
         self.sizes: set[int] = set()  # of the matrices without labels
         self.counts: Counter[str] = Counter()
+        self.members: dict[Link, list[Member]] = {}  # known once the links are made
+        self._without_metric: list[str] = []  # the place and the cause, for each such edge
         enforce("count", max(len(listing.labels), len(listing.edges)), "it has too many nodes or links")
         wishes = {node: wish or node for node, wish in listing.labels.items()}
         taken = Counter(wishes.values())
@@ -71,9 +74,32 @@ class Assembly:
             one_way = edge.directed if directed is None else directed
             self.counts["undirected links made into two"] += not one_way
             self.counts["parallel links merged"] += link in links
-            for way in [link] if one_way else [link, (link[1], link[0])]:
+            ways = {link: edge.metric}
+            if not one_way:
+                ways[link[1], link[0]] = edge.reverse_metric or edge.metric
+            for way, metric in ways.items():
                 links[way] = links.get(way, ZERO) + capacity
+                usable = metric if isinstance(metric, Fraction) else None
+                self.members.setdefault(way, []).extend(fitted(edge.members, capacity, usable))
+            faults = [metric or "it is missing" for metric in ways.values() if not isinstance(metric, Fraction)]
+            if faults and self.listing.metric:
+                self._without_metric.append(f"{edge.place}: {faults[0]}")
         return links
+
+    def check_metrics(self, stated: Stated) -> None:
+        """No metric is invented, and shortest paths need them all. Only metrics that were asked for stop the import."""
+        if not self._without_metric:
+            return
+        lack = (
+            f"{excerpt(self.listing.metric)} gives no IGP metric for {counted(len(self._without_metric), 'link')} "
+            f"({self._without_metric[0]})"
+        )
+        if any(map(stated.one, METRIC_ROLES)):
+            raise InputError(f"{lack}; every link needs a positive one")
+        self.listing.doubts.append(
+            f"{lack}, so none is kept, and ECMP goes by 1 / capacity; give every link a positive one, "
+            f"or to accept this pass {stated.option(metric='')}"
+        )
 
     def _with_directions(self, edges: list[Edge], listed: set[tuple[str, str]]) -> list[Edge]:
         """Links that state no direction are undirected, unless every one of them is listed both ways."""

@@ -47,6 +47,12 @@ class Diagnostics:
             if order.advice:
                 yield f"a matrix without labels takes the nodes {order}; if its order is another, {order.advice}"
         yield from chain(self._about_times(), self._about_units(), self._about_nodes(), self._about_sizes())
+        parallel = self.instance.parallel_links
+        if unlike := [link for link, members in parallel.items() if len({metric for _, metric in members}) > 1]:
+            yield (
+                f"parallel links differ in their IGP metrics, as on {arrow(unlike[0])}; their capacities add up, "
+                "though routers use only those of the least metric"
+            )
 
     def _about_times(self) -> Iterator[str]:
         """Each table is in the order of its times, but several files stay as they were given."""
@@ -113,6 +119,10 @@ class Diagnostics:
         )
         yield from self._notes(opened)
         yield self._units()
+        if metrics := instance.igp_metrics.values():
+            least, most = show(min(metrics)), show(max(metrics))
+            span = f"all {least}" if least == most else f"from {least} to {most}"
+            yield f"IGP metrics, which ECMP will go by: {span}"
         yield from (f"node order, {order}" for order in self.orders)
         if picking.given:
             yield f"picked {picking}, which is {counted(len(names), 'matrix', 'matrices')}"

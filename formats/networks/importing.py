@@ -12,13 +12,14 @@ from multitm.formats.networks.cells import DecimalMark, Table
 from multitm.formats.networks.diagnostics import Diagnostics
 from multitm.formats.networks.listing import Listing
 from multitm.formats.networks.node_order import node_orders
-from multitm.formats.networks.readers.attributes import choose_capacities
+from multitm.formats.networks.readers.attributes import choose_capacities, take_metrics
 from multitm.formats.networks.readers.npy import Arrays, read_arrays
 from multitm.formats.networks.sources import Part, Pick, open_files
 from multitm.formats.networks.stated import Statement, Statements
 from multitm.formats.networks.tables.reading import Reading, read_demands, read_links
 from multitm.formats.networks.tables.shapes import infer_reading
 from multitm.model.errors import InputError, InputWarning
+from multitm.model.extras.igp import merged
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import counted, exact
 from multitm.runtime.progress import announce
@@ -57,6 +58,8 @@ def import_network(
     labels, as names or a file of them. `pick` keeps a slice of the matrices, such as slice(0, 288, 12), and `weights`
     are then for those. `interval` is the seconds over which each demand's bytes were counted. `drop_unknown` leaves
     out the demands with an end that the topology lacks. Doubts are reported as InputWarning.
+
+    IGP metrics are kept if a column or attribute is plainly named so, or is stated, as in {"metric": "weight"}.
     """
     if fill_reverse and directed is not None:
         raise InputError("`directed` and `fill_reverse` each settle the directions, so give only one")
@@ -72,6 +75,7 @@ def import_network(
         listing = _list_links(network, decimal, picking)
         assembly = Assembly(listing, drop_unknown)
         links = assembly.links(None if capacity is None else exact(capacity), directed, fill_reverse)
+        assembly.check_metrics(network.stated)
     _warn(f"{network.place}: {doubt}" for doubt in listing.doubts)
     listing.matrices = [] if files else listing.matrices
     network.picked = picking.take(len(listing.matrices))
@@ -94,7 +98,9 @@ def import_network(
     announce("making the matrices")
     matrices = _weighted(list(assembly.matrices(parts, orders, own_weights=len(files) <= 1)), weights, picking)
     positions = {assembly.names[node]: point for node, point in listing.positions.items()}
-    instance = Instance(tuple(assembly.names.values()), links, matrices, listing.name or stem(topology), positions)
+    metrics, parallel = merged(assembly.members)
+    nodes_in_order, name = tuple(assembly.names.values()), listing.name or stem(topology)
+    instance = Instance(nodes_in_order, links, matrices, name, positions, igp_metrics=metrics, parallel_links=parallel)
     instance = instance if scale == 1 else instance.scaled(scale)
 
     diagnostics = Diagnostics(instance, assembly, parts, orders)
@@ -119,6 +125,7 @@ def _list_links(part: Part, decimal: DecimalMark | None, picking: Pick) -> Listi
     listing = part.listing = _listing(part, decimal, picking)
     if listing is part.content:
         choose_capacities(listing, part.stated)
+        take_metrics(listing, part.stated)
     if not listing.labels:
         raise InputError("it has no nodes" + ("; pass demands with --demands" if listing.matrices else ""))
     settle_unit(listing, [(edge.capacity, edge.unit, edge.place) for edge in listing.edges], part.stated)

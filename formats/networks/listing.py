@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from multitm.formats.networks.units import Unit
 from multitm.model.errors import InputError
+from multitm.model.extras.igp import Member
 from multitm.model.instance import Matrix
 from multitm.model.numbers import exact, excerpt, format_number, show
 
@@ -23,6 +24,9 @@ class Edge(NamedTuple):
     place: str
     unit: Unit | None = None
     attributes: Mapping[str, Any] = {}  # in graph formats, where the capacity is one of them
+    metric: Fraction | str | None = None  # for the IGP. A text says why what stands there is none.
+    reverse_metric: Fraction | str | None = None  # if it differs, and the link goes both ways
+    members: Sequence[Member] = ()  # in our own files, where parallel links are merged already
 
 
 class Demand(NamedTuple):
@@ -57,6 +61,7 @@ class Listing:
     offers: dict[str, None] = field(default_factory=dict)  # what the file has in place of capacities
     advice: str = ""  # the option that takes the likeliest of those
     unit: Unit | None = None  # of the numbers that have none of their own
+    metric: str = ""  # the name of the column or attribute that holds the IGP metrics, if one does
     only_links: bool = False  # the nodes are known only from the links that mention them
     hosts: list[str] = field(default_factory=list)  # the nodes that send traffic, if the file marks them
     end_systems: list[str] = field(default_factory=list)  # the nodes that are marked as hosts, servers or the like

@@ -13,7 +13,7 @@ from multitm.formats.networks import vocabulary
 from multitm.formats.networks.cells import DecimalMark, Table, is_word
 from multitm.formats.networks.listing import Listing, natural, quoted
 from multitm.formats.networks.readers.detect import Content, is_one_sndlib_matrix, read_file
-from multitm.formats.networks.stated import Side, Stated, Statements, Values, column_names
+from multitm.formats.networks.stated import METRIC_ROLES, Side, Stated, Statements, Values, column_names
 from multitm.formats.networks.tables.headers import header_naming, may_be_data, understood_header
 from multitm.formats.networks.tables.reading import Reading
 from multitm.formats.networks.times import time_order
@@ -159,7 +159,8 @@ def _attributes(content: Content) -> list[str]:
 def _fits(content: Content, values: Values, meant: bool) -> bool:
     if not isinstance(content, Table):
         attributes = {"", *map(str.casefold, _attributes(content))}
-        return values.keys() <= {"unit", "capacity"} and values.get("capacity", [""])[0].casefold() in attributes
+        roles = values.keys() - {"unit"}
+        return roles <= {"capacity", *METRIC_ROLES} and all(values[role][0].casefold() in attributes for role in roles)
     if not (names := column_names(values)):
         return True
     header = header_naming(content, names)

@@ -13,8 +13,9 @@ from multitm.model.numbers import excerpt
 
 Shape = Literal["list", "matrix", "series"]
 Role = Literal[
-    "source", "target", "capacity", "demand", "reverse", "matrix", "units", "directed", "undirected", "entry", "ignore"
-]
+    "source", "target", "capacity", "demand", "reverse", "metric", "reverse_metric",
+    "matrix", "units", "directed", "undirected", "entry", "ignore",
+]  # fmt: skip
 Side = Literal["links", "demands"]
 Statement = str | Mapping[str, str | int | Sequence[str | int]]
 Values = Mapping[str, tuple[str, ...]]
@@ -23,7 +24,11 @@ ROLES: tuple[Role, ...] = tuple(role for role in get_args(Role) if role != "entr
 _CHOICES = {"shape": get_args(Shape), "header": ("yes", "no"), "pad": ("yes", "no")}
 _KEYS = *ROLES, *_CHOICES, "unit", "sheet", "table"
 _REPEATABLE = "demand", "matrix", "ignore", "sheet"
-_SIDE_OF = {"capacity": "links", "directed": "links", "undirected": "links", "demand": "demands", "matrix": "demands"}
+METRIC_ROLES: tuple[Role, ...] = "metric", "reverse_metric"
+_SIDE_OF: dict[str, Side] = {
+    **dict.fromkeys(("capacity", "directed", "undirected", *METRIC_ROLES), "links"),
+    **dict.fromkeys(("demand", "matrix"), "demands"),
+}
 
 
 def is_position(reference: str) -> bool:
@@ -77,7 +82,7 @@ def _parse(statement: Statement) -> Values:
             raise InputError(f"--columns: {excerpt(value)} is no unit, such as bps, Mbit/s or GB/s")
         if key in values and key not in _REPEATABLE:
             raise InputError(f"--columns: {key} is given twice; for another table, give --columns again")
-        if not value and key not in ("capacity", "matrix"):
+        if not value and key not in ("capacity", "matrix", *METRIC_ROLES):
             raise InputError(f"--columns: {key} has no value")
         values[key] = (*values.get(key, ()), value)
     return values

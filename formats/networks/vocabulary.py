@@ -301,12 +301,13 @@ def is_known(name: str) -> bool:
     return len(name) > 2 and any(meaning(name) for meaning in meanings)
 
 
-def _all_words(name: str) -> list[str]:
+def all_words(name: str) -> list[str]:
+    """Those in brackets too."""
     return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name[:100])))
 
 
 def may_name_a_way(name: str) -> bool:
-    return not (_FORTH | _BACK | {"a", "to"}).isdisjoint(_all_words(name)) or bool(ends_named(name))
+    return not (_FORTH | _BACK | {"a", "to"}).isdisjoint(all_words(name)) or bool(ends_named(name))
 
 
 def is_reverse_capacity(name: str) -> bool:
@@ -315,7 +316,7 @@ def is_reverse_capacity(name: str) -> bool:
 
 def are_opposite(forth: str, back: str) -> bool:
     """Whether two names are one amount there and back, as tx_bps and rx_bps or a_to_b and b_to_a are."""
-    there, returning = _all_words(forth), _all_words(back)
+    there, returning = all_words(forth), all_words(back)
     if sorted(there) == sorted(returning):
         swapped = [word for word, other in zip(there, returning, strict=True) if word != other]
         return bool(swapped) and (swapped[0] in _SOURCES or swapped[0] == "a")

@@ -1,10 +1,12 @@
 """Instances to and from networkx graphs and NumPy arrays."""
 
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from multitm.model.errors import InputError
+from multitm.model.errors import InputError, InputWarning
+from multitm.model.extras import igp
 from multitm.model.instance import Instance, Link, Matrix, arrow
 from multitm.model.numbers import ONE, exact
 
@@ -15,30 +17,65 @@ if TYPE_CHECKING:
 
 
 def to_networkx(instance: Instance) -> "networkx.DiGraph":
-    """A directed graph with an exact `capacity` on each link, `pos` on nodes, and the matrices in `graph`."""
+    """A directed graph with an exact `capacity` on each link, `pos` on nodes, and the matrices in `graph`.
+
+    Links have an `igp_metric` and `parallel_links` where the instance does.
+    """
     import networkx
 
     graph = networkx.DiGraph(name=instance.name, matrices=instance.matrices)
     graph.add_nodes_from(instance.nodes)
     networkx.set_node_attributes(graph, dict(instance.positions), "pos")
     graph.add_weighted_edges_from(((*link, capacity) for link, capacity in instance.links.items()), weight="capacity")
+    networkx.set_edge_attributes(graph, igp.igp_metrics(instance), "igp_metric")
+    networkx.set_edge_attributes(graph, igp.parallel_links(instance), "parallel_links")
     return graph
 
 
 def from_networkx(graph: "networkx.Graph", matrices: Sequence[Matrix] | None = None) -> Instance:
-    """An undirected edge becomes two links, parallel edges add up, and self-loops are dropped."""
+    """An undirected edge becomes two links, parallel edges add up, and self-loops are dropped.
+
+    The attribute `igp_metric` is kept if every edge has a positive one.
+    """
     links: dict[Link, Fraction] = {}
-    for tail, head, capacity in graph.to_directed(as_view=True).edges(data="capacity"):
-        link = str(tail), str(head)
+    edges = []
+    for tail, head, attributes in graph.to_directed(as_view=True).edges(data=True):
+        link, capacity = (str(tail), str(head)), attributes.get("capacity")
         if tail != head:
             if capacity is None:
                 raise InputError(f"link {arrow(link)} has no 'capacity' attribute")
             links[link] = links.get(link, 0) + exact(capacity)
+            if exact(capacity) > 0:
+                edges.append((link, attributes))
     if matrices is None:
         matrices = graph.graph.get("matrices", ())
     named = (Matrix(m.name, {(str(s), str(d)): rate for (s, d), rate in m.demands.items()}, m.weight) for m in matrices)
     positions = {str(node): (float(at[0]), float(at[1])) for node, at in graph.nodes(data="pos") if at is not None}
-    return Instance(tuple(map(str, graph)), links, tuple(named), str(graph.name), positions)
+    metrics, parallel = igp.merged(_members(edges))
+    nodes = tuple(map(str, graph))
+    return Instance(
+        nodes, links, tuple(named), str(graph.name), positions, igp_metrics=metrics, parallel_links=parallel
+    )
+
+
+def _members(edges: Sequence[tuple[Link, dict[str, Any]]]) -> dict[Link, list[igp.Member]]:
+    """A graph may use these attributes for something else, so a fault in them is only a warning."""
+    members: dict[Link, list[igp.Member]] = {}
+    has_metrics, faults = any("igp_metric" in attributes for _, attributes in edges), []
+    for link, attributes in edges:
+        metric, given = None, []
+        try:
+            given = igp.checked_members(attributes["parallel_links"]) if "parallel_links" in attributes else []
+        except InputError as error:
+            faults.append(f"link {arrow(link)}: its 'parallel_links' are ignored: {error}")
+        try:
+            metric = igp.positive(attributes.get("igp_metric"), "it") if has_metrics else None
+        except InputError as error:
+            faults.append(f"no IGP metrics are kept, for want of the 'igp_metric' of link {arrow(link)}: {error}")
+        members.setdefault(link, []).extend(igp.fitted(given, exact(attributes["capacity"]), metric))
+    if faults:
+        warnings.warn(faults[0], InputWarning, stacklevel=3)
+    return members
 
 
 def to_arrays(instance: Instance) -> tuple["NDArray[numpy.float64]", ...]:

@@ -16,17 +16,18 @@ from multitm.report.html.page_map import MAP_STYLE, legend, picture, points
 from multitm.report.html.page_summary import explanation, summary
 from multitm.report.html.page_tables import blame_tables, formula_tables, network_tables
 from multitm.report.wording import short
+from multitm.solvers import Metric
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _ZOOM = (("in", "+", "Zoom in"), ("out", "−", "Zoom out"), ("whole", "Fit", "Show the whole picture"))
 
 
-def page(painter: Painter, views: Sequence[View], first: int) -> Iterator[str]:
-    """It opens at the view `first`."""
+def page(painter: Painter, views: Sequence[View], first: int, metric: Metric | None) -> Iterator[str]:
+    """It opens at the view `first`. `metric` is ECMP's."""
     instance, findings, scene = painter.instance, painter.findings, painter.scene
     baseline = None
     if findings.verification and isinstance(findings.certificate, Feasible):
-        baseline = ecmp_baseline(instance, findings.certificate, findings.loads)
+        baseline = ecmp_baseline(instance, findings.certificate, findings.loads, metric)
     splits = destination_splits(instance, findings.routing, scene.points) if findings.routing else {}
     splits = dict(sorted(splits.items()))
     yield opening(short(instance.name, 100) or "Routing instance", _POLICY, asset("page.css") + MAP_STYLE)

@@ -37,7 +37,7 @@ def _comparison(peaks: Sequence[float], baseline: Baseline) -> str:
         pairs = list(zip(peaks, baseline.peaks, strict=True))
         wins = sum(a < _TIE * b for a, b in pairs), sum(b < _TIE * a for a, b in pairs)
         rows.append(["Matrices where its worst link is lower", *(f"{count:,}" for count in wins)])
-    note = "ECMP splits equally over shortest paths, where a link's length is 1 / capacity."
+    note = baseline.description
     if max(baseline.peaks) > 1:
         note += " Here it overloads a link."
     return table("Compared with ECMP", ["", "This routing", "ECMP"], rows, note)

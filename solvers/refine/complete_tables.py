@@ -10,7 +10,7 @@ from multitm.model.instance import Instance, Link
 from multitm.model.limits import enforce
 from multitm.model.numbers import ONE
 from multitm.model.routing import Routing, RoutingKind
-from multitm.solvers.core.ecmp import Metric, extended, metric_lengths, shortest_ways
+from multitm.solvers.core.ecmp import Metric, ecmp_ways, extended, inverse_lengths, shortest_ways
 
 _MOST_PAIRS = {"flow": 50_000, "destination": 250_000, "loop-free": 250_000}  # by flow, each needs a whole path
 _GRADES = 100  # of how busy a link is. The busiest counts twice as long as an idle one.
@@ -35,7 +35,7 @@ def completed_tables(
     """With a `metric`, the new entries are ECMP's. Otherwise each has one next hop, which fits any buckets."""
     open_ends = [end for end in instance.nodes if len(instance.traffic.get(end, ())) < len(instance.nodes) - 1]
     if metric:
-        ways = shortest_ways(instance, metric_lengths(instance, metric), open_ends)
+        ways = ecmp_ways(instance, metric, open_ends)
     else:
         ties = shortest_ways(instance, _lengths_under_load(instance, utilizations), open_ends)
         ways = ((end, {node: {min(row): ONE} for node, row in way.items()}) for end, way in ties)
@@ -45,5 +45,5 @@ def completed_tables(
 def _lengths_under_load(instance: Instance, utilizations: Sequence[Mapping[Link, float]]) -> dict[Link, int]:
     busiest = {link: max((row.get(link, 0) for row in utilizations), default=0) for link in instance.links}
     peak = max(busiest.values(), default=0) or 1
-    lengths = metric_lengths(instance, "inverse-capacity")
+    lengths = inverse_lengths(instance.links)
     return {link: length * round(_GRADES * (1 + busiest[link] / peak)) for link, length in lengths.items()}

@@ -6,8 +6,9 @@ from typing import Any
 
 from multitm.formats.networks.cells import is_missing, split_quantity
 from multitm.formats.networks.listing import Edge, Listing, amount, quoted, some
+from multitm.formats.networks.metrics import choose_metrics, hint_at_metrics, metric_in
 from multitm.formats.networks.qualifiers import doubt_if_unread
-from multitm.formats.networks.stated import Stated
+from multitm.formats.networks.stated import METRIC_ROLES, Stated
 from multitm.formats.networks.units import BITS_PER_SECOND, parse_unit, split_name
 from multitm.formats.networks.vocabulary import capacity_rank, is_unit, mentions_capacity, plain
 from multitm.model.numbers import counted, excerpt
@@ -64,6 +65,28 @@ def choose_capacities(listing: Listing, stated: Stated) -> None:
         values = [str(edge.attributes[key]) for edge in listing.edges if key in edge.attributes]
         if doubt := doubt_if_unread(key, values, unknown_too=False):
             listing.doubts.append(f"the links' attribute {doubt}")
+
+
+def take_metrics(listing: Listing, stated: Stated) -> None:
+    """Give each link the IGP metric in its stated attribute, or in the one that its format or its name marks so."""
+    taken = (stated.one("capacity") or "").casefold()
+    keys = dict.fromkeys(key for edge in listing.edges for key in edge.attributes)
+    names = list({key.casefold(): key for key in keys if key.casefold() != taken}.values())
+    metric, reverse = map(stated.one, METRIC_ROLES)
+    choice = choose_metrics(names, stated, listing.metric or None if metric is None else metric, reverse)
+    listing.metric = choice.metric
+    listing.doubts += choice.doubts
+    if not choice.metric:
+        if not choice.doubts:
+            unread = {name: [str(edge.attributes.get(name, "")) for edge in listing.edges] for name in names}
+            listing.notes += hint_at_metrics(unread, stated)
+        return
+    for index, edge in enumerate(listing.edges):
+        values = {key.casefold(): value for key, value in edge.attributes.items() if key}
+        there, back = (metric_in(values.get(name.casefold())) for name in (choice.metric, choice.reverse))
+        listing.edges[index] = edge._replace(metric=there, reverse_metric=back)
+    other_way = f", and {excerpt(choice.reverse)} for the other direction" if choice.reverse else ""
+    listing.notes.append(f"the IGP metric is the attribute {excerpt(choice.metric)}{other_way}")
 
 
 def _tell_the_choice(listing: Listing, used: Counter[str], passed_over: list[str], stated: Stated) -> None:

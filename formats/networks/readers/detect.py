@@ -26,6 +26,8 @@ from multitm.formats.networks.readers.sndlib import read_sndlib_native, read_snd
 from multitm.formats.networks.readers.xlsx import read_workbook
 from multitm.formats.networks.readers.xml_tree import parse_xml
 from multitm.model.errors import InputError, InputWarning
+from multitm.model.extras.igp import igp_metrics, parallel_links
+from multitm.model.instance import arrow
 from multitm.model.limits import enforce
 
 Content = Listing | Table | Arrays
@@ -141,7 +143,12 @@ def _parse(text: str, file: str) -> Listing | Table:
 
 def _own_instance(text: str, file: str) -> Listing:
     instance = parse_instance(text, file)
-    edges = [Edge(*link, capacity, True, "a link") for link, capacity in instance.links.items()]
+    metrics, parallel = igp_metrics(instance), parallel_links(instance)
+    named = {link: {"igp_metrics": metric} for link, metric in metrics.items()}
+    edges = [
+        Edge(*link, capacity, True, arrow(link), attributes=named.get(link, {}), members=parallel.get(link, ()))
+        for link, capacity in instance.links.items()
+    ]
     labels = dict.fromkeys(instance.nodes, "")
     positions = {node: point for node, point in instance.positions.items() if node in labels}
     return Listing("multitm instance", instance.name, labels, positions, edges, list(traffic_of(instance.matrices)))

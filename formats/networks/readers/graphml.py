@@ -13,11 +13,13 @@ from multitm.formats.networks.listing import Edge, Listing, traffic_of
 from multitm.formats.networks.readers.attributes import add_graph_node
 from multitm.formats.networks.readers.xml_tree import required
 from multitm.model.errors import InputError
+from multitm.model.extras.igp import checked_members, igp_metrics, parallel_links
 from multitm.model.instance import Instance
 from multitm.model.numbers import format_number
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _MATRICES, _RATIO = "multitm_matrices", "multitm_ratio"  # the second is a capacity that no decimal spells
+_METRIC, _MEMBERS = "igp_metric", "multitm_members"
 _KEYS = {
     "name": ("graph", "string"),
     _MATRICES: ("graph", "string"),
@@ -53,9 +55,12 @@ def read_graphml(root: Element) -> Listing:
     for number, edge in enumerate(graphs[0].iter("edge"), 1):
         place, found = f"edge {number}", attributes(edge)
         tail, head = (required(edge.get(end), end, place) for end in ("source", "target"))
-        found = {"capacity": found[_RATIO]} if _RATIO in found else found
+        if _RATIO in found:
+            found["capacity"] = found.pop(_RATIO)
+        with located(f"{place}: {_MEMBERS}"):
+            members = checked_members(js.parse(found.pop(_MEMBERS))) if _MEMBERS in found else []
         directed = edge.get("directed", usually) in ("true", "1")
-        listing.edges.append(Edge(tail, head, None, directed, place, attributes=found))
+        listing.edges.append(Edge(tail, head, None, directed, place, attributes=found, members=members))
     if _MATRICES in about:
         with located(_MATRICES):
             listing.matrices += traffic_of(read_matrices(js.parse(about[_MATRICES])))
@@ -79,8 +84,14 @@ def graphml_pieces(instance: Instance) -> Iterator[str]:
         {"name": m.name, "weight": m.weight, "demands": [[ids[s], ids[d], rate] for (s, d), rate in m.demands.items()]}
         for m in instance.matrices
     ]
+    metrics = {link: format_number(metric) for link, metric in igp_metrics(instance).items()}
+    parallel, keys = parallel_links(instance), dict(_KEYS)
+    if metrics:
+        keys[_METRIC] = "edge", "string" if any("/" in metric for metric in metrics.values()) else "double"
+    if parallel:
+        keys[_MEMBERS] = "edge", "string"
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for name, (scope, kind) in _KEYS.items():
+    for name, (scope, kind) in keys.items():
         yield f'<key id="{name}" for="{scope}" attr.name="{name}" attr.type="{kind}"/>\n'
     yield f'<graph edgedefault="directed">\n{_data(name=instance.name, **{_MATRICES: js.dump(matrices)})}\n'
     for node in instance.nodes:
@@ -91,5 +102,9 @@ def graphml_pieces(instance: Instance) -> Iterator[str]:
         data = _data(capacity=spelled)
         if "/" in spelled:
             data = _data(capacity=Decimal(capacity.numerator) / capacity.denominator, **{_RATIO: spelled})
+        if (tail, head) in metrics:
+            data += _data(**{_METRIC: metrics[tail, head]})
+        if (tail, head) in parallel:
+            data += _data(**{_MEMBERS: js.dump(parallel[tail, head])})
         yield f'<edge source="{_escaped(ids[tail])}" target="{_escaped(ids[head])}">{data}</edge>\n'
     yield "</graph>\n</graphml>\n"

@@ -9,7 +9,7 @@ _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DE
 
 
 def read_repetita(text: str) -> Listing:
-    listing = Listing("REPETITA")
+    listing = Listing("REPETITA", metric="weight")
     sections: list[tuple[str, str, list[tuple[str, list[str]]]]] = []
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
@@ -26,8 +26,9 @@ def read_repetita(text: str) -> Listing:
             match section, words:
                 case "NODES", [first, *more, x, y]:
                     listing.add_node(str(len(listing.labels)), " ".join([first, *more]), x, y)
-                case "EDGES", [_, tail, head, _, capacity, _]:
-                    listing.edges.append(Edge(tail, head, amount(capacity, place), True, place))
+                case "EDGES", [_, tail, head, weight, capacity, _]:
+                    edge = Edge(tail, head, amount(capacity, place), True, place, attributes={"weight": weight})
+                    listing.edges.append(edge)
                 case "DEMANDS", [_, source, destination, rate]:
                     listing.matrices[-1].demands.append(Demand(source, destination, amount(rate, place), place))
                 case _:

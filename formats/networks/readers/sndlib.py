@@ -1,6 +1,7 @@
 """SNDlib's networks and measured matrices: native, with sections in parentheses and one entry a line, or as XML."""
 
 import re
+from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from multitm.formats.files import located
@@ -19,6 +20,11 @@ _SHAPES = {
 
 def _module(size: str, place: str) -> str:
     return f"modules of {show(amount(size, place))}"
+
+
+def _link(tail: str, head: str, installed: Fraction, routing_cost: str, place: str) -> Edge:
+    """The routing cost is money for each unit of traffic, so it is a metric only if the user says so."""
+    return Edge(tail, head, installed or None, None, place, attributes={"routing_cost": routing_cost})
 
 
 def read_sndlib_native(text: str) -> Listing:
@@ -53,8 +59,8 @@ def _add_entry(listing: Listing, section: str, words: list[str], place: str) -> 
         case "NODES", [_] | [_, "(", ")"] | [_, "(", _, _, ")"]:
             with located(place):
                 listing.add_node(words[0], None, *words[2:-1])
-        case "LINKS", [_, "(", tail, head, ")", installed, _, _, _, "(", *modules, ")"]:
-            listing.edges.append(Edge(tail, head, amount(installed, place) or None, None, place))
+        case "LINKS", [_, "(", tail, head, ")", installed, _, routing_cost, _, "(", *modules, ")"]:
+            listing.edges.append(_link(tail, head, amount(installed, place), routing_cost, place))
             listing.offers.update((_module(size, place), None) for size in modules[::2])
         case "DEMANDS", [_, "(", source, destination, ")", _, rate, _]:
             listing.matrices[-1].demands.append(Demand(source, destination, amount(rate, place), place))
@@ -70,7 +76,7 @@ def read_sndlib_xml(root: Element) -> Listing:
     for number, link in enumerate(root.iterfind("networkStructure/links/link"), 1):
         place = f"link {excerpt(link.get('id', number))}"
         installed = amount(link.findtext("preInstalledModule/capacity", "0"), place)
-        listing.edges.append(Edge(*_ends(link, place), installed or None, None, place))
+        listing.edges.append(_link(*_ends(link, place), installed, link.findtext("routingCost", "").strip(), place))
         for size in link.iterfind("additionalModules/addModule/capacity"):
             listing.offers[_module(size.text or "", place)] = None
     if root.find("demands") is not None:

@@ -6,8 +6,9 @@ from itertools import product
 
 from multitm.formats.networks import vocabulary
 from multitm.formats.networks.cells import BLANKS, Row, Table, counts_up, holds_nodes, is_number, is_word
+from multitm.formats.networks.metrics import choose_metrics
 from multitm.formats.networks.qualifiers import doubt_if_unread
-from multitm.formats.networks.stated import Role, Stated
+from multitm.formats.networks.stated import METRIC_ROLES, Role, Stated
 from multitm.formats.networks.tables.draft import Draft, differing, first_two
 from multitm.formats.networks.tables.headers import list_header, recurs
 from multitm.formats.networks.tables.reading import Reading
@@ -157,6 +158,7 @@ def link_list(table: Table, stated: Stated) -> Reading:
         _find_capacity(draft)
     if not draft.having("directed", "undirected"):
         _find_direction(draft)
+    _find_metrics(draft)
     _question_parallel_links(draft)
     doubt_unread_columns(draft)
     return draft.reading("list")
@@ -203,6 +205,17 @@ def _find_direction(draft: Draft) -> None:
             return
     for column in draft.free(vocabulary.is_direction):
         draft.doubts.append(f"{draft.title(column)} is ignored, since its cells do not say 'directed' or 'undirected'")
+
+
+def _find_metrics(draft: Draft) -> None:
+    stated = {role: draft.stated.one(role) for role in METRIC_ROLES}
+    stated |= {role: draft.reference(column) for role in METRIC_ROLES for column in draft.having(role)}
+    free = draft.free()
+    choice = choose_metrics([draft.names[column] for column in free], draft.stated, *stated.values())
+    draft.doubts += choice.doubts
+    for role, name in zip(METRIC_ROLES, (choice.metric, choice.reverse), strict=True):
+        if name and stated[role] is None:
+            draft.give(next(column for column in free if draft.names[column] == name), role)
 
 
 def _question_parallel_links(draft: Draft) -> None:

@@ -23,7 +23,8 @@ from multitm.formats.networks.cells import (
     whole_id,
 )
 from multitm.formats.networks.listing import Demand, Edge, Listing, Traffic, amount, some
-from multitm.formats.networks.stated import Role, Shape, Stated
+from multitm.formats.networks.metrics import hint_at_metrics, metric_in
+from multitm.formats.networks.stated import METRIC_ROLES, Role, Shape, Stated
 from multitm.formats.networks.times import moment, time_order
 from multitm.formats.networks.units import Unit, parse_unit
 from multitm.model.errors import InputError
@@ -179,7 +180,7 @@ def _empty_listing(table: Table, reading: Reading) -> Listing:
     unit = next((column.unit for column in reading.columns if column.unit), None)
     listing = Listing(table.format, unit=unit, notes=[str(reading)], doubts=list(reading.doubts))
     places: dict[str, str] = {}
-    used = [column.position for column in reading.columns if column.role != "ignore"]
+    used = [column.position for column in reading.columns if column.role not in ("ignore", *METRIC_ROLES)]
     for row in (row for row in table.rows if row.stored and row.place not in reading.skipped):
         for stored in map(row.behind, used):
             if stored.fault:
@@ -215,12 +216,22 @@ def read_links(table: Table, reading: Reading, stated: Stated, decimal: DecimalM
     ids = dict.fromkeys(node for entry, _, _ in amounts for node in (entry.source, entry.target))
     all_whole = all(whole_id(node).isdigit() for node in ids)  # among other names, 1.0 is a name like 1.1
     names = {node: whole_id(node) if all_whole else node for node in ids}
-    for entry, capacity, unit in amounts:
+    entries = [entry for entry, _, _ in amounts]
+    metrics = zip(*(_metrics(table, reading, role, entries, decimal) for role in METRIC_ROLES), strict=True)
+    for (entry, capacity, unit), (there, back) in zip(amounts, metrics, strict=True):
         if capacity or reading.shape == "list":
             directed = _is_directed(entry.row, reading, stated)
+            if entry.column and entry.column.role == "reverse":
+                there, back = back or there, there
+            ends = names[entry.source], names[entry.target]
             listing.edges.append(
-                Edge(names[entry.source], names[entry.target], capacity, directed, entry.row.place, unit)
+                Edge(*ends, capacity, directed, entry.row.place, unit, metric=there, reverse_metric=back)
             )
+    if columns := reading.having("metric"):
+        listing.metric = columns[0].name or columns[0].title
+    elif reading.shape == "list":
+        unread = [column for column in reading.having("ignore") if not column.why]
+        listing.notes += hint_at_metrics({c.name: [e.row.at(c.position) for e in entries] for c in unread}, stated)
     along_the_top = [names.get(column.nodes[0], column.nodes[0]) for column in reading.having("entry")]
     listing.labels = dict.fromkeys([*along_the_top, *names.values()], "")
     listing.only_links = reading.shape == "list"
@@ -229,6 +240,28 @@ def read_links(table: Table, reading: Reading, stated: Stated, decimal: DecimalM
     elif not reading.having("capacity"):
         _offer_other_columns(listing, table, reading, stated)
     return listing
+
+
+def _metrics(
+    table: Table, reading: Reading, role: Role, entries: list[_Entry], decimal: DecimalMark | None
+) -> list[Fraction | str | None]:
+    """One for each entry. The capacities may settle the metrics' decimal mark, and never the other way round."""
+    if not (columns := reading.having(role)):
+        return [None] * len(entries)
+    cells = [entry._replace(column=columns[0]) for entry in entries]
+    try:
+        mark = decimal or _decimal_mark([*entries, *cells], table.delimiter)
+    except InputError as error:
+        return [str(error)] * len(entries)
+    faults = (cell.row.behind(columns[0].position).fault for cell in cells)
+    return [fault or _metric(cell.cell, mark) for cell, fault in zip(cells, faults, strict=True)]
+
+
+def _metric(cell: str, mark: DecimalMark) -> Fraction | str | None:
+    if is_missing(cell):
+        return None
+    numeral = plain_numeral(cell, mark)
+    return metric_in(numeral) if numeral else f"{excerpt(cell)} is not a number with a decimal {mark}"
 
 
 def _offer_other_columns(listing: Listing, table: Table, reading: Reading, stated: Stated) -> None:

@@ -32,7 +32,12 @@ def infer_reading(table: Table, stated: Stated, nodes: Collection[str], sizes: C
 
 def _matrix_or_series(table: Table, stated: Stated, nodes: Collection[str], sizes: Collection[int]) -> Reading | None:
     shape, roles = stated.one("shape"), stated.values.keys()
-    if shape == "list" or {"source", "target"} <= roles or roles & {"capacity", "demand", "reverse"}:
+    if (
+        shape == "list"
+        or {"source", "target"} <= roles
+        or roles & {"capacity", "demand", "reverse"}
+        or stated.one("metric")
+    ):
         return None
     if stated.side == "links":
         labels = adjacency_nodes(table, stated)
