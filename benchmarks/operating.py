@@ -1,7 +1,7 @@
 """Routings as an operator would use them: on traffic that they have not seen, and in buckets.
 
-Usage: operating.py [next-day] [held-out] [buckets] [week]
-Without arguments it runs the first three.
+Usage: operating.py [next-day] [held-out] [buckets] [metrics] [week]
+Without arguments it runs all but the last.
 """
 
 import sys
@@ -121,6 +121,22 @@ def buckets():
             row(name, cost, f"{solution.free_cost:.6g}", f"{solution.cost:.6g}", extra, seconds)
 
 
+def metrics():
+    columns = (
+        "links with several members",
+        "by inverse capacity, merged",
+        "counted",
+        "by IGP metrics, merged",
+        "counted",
+    )
+    table("ECMP's worst utilization over REPETITA's five matrices", "network", *columns)
+    for path in sorted((SHARED / "data" / "repetita").glob("*.graph")):
+        counted = import_network(path, sorted(path.parent.glob(f"{path.stem}.*.demands"))).instance
+        both, judge = (replace(counted, parallel_links={}), counted), Unseen(counted)
+        peaks = [judge.peak(ecmp_routing(each, metric)) for metric in ("inverse-capacity", "igp") for each in both]
+        row(path.stem, len(counted.parallel_links), *(f"{peak:.1%}" for peak in peaks))
+
+
 def week():
     table("All 2,016 matrices, times 4: seconds with certificate, and the gap", "routing", *COSTS)
     instance = abilene_week().scaled(4)
@@ -129,7 +145,7 @@ def week():
         row(kind, *(f"{seconds:.1f} s, {solution.gap:.0e}" for solution, seconds in runs))
 
 
-PARTS = {"next-day": next_day, "held-out": held_out, "buckets": buckets, "week": week}
+PARTS = {"next-day": next_day, "held-out": held_out, "buckets": buckets, "metrics": metrics, "week": week}
 require_shared()
-for name in sys.argv[1:] or ("next-day", "held-out", "buckets"):
+for name in sys.argv[1:] or ("next-day", "held-out", "buckets", "metrics"):
     PARTS[name]()

@@ -18,9 +18,10 @@ from multitm.model.extras.igp import positive
 from multitm.model.numbers import excerpt
 
 _PROTOCOL = re.compile("igp|ospf(?:v?[23])?|isis")
-_NOUN = re.compile("metri(?:que|ca|cs?|k)|cost[eos]?|weights?|kosten|gewicht|cout|poids|peso")
-_FILLER = "(?:link|edge|interface|value|routing|wide|ip(?:v[46])?|l(?:evel)?[12]|end|side)*"
-_REST = re.compile(f"{_FILLER}(.*?){_FILLER}")
+_NOUNS = word_set(
+    "metric metrics cost costs weight weights metrik kosten gewicht métrique coût poids métrica costo peso"
+)
+_FILLERS = re.compile("link|edge|interface|value|routing|wide|ip(?:v[46])?|l(?:evel)?[12]|end|side")
 # A metric is set on the interface that sends, so the one at the source is that of the way there.
 _THERE = word_set("forward fwd out tx a ab az atob atoz local source src from srcdst srctodst sourcetotarget hin")
 _BACK = word_set(
@@ -45,18 +46,22 @@ class Choice(NamedTuple):
 
 
 def _parsed(names: Iterable[str]) -> list[_Name]:
-    """Those that may be a metric's."""
-    parsed = []
-    for name in names:
-        text = "".join(all_words(name))
-        protocol, noun = (found[0] if (found := part.search(text)) else "" for part in (_PROTOCOL, _NOUN))
-        rest = _REST.fullmatch(text.replace(protocol, "", 1).replace(noun, "", 1))
-        other = rest[1] if rest and not re.search("<-(?!>)|←", name) else "?"
-        way: Literal["there", "back"] | None = "back" if other in _BACK else None
-        way = "there" if not other or other in _THERE else way
-        if (protocol and noun) or ((protocol or noun) and way):
-            parsed.append(_Name(name, protocol, noun, way))
-    return parsed
+    """Those that may be a metric's: with two of a protocol, a noun, and no other word but a direction."""
+    return [name for name in map(_parse, names) if sum(map(bool, (name.protocol, name.noun, name.way))) > 1]
+
+
+def _parse(name: str) -> _Name:
+    """Words may run together, so "metricaz" is tried with "metrica" and with "metric"."""
+    text = "".join(all_words(name))
+    protocol = found[0] if (found := _PROTOCOL.search(text)) else ""
+    text = text.replace(protocol, "", 1)
+    nouns = sorted((noun for noun in _NOUNS if noun in text), key=len) or [""]
+    points_left = re.search("<-(?!>)|←", name)
+    for noun in [] if points_left else nouns:
+        other = _FILLERS.sub("", text.replace(noun, "", 1))
+        if not other or other in _THERE | _BACK:
+            return _Name(name, protocol, noun, "back" if other in _BACK else "there")
+    return _Name(name, protocol, nouns[0], None)
 
 
 def choose_metrics(names: Sequence[str], stated: Stated, metric: str | None, reverse: str | None) -> Choice:
@@ -92,7 +97,8 @@ def hint_at_metrics(unread: Mapping[str, Sequence[str]], stated: Stated) -> list
         return []
     names = sorted(_parsed(unread), key=lambda name: (not name.protocol, not name.noun.startswith("metri")))
     for name in names:
-        if name.way != "back" and all(is_number(cell) and not is_nothing(cell) for cell in unread[name.text]):
+        cells = [cell for cell in unread[name.text] if not is_nothing(cell)]
+        if name.way != "back" and cells and all(map(is_number, cells)):
             option = stated.option(metric=name.text)
             return [f"{excerpt(name.text)} is not taken for the IGP metric; if it is that, pass {option}"]
     return []

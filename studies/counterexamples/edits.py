@@ -47,7 +47,10 @@ def _tables(instance: Instance) -> list[Table]:
 
 
 def _rebuilt(instance: Instance, tables: Iterable[Table], also_keep: Iterable[str] = ()) -> Instance:
-    """Without empty matrices and unused nodes. Weights play no part in feasibility, so they become equal."""
+    """Without empty matrices and unused nodes.
+
+    Weights play no part in feasibility, so they become equal. Nor do IGP metrics and parallel links, which are dropped.
+    """
     links, *traffic = tables
     matrices = tuple(Matrix(old.name, table) for old, table in zip(instance.matrices, traffic, strict=True) if table)
     used = {*also_keep, *chain.from_iterable(chain(links, *traffic))}

@@ -261,8 +261,8 @@ def test_no_traffic(command, tmp_path, instance):
 def test_json_and_csv(command):
     result = command(triangle(5, 20, weights=[3, 1]), {"=r.json": DIRECT}, "--optimum", "--csv", "-", "--json")
     assert list(csv.reader(io.StringIO(result.out)))[1:3] == [
-        ["'=r.json", "loop-free", "h0", "0.75", "0.5", "a", "c", "1", "no", "0.25", "2"],
-        ["'=r.json", "loop-free", "h1", "0.25", "2", "a", "c", "inf", "yes", "1", "2"],
+        ["'=r.json", "loop-free", "h0", "0.75", "0.5", "a", "c", "1", "no", "0.25", "2", ""],
+        ["'=r.json", "loop-free", "h1", "0.25", "2", "a", "c", "inf", "yes", "1", "2", ""],
     ]
     found = json.loads(result.err.splitlines()[-1])
     (routing,) = found["routings"]
