@@ -120,7 +120,7 @@ def labelled(
     certificates = {feasible: first["feasible"]} if feasible else {}
     certificates[infeasible] = _restated(first["infeasible"], infeasible)
     expect = {kind: certificate.claim for kind, certificate in certificates.items()}
-    return replace(best.instance, name=name, expect=expect), certificates
+    return replace(best.instance, name=name, expect=expect, igp_metrics={}, parallel_links={}), certificates
 
 
 def _restated(certificate: Certificate, kind: RoutingKind) -> Certificate:

@@ -14,6 +14,7 @@ from multitm.formats import read_instance, write_instance
 from multitm.model import InputError, InputWarning, from_networkx
 from multitm.solvers import METRIC_CHOICES, ecmp_routing, optimize
 from multitm.studies.evaluating import evaluate
+from multitm.studies.shrinking import shrink
 
 pytestmark = pytest.mark.filterwarnings("error::multitm.model.InputWarning")
 
@@ -99,6 +100,11 @@ def test_igp_is_refused_where_there_are_no_metrics(cli, command):
     result = cli(*command, "bare.json", "--metric", "igp")
     assert (result.code, result.err.count("\n")) == (2, 1)
     assert "bare.json: the instance has no IGP metrics; import them with --columns metric=NAME" in result.err
+
+
+def test_shrinking_drops_both():
+    shrunk = shrink(read_instance(SAMPLE).scaled(3))
+    assert shrunk.instance.links and not (shrunk.instance.igp_metrics or shrunk.instance.parallel_links)
 
 
 def test_traffic_from_another_instance_is_routed_by_the_metrics_of_the_topology(cli):
