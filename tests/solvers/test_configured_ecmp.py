@@ -103,7 +103,7 @@ def test_igp_is_refused_where_there_are_no_metrics(cli, command):
 
 
 def test_shrinking_drops_both():
-    shrunk = shrink(read_instance(SAMPLE).scaled(3))
+    shrunk = shrink(read_instance(SAMPLE).scaled(3), "destination")
     assert shrunk.instance.links and not (shrunk.instance.igp_metrics or shrunk.instance.parallel_links)
 
 

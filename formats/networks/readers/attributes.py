@@ -73,7 +73,9 @@ def take_metrics(listing: Listing, stated: Stated) -> None:
     keys = dict.fromkeys(key for edge in listing.edges for key in edge.attributes)
     names = list({key.casefold(): key for key in keys if key.casefold() != taken}.values())
     metric, reverse = map(stated.one, METRIC_ROLES)
-    choice = choose_metrics(names, stated, listing.metric or None if metric is None else metric, reverse)
+    if metric is None and listing.metric:
+        metric = listing.metric
+    choice = choose_metrics(names, stated, metric, reverse)
     listing.metric = choice.metric
     listing.doubts += choice.doubts
     if not choice.metric:
