@@ -1,64 +1,46 @@
-"""Numba's cache on disk, made safe across upgrades and on a full disk."""
+"""Machine code on disk. A file that is stale, damaged, half written or cannot be saved only costs time.
 
-import ast
+Each kernel has one file for each target. It begins with a checksum of the text that was compiled and of the code that
+follows, so it is used only if both are exactly right.
+"""
+
 import hashlib
-import pickle
-import sys
-from collections.abc import Callable
+import os
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
-class SourceKeyedCache(FunctionCache):  # type: ignore[misc]
-    """Machine code holds a function's callees and constants too, yet Numba looks only at the function's own file."""
+class CacheEntry:
+    def __init__(self, kernel_name: str, target: str, text: str) -> None:
+        file_name = f"{kernel_name}.{hashlib.sha256(target.encode()).hexdigest()[:16]}.kernel"
+        self._files = [folder / file_name for folder in _folders()]
+        self._origin = hashlib.sha256(f"{target}\n{text}".encode()).digest()
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        # The key is in the names: Numba writes the index first, and a failed write would leave that on old code.
-        self._key = _fingerprint(function.__module__)
-        self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{self._key}", self._key)
-
-    def load_overload(self, signature: object, context: object) -> object:
-        try:
-            return super().load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
+    def load(self) -> bytes | None:
+        for file in self._files:
             with suppress(OSError):
-                self.flush()  # forget the damaged entry, so that a new one can be saved
-            return None
+                content = file.read_bytes()
+                code = content[len(self._origin) :]
+                if content == self._sealed(code):
+                    return code
+        return None
 
-    def save_overload(self, signature: object, code: object) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # the code runs just as well unsaved
-            super().save_overload(signature, code)
-            for file in Path(self.cache_path).glob(f"{self._impl.filename_base}.*nb[ic]"):
-                if self._key not in file.name:
-                    file.unlink()
+    def save(self, code: bytes) -> None:
+        for file in self._files:
+            with suppress(OSError):
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(self._sealed(code))
+                return
 
-
-@cache
-def _fingerprint(module: str) -> str:
-    """Of Numba's version, the module's source, and all that it imports from its own package, however indirectly."""
-    modules = [module]
-    for name in modules:
-        modules += sorted(_own_imports(name).difference(modules))
-    return hashlib.sha256(b"\0".join([numba.__version__.encode(), *map(_source, modules)])).hexdigest()[:16]
+    def _sealed(self, code: bytes) -> bytes:
+        return hashlib.sha256(self._origin + code).digest() + code
 
 
-@cache
-def _own_imports(module: str) -> frozenset[str]:
-    names = []
-    for statement in ast.parse(_source(module)).body:
-        if isinstance(statement, ast.Import):
-            names += [alias.name for alias in statement.names]
-        elif isinstance(statement, ast.ImportFrom) and statement.module:
-            names += [statement.module, *(f"{statement.module}.{alias.name}" for alias in statement.names)]
-    package = module.partition(".")[0]
-    return frozenset(name for name in names if name.partition(".")[0] == package and name in sys.modules)
-
-
-def _source(module: str) -> bytes:
-    return Path(sys.modules[module].__file__ or "").read_bytes()
+def _folders() -> list[Path]:
+    """Released versions documented NUMBA_CACHE_DIR, so it is obeyed too."""
+    if chosen := os.environ.get("MULTITM_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen)]
+    folders = [Path(__file__).parent / "__pycache__"]
+    with suppress(RuntimeError):  # a user without a home
+        folders.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "multitm")
+    return folders

@@ -31,14 +31,21 @@ def _product(a: int, b: int) -> int:
 
 @compiled
 def _shortest(
-    graph: Graph, sources: Integers, destinations: Integers, demands: Integers, prices: Integers
-) -> tuple[Integers, Integers]:
-    """Each pair's distance (_WHOLE if it has no path) and that path's number of links, by Bellman and Ford."""
+    graph: Graph,
+    sources: Integers,
+    destinations: Integers,
+    demands: Integers,
+    prices: Integers,
+    least: Integers,
+    least_hops: Integers,
+) -> None:
+    """Fill in each pair's distance (_WHOLE if it has no path) and that path's number of links, by Bellman and Ford."""
     _, heads, first_out, _, _ = graph
     nodes = len(first_out) - 1
-    least, least_hops = np.empty(len(sources), np.int64), np.empty(len(sources), np.int64)
     distances, hops = np.empty(nodes, np.int64), np.zeros(nodes, np.int64)
-    mask = (1 << int(np.log2(nodes) + 1)) - 1  # the queue is a ring
+    mask = 1  # the queue is a ring
+    while mask < nodes:
+        mask = 2 * mask + 1
     queue, is_queued = np.empty(mask + 1, np.int64), np.zeros(nodes, np.bool_)
     for pair in range(len(sources)):
         source, destination = sources[pair], destinations[pair]
@@ -60,7 +67,6 @@ def _shortest(
                             queue[(first + size) & mask], is_queued[head] = head, True
                             size += 1
         least[pair], least_hops[pair] = distances[destination], hops[destination]
-    return least, least_hops
 
 
 def enclosed_total(network: Network, demands: FixedPoint, prices: list[list[Fraction]]) -> tuple[Fraction, Fraction]:
@@ -73,6 +79,7 @@ def enclosed_total(network: Network, demands: FixedPoint, prices: list[list[Frac
     price_step = (2 * sum(filter(None, chain.from_iterable(prices)), ZERO) or ONE) / _WHOLE
     whole_demands = np.maximum(((demands.above - 1) // demand_step).astype(np.int64), 0)
     whole_prices = np.array([[price // price_step for price in row] for row in prices], np.int64)
-    distances, hops = _shortest(network.graph, network.sources, network.destinations, whole_demands, whole_prices)
+    distances, hops = np.empty_like(network.sources), np.empty_like(network.sources)
+    _shortest(network.graph, network.sources, network.destinations, whole_demands, whole_prices, distances, hops)
     unit, total = Fraction(demand_step, demands.scale) * price_step * _WHOLE, sum(distances.tolist())
     return total * unit, (total + _LOST * len(network.weights) * int(hops.sum())) * unit

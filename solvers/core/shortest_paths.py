@@ -37,11 +37,18 @@ def _pop(keys: Floats, items: Integers, size: int) -> int:
     return size
 
 
-@compiled
 def tree_to(graph: Graph, lengths: Floats, destination: int) -> tuple[Floats, Integers]:
     """Each node's distance to the destination, and its first link on the way there (-1 if it has none)."""
+    distances, first_links = np.empty(len(graph.first_in) - 1), np.empty(len(graph.first_in) - 1, np.int64)
+    fill_tree(graph, lengths, destination, distances, first_links)
+    return distances, first_links
+
+
+@compiled
+def fill_tree(graph: Graph, lengths: Floats, destination: int, distances: Floats, first_links: Integers) -> None:
+    """`tree_to`, into the given arrays."""
     tails, _, _, first_in, links_in = graph
-    distances, first_links = np.full(len(first_in) - 1, np.inf), np.full(len(first_in) - 1, -1)
+    distances[:], first_links[:] = np.inf, -1
     keys, items = np.empty(len(tails) + 1), np.empty(len(tails) + 1, np.int64)
     distances[destination] = 0.0
     keys[0], items[0], size = 0.0, destination, 1
@@ -54,10 +61,8 @@ def tree_to(graph: Graph, lengths: Floats, destination: int) -> tuple[Floats, In
                 if distance + lengths[link] < distances[tails[link]]:
                     distances[tails[link]], first_links[tails[link]] = distance + lengths[link], link
                     size = _push(keys, items, size, distance + lengths[link], tails[link])
-    return distances, first_links
 
 
-@compiled
 def cheapest_paths(
     graph: Graph, sources: Integers, destinations: Integers, demands: Floats, prices: Floats
 ) -> tuple[Floats, Integers, Integers]:
@@ -65,19 +70,43 @@ def cheapest_paths(
 
     The pairs cannot share a tree, but each matrix's tree bounds them all from below, which steers an A* search.
     """
-    tails, heads, first_out, _, _ = graph
-    nodes, width = len(first_out) - 1, prices.shape[1]
     by_matrix = np.ascontiguousarray(prices.T)
     costs, starts = np.zeros(len(sources)), np.zeros(len(sources) + 1, np.int64)
-    links = np.empty(4 * len(sources) + nodes, np.int64)
-    floors, extra = np.empty((nodes, width)), np.empty_like(prices)
+    links, done = np.empty(4 * len(sources) + len(graph.first_out), np.int64), 0
+    while True:
+        done = _fill_paths(graph, sources, destinations, demands, prices, by_matrix, done, costs, starts, links)
+        if done == len(sources):
+            return costs, starts, links[: starts[-1]]
+        links = np.concatenate((links, links))
+
+
+@compiled
+def _fill_paths(
+    graph: Graph,
+    sources: Integers,
+    destinations: Integers,
+    demands: Floats,
+    prices: Floats,
+    by_matrix: Floats,
+    first_pair: int,
+    costs: Floats,
+    starts: Integers,
+    links: Integers,
+) -> int:
+    """From the first pair on, for as long as `links` surely has room. Returns the number of pairs that are done."""
+    tails, heads, first_out, _, _ = graph
+    nodes, width = len(first_out) - 1, prices.shape[1]
+    floors, extra = np.empty((nodes, width)), np.empty(prices.shape)
+    tree, first_links = np.empty(nodes), np.empty(nodes, np.int64)
     seen, settled, via = np.full(nodes, -1), np.full(nodes, -1), np.empty(nodes, np.int64)
     distances, keys, items = np.empty(nodes), np.empty(len(tails) + 1), np.empty(len(tails) + 1, np.int64)
-    for pair in range(len(sources)):
+    for pair in range(first_pair, len(sources)):
+        if starts[pair] + nodes > len(links):
+            return pair
         source, destination = sources[pair], destinations[pair]
-        if pair == 0 or destination != destinations[pair - 1]:
+        if pair == first_pair or destination != destinations[pair - 1]:
             for y in range(width):
-                tree = tree_to(graph, by_matrix[y], destination)[0]
+                fill_tree(graph, by_matrix[y], destination, tree, first_links)
                 for node in range(nodes):
                     floors[node, y] = tree[node]
                 for link in range(len(tails)):
@@ -99,14 +128,11 @@ def cheapest_paths(
                     if seen[head] != pair or through < distances[head]:
                         seen[head], distances[head], via[head] = pair, through, link
                         size = _push(keys, items, size, through, head)
-        end = starts[pair]
-        if end + nodes > len(links):
-            links = np.concatenate((links, links))
-        node = destination
+        end, node = starts[pair], destination
         while node != source:
             links[end], node = via[node], tails[via[node]]
             for y in range(width):
                 costs[pair] += demands[pair, y] * prices[links[end], y]
             end += 1
         starts[pair + 1] = end
-    return costs, starts, links[: starts[-1]]
+    return len(sources)

@@ -63,8 +63,8 @@ def _reprice(state: LinkState, link: int, y: int) -> None:
     else:
         utilization += state.multipliers[link, y, 0]
         inverse = 1 / (1 - min(utilization, level))
-        bend = 2 * inverse**3
-        slope = inverse**2 + bend * max(0.0, utilization - level)
+        bend = 2 * (inverse * inverse * inverse)
+        slope = inverse * inverse + bend * max(0.0, utilization - level)
     scale = state.inverse_capacities[link]
     state.price[link, y] = slope * state.weights[y] * scale
     state.bend[link, y] = bend * state.weights[y] * scale * scale

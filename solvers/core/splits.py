@@ -9,7 +9,7 @@ import numpy as np
 from multitm.runtime.jit import compiled
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.network import Graph
-from multitm.solvers.core.shortest_paths import tree_to
+from multitm.solvers.core.shortest_paths import fill_tree
 
 
 @compiled
@@ -18,9 +18,10 @@ def _cancel_cycles(graph: Graph, flow: Floats, destination: int) -> None:
     _, heads, first_out, _, _ = graph
     nodes = len(first_out) - 1
     depth_of, delivers, finished = np.full(nodes, -1), np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-    stack, cursor = np.empty(nodes, np.int64), first_out[:-1].copy()
+    stack, cursor = np.empty(nodes, np.int64), first_out.copy()
     delivers[destination] = finished[destination] = True
-    flow[first_out[destination] : first_out[destination + 1]] = 0
+    for link in range(first_out[destination], first_out[destination + 1]):
+        flow[link] = 0
     for root in range(nodes):
         depth = -1 if finished[root] else 0
         stack[0], depth_of[root] = root, depth
@@ -47,22 +48,29 @@ def _cancel_cycles(graph: Graph, flow: Floats, destination: int) -> None:
                 depth, depth_of[stack[start]] = start, start
 
 
-@compiled
 def splits_from_flows(graph: Graph, flows: Floats, destinations: Integers, lengths: Floats, loop_free: bool) -> Floats:
     """Equations (4) and (17) for each row of `flows`. A node that carries nothing takes its shortest path.
 
     Such nodes matter, since another matrix may reach them.
     """
+    splits = np.array(flows, order="C")
+    _to_splits(graph, splits, destinations, lengths, loop_free)
+    return splits
+
+
+@compiled
+def _to_splits(graph: Graph, flows: Floats, destinations: Integers, lengths: Floats, loop_free: bool) -> None:
     first_out = graph.first_out
-    splits = np.zeros(flows.shape)
+    distances, first_links = np.empty(len(first_out) - 1), np.empty(len(first_out) - 1, np.int64)
     for row in range(len(flows)):
-        flow = flows[row].copy()
+        flow = flows[row]
         if loop_free:
             _cancel_cycles(graph, flow, destinations[row])
-        first_links = tree_to(graph, lengths, destinations[row])[1]
+        fill_tree(graph, lengths, destinations[row], distances, first_links)
         for node in range(len(first_links)):
-            total = flow[first_out[node] : first_out[node + 1]].sum()
-            if first_links[node] >= 0:
-                for link in range(first_out[node], first_out[node + 1]):
-                    splits[row, link] = flow[link] / total if total > 0 else link == first_links[node]
-    return splits
+            total = 0.0
+            for link in range(first_out[node], first_out[node + 1]):
+                total += flow[link]
+            for link in range(first_out[node], first_out[node + 1]):
+                is_split = first_links[node] >= 0 and total > 0
+                flow[link] = flow[link] / total if is_split else float(link == first_links[node])

@@ -21,8 +21,9 @@ def improve(
     """One pass over the nodes for one destination, nearest first. Returns what its traffic was overpaying."""
     tails, heads, first_out, _, _ = graph
     price, (width, nodes) = state.price, supply.shape
-    order = upstream_first(graph, splits)
-    rates = node_rates(graph, splits, order, supply)
+    order, rates = np.empty(nodes, np.int64), np.empty((width, nodes))
+    upstream_first(graph, splits, order)
+    node_rates(graph, splits, order, supply, rates)
     onward = np.zeros((nodes, width))  # ∂A/∂r_y, equation (23)
     for _ in range(50):
         settled = True

@@ -14,12 +14,12 @@ _SWEEPS = 3000  # after which traffic that still goes round a loop counts as tra
 
 
 @compiled
-def upstream_first(graph: Graph, splits: Floats) -> Integers:
-    """The nodes in reverse postorder, in which only a loop leads backward."""
+def upstream_first(graph: Graph, splits: Floats, order: Integers) -> None:
+    """Fill `order` with the nodes in reverse postorder, in which only a loop leads backward."""
     _, heads, first_out, _, _ = graph
     free = len(first_out) - 1
-    order, stack, seen = np.empty(free, np.int64), np.empty(free, np.int64), np.zeros(free, np.bool_)
-    cursor = first_out[:-1].copy()
+    stack, seen = np.empty(free, np.int64), np.zeros(free, np.bool_)
+    cursor = first_out.copy()
     for root in range(len(order)):
         depth = -1 if seen[root] else 0
         stack[0], seen[root] = root, True
@@ -33,7 +33,6 @@ def upstream_first(graph: Graph, splits: Floats) -> Integers:
             elif splits[link] > 0 and not seen[heads[link]]:
                 depth += 1
                 stack[depth], seen[heads[link]] = heads[link], True
-    return order
 
 
 @compiled
@@ -61,26 +60,32 @@ def spread(graph: Graph, splits: Floats, order: Integers, waiting: Floats, visit
 
 
 @compiled
-def node_rates(graph: Graph, splits: Floats, order: Integers, supply: Floats) -> Floats:
-    """Equation (5), by matrix and node; infinite if traffic is trapped."""
-    rates = np.empty(supply.shape)
+def node_rates(graph: Graph, splits: Floats, order: Integers, supply: Floats, rates: Floats) -> None:
+    """Fill in equation (5), by matrix and node; infinite if traffic is trapped."""
+    waiting = supply.copy()
     for y in range(len(supply)):
-        if not spread(graph, splits, order, supply[y].copy(), rates[y]):
+        if not spread(graph, splits, order, waiting[y], rates[y]):
             rates[y] = np.inf
-    return rates
 
 
-@compiled
 def link_rates(graph: Graph, splits: Floats, supplies: Floats) -> Floats:
     """Equation (7), by link and matrix. `supplies` is by destination, matrix and node."""
     loads = np.zeros((len(graph.tails), supplies.shape[1]))
+    _add_link_rates(graph, splits, supplies, loads)
+    return loads
+
+
+@compiled
+def _add_link_rates(graph: Graph, splits: Floats, supplies: Floats, loads: Floats) -> None:
+    _, width, nodes = supplies.shape
+    order, rates = np.empty(nodes, np.int64), np.empty((width, nodes))
     for row in range(len(splits)):
-        rates = node_rates(graph, splits[row], upstream_first(graph, splits[row]), supplies[row])
+        upstream_first(graph, splits[row], order)
+        node_rates(graph, splits[row], order, supplies[row], rates)
         for link in range(len(loads)):
             if splits[row, link] > 0:
-                for y in range(loads.shape[1]):
+                for y in range(width):
                     loads[link, y] += rates[y, graph.tails[link]] * splits[row, link]
-    return loads
 
 
 @compiled

@@ -59,23 +59,31 @@ class Shifter:
 
     def shift(self, state: LinkState, passes: int, after_each: Callable[[], None] = lambda: None) -> None:
         """The first pass is over all pairs with a choice, and each later one over those that are still moving."""
-        pairs = self.split_pairs
+        pairs = self.split_pairs.copy()
         tolerance = 0.1 * max(self.overpaid, 0.0) / max(1, len(pairs))
         for number in range(passes):
-            overpaid, pairs = balance(self.paths, self.network.demands, state, pairs, tolerance)
+            overpaid, moving = balance(self.paths, self.network.demands, state, pairs, tolerance)
+            pairs = pairs[:moving]
             if number == 0:
                 self.overpaid = overpaid
             after_each()
 
 
-@compiled
 def merge(known: Paths, found: Paths) -> Paths:
     """Drop the paths that carry nothing, and add each pair's found one, empty, if it is new."""
     pairs = len(known.first_path) - 1
     first_path, first_link = np.zeros(pairs + 1, np.int64), np.zeros(len(known.shares) + pairs + 1, np.int64)
     links, shares = np.empty(len(known.links) + len(found.links), np.int64), np.zeros(len(known.shares) + pairs)
+    count = _merge(known, found, Paths(first_path, first_link, links, shares))
+    return Paths(first_path, first_link[: count + 1], links[: first_link[count]], shares[:count])
+
+
+@compiled
+def _merge(known: Paths, found: Paths, merged: Paths) -> int:
+    """Returns the number of paths."""
+    first_path, first_link, links, shares = merged
     count = 0
-    for pair in range(pairs):
+    for pair in range(len(first_path) - 1):
         start, end = found.first_link[pair], found.first_link[pair + 1]
         is_new = True
         for path in range(known.first_path[pair], known.first_path[pair + 1]):
@@ -94,22 +102,21 @@ def merge(known: Paths, found: Paths) -> Paths:
             first_link[count + 1] = first_link[count] + end - start
             count += 1
         first_path[pair + 1] = count
-    return Paths(first_path, first_link[: count + 1], links[: first_link[count]], shares[:count])
+    return count
 
 
 @compiled
-def balance(
-    paths: Paths, demands: Floats, state: LinkState, pairs: Integers, tolerance: float
-) -> tuple[float, Integers]:
+def balance(paths: Paths, demands: Floats, state: LinkState, pairs: Integers, tolerance: float) -> tuple[float, int]:
     """Move each of the pairs' traffic towards its cheapest known path.
 
-    Returns what they were overpaying, and those of them that overpaid by more than the tolerance.
+    Returns what they were overpaying, and how many overpaid by more than the tolerance. Those are moved to the front
+    of `pairs`, over the others.
     """
     first_path, first_link, links, shares = paths
     price = state.price
     marks = np.zeros(len(price), np.int64)
     changed, signs = np.empty(len(price), np.int64), np.empty(len(price))
-    costs, unsettled = np.empty(len(shares)), np.empty(len(pairs), np.int64)
+    costs = np.empty(len(shares))
     excess, kept = 0.0, 0
     for pair in pairs:
         best = first_path[pair]
@@ -127,10 +134,12 @@ def balance(
             excess += overpaid
             if overpaid > tolerance:
                 moved, count = True, 0
-                for route, sign in ((best, 1), (path, -1)):
-                    for at in range(first_link[route], first_link[route + 1]):
-                        marks[links[at]] += sign
-                for route in (best, path):
+                for at in range(first_link[best], first_link[best + 1]):
+                    marks[links[at]] += 1
+                for at in range(first_link[path], first_link[path + 1]):
+                    marks[links[at]] -= 1
+                for turn in range(2):
+                    route = path if turn else best
                     for at in range(first_link[route], first_link[route + 1]):
                         if marks[links[at]]:
                             changed[count], signs[count], marks[links[at]] = links[at], marks[links[at]], 0
@@ -139,9 +148,9 @@ def balance(
                 shares[path] -= step
                 shares[best] += step
         if moved:
-            unsettled[kept] = pair
+            pairs[kept] = pair
             kept += 1
-    return excess, unsettled[:kept]
+    return excess, kept
 
 
 @compiled

@@ -5,6 +5,7 @@ lets the search climb out of a local minimum. The loads change as `moves` descri
 links that it touches.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from multitm.runtime.jit import compiled, inlined
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.network import Graph
 from multitm.solvers.destination.propagation import changed_links, leads_to, node_rates, spread, upstream_first
+from multitm.solvers.refine import twister
 
 
 class Energy(NamedTuple):
@@ -38,7 +40,7 @@ class State(NamedTuple):
 def _value(values: Floats, top: float, slope_beyond: float, utilization: float) -> float:
     place = max(utilization, 0.0) * ((len(values) - 1) / top)
     if place >= len(values) - 1:
-        return float(values[-1] + slope_beyond * (utilization - top))
+        return float(values[len(values) - 1] + slope_beyond * (utilization - top))
     below = int(place)
     return float(values[below] + (place - below) * (values[below + 1] - values[below]))
 
@@ -61,22 +63,25 @@ def _rise(
 @compiled
 def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweeps: int, seed: int) -> None:
     """In each sweep, every next hop in use offers some of its buckets to another of the same node."""
-    np.random.seed(seed)
     tails, heads, first_out, _, _ = graph
     nodes, buckets, utilization = len(first_out) - 1, state.buckets, state.utilization
     waiting, visits, here = np.zeros(nodes), np.empty(nodes), np.empty(utilization.shape[1])
     links, shares = np.empty(len(tails), np.int64), np.empty(len(tails))
-    for row in np.random.permutation(len(state.splits)):
+    order, rates = np.empty(nodes, np.int64), np.empty((len(here), nodes))
+    rng, rows = np.empty(twister.STATE_SIZE, np.int64), np.empty(len(state.splits), np.int64)
+    twister.start(rng, seed)
+    twister.permute(rng, rows)
+    for row in rows:
         splits = state.splits[row]
-        order = upstream_first(graph, splits)
-        rates = node_rates(graph, splits, order, state.supplies[row])
+        upstream_first(graph, splits, order)
+        node_rates(graph, splits, order, state.supplies[row], rates)
         for _ in range(sweeps * len(tails)):
-            losing = np.random.randint(len(tails))
+            losing = twister.below(rng, len(tails))
             node = tails[losing]
             choices = first_out[node + 1] - first_out[node]
             if splits[losing] == 0 or choices == 1:
                 continue
-            gaining = first_out[node] + (losing - first_out[node] + 1 + np.random.randint(choices - 1)) % choices
+            gaining = first_out[node] + (losing - first_out[node] + 1 + twister.below(rng, choices - 1)) % choices
             is_new, busiest = splits[gaining] == 0, 0.0
             for y in range(len(here)):
                 here[y], busiest = rates[y, node], max(busiest, rates[y, node])
@@ -85,7 +90,7 @@ def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweep
             if is_new and state.loop_free and leads_to(graph, splits, heads[gaining], node):
                 continue
             held = round(splits[losing] * buckets)
-            moved = min(held, int((2.0 * held) ** np.random.random()))  # small moves are likelier than large ones
+            moved = min(held, int((2.0 * held) ** twister.uniform(rng)))  # small moves are likelier than large ones
             waiting[heads[gaining]], waiting[heads[losing]] = 1.0, -1.0
             if not spread(graph, splits, order, waiting, visits):
                 continue
@@ -94,7 +99,7 @@ def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweep
                 continue
             step = moved / buckets / escaping
             count = changed_links(graph, splits, visits, gaining, losing, links, shares)
-            if _rise(energy, state, links, shares, count, here, step) >= -temperature * np.log(np.random.random()):
+            if _rise(energy, state, links, shares, count, here, step) >= -temperature * math.log(twister.uniform(rng)):
                 continue
             splits[losing] = (held - moved) / buckets
             splits[gaining] = (round(splits[gaining] * buckets) + moved) / buckets
@@ -104,4 +109,4 @@ def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweep
                 for other in range(nodes):
                     rates[y, other] += step * here[y] * visits[other]
             if is_new:
-                order = upstream_first(graph, splits)
+                upstream_first(graph, splits, order)

@@ -1,0 +1,118 @@
+"""The optimizers' kernels, compiled and as plain Python, on calls from real searches."""
+
+import gc
+from collections import Counter
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from multitm.model import Instance, Matrix
+from multitm.runtime.jit import Kernel
+from multitm.solvers import optimize
+from multitm.solvers.core.network import Network
+from multitm.solvers.core.shortest_paths import cheapest_paths
+from multitm.solvers.core.splits import splits_from_flows
+from multitm.solvers.refine import twister
+from multitm.studies.generators import random_network, with_traffic
+
+COMPARED_CALLS = {1, 4, 40}  # of each kernel in a search, and again under a ceiling
+
+
+class Checked(np.ndarray):
+    """Refuses a negative index too, which compiled code would not count from the end."""
+
+    def __getitem__(self, index):
+        return super().__getitem__(self.allowed(index))
+
+    def __setitem__(self, index, value):
+        super().__setitem__(self.allowed(index), value)
+
+    def __iter__(self):
+        return map(self.__getitem__, range(len(self)))
+
+    @staticmethod
+    def allowed(index):
+        assert isinstance(index, slice) or (min(index) if isinstance(index, tuple) else index) >= 0
+        return index
+
+
+def checked_copy(value):
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(checked_copy, value))
+    return np.array(value).view(Checked) if isinstance(value, np.ndarray) else value
+
+
+def bits(value):
+    return list(map(bits, value)) if isinstance(value, tuple) else value is not None and np.array(value).tobytes()
+
+
+@pytest.fixture
+def shadowed(monkeypatch):
+    """Repeats some of the calls from Python without the compiler. Gives the calls' counts, and the kernels reached."""
+    compiled_call, calls, reached = Kernel.__call__, Counter(), set()
+    checking_numpy = SimpleNamespace(**vars(np))
+    checking_numpy.zeros = lambda *arguments: np.zeros(*arguments).view(Checked)
+    checking_numpy.full = lambda *arguments: np.full(*arguments).view(Checked)
+    checking_numpy.empty = lambda shape, dtype=float: np.full(shape, -(10**9), dtype).view(Checked)  # a read would show
+
+    def plain_call(kernel, *arguments):
+        reached.add(kernel.name)
+        with pytest.MonkeyPatch.context() as patch:
+            if not kernel.is_inlined:  # the others make no arrays
+                patch.setitem(kernel.function.__globals__, "np", checking_numpy)
+            return kernel.function(*arguments)
+
+    def call(kernel, *arguments):
+        stage = kernel.name, any(getattr(argument, "ceiling", np.inf) < np.inf for argument in arguments)
+        calls[stage] += 1
+        if calls[stage] not in COMPARED_CALLS:
+            return compiled_call(kernel, *arguments)
+        copies = checked_copy(arguments)
+        with pytest.MonkeyPatch.context() as patch, np.errstate(all="ignore"):
+            patch.setattr(Kernel, "__call__", plain_call)
+            expected = kernel(*copies)
+        result = compiled_call(kernel, *arguments)
+        assert bits((result, arguments)) == bits((expected, copies)), kernel.name
+        return result
+
+    monkeypatch.setattr(Kernel, "__call__", call)
+    return calls, reached
+
+
+def test_every_kernel_keeps_to_its_arrays_and_gives_the_bits_of_plain_python(shadowed, monkeypatch):
+    calls, reached = shadowed
+    monkeypatch.setattr("multitm.solvers.certify.bounds._MANY_PAIRS", 0)
+    monkeypatch.setattr("multitm.solvers.refine.buckets._MOST_SWEEPS", 3)
+    searches = [("flow", "mm1", None), ("destination", "pwl", 4), ("loop-free", "mlu", 8), ("destination", "mm1", None)]
+    for seed, (routing, cost, buckets) in enumerate(searches):
+        instance = with_traffic(random_network(6, seed=seed), 2, seed=seed)
+        calls.clear()
+        assert optimize(instance, routing, cost=cost, buckets=buckets).verdict == "feasible"
+    kernels = {kernel.name for kernel in gc.get_objects() if type(kernel) is Kernel}
+    assert reached == {name for name in kernels if name.startswith("multitm.")}
+
+
+def test_long_paths_outgrow_their_first_room_and_cycles_are_cancelled(shadowed):
+    nodes = tuple("abcdefghijklmnop")
+    ring = dict.fromkeys(zip(nodes, nodes[1:] + nodes[:1], strict=True), 1)
+    demands = {(source, end): 1 for source in nodes for end in nodes[:2] if source != end}
+    network = Network.of(Instance(nodes, ring | {("p", "n"): 1}, (Matrix("day", demands),)))
+    graph, ones = network.graph, np.ones((len(ring) + 1, 1))
+    costs, starts, links = cheapest_paths(graph, network.sources, network.destinations, network.demands, ones)
+    assert costs.tolist() == np.diff(starts).tolist() == ((network.destinations - network.sources) % 16).tolist()
+    assert (graph.tails[links[starts[1:] - 1]] == network.sources).all()
+    flows = np.array([[2.0 if link in (("n", "o"), ("o", "p")) else 1.0 for link in network.links]])
+    splits = splits_from_flows(graph, flows, np.array([0]), ones[:, 0], loop_free=True)
+    assert splits[0].tolist() == [link not in (("a", "b"), ("p", "n")) for link in network.links]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2**31 - 1])
+def test_random_numbers_are_those_of_numpy(seed):
+    state, order = np.empty(twister.STATE_SIZE, np.int64), np.empty(50, np.int64)
+    reference = np.random.RandomState(seed)
+    twister.start(state, seed)
+    twister.permute(state, order)
+    assert order.tolist() == reference.permutation(50).tolist()
+    for limit in [*range(1, 600), 2**17 + 1, 2**31 + 1, 2**32]:
+        assert (twister.below(state, limit), twister.uniform(state)) == (reference.randint(limit), reference.rand())
