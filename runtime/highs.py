@@ -49,6 +49,14 @@ class LinearProgram:
         for option, value in {"output_flag": False, **tolerances, **options}.items():
             self.highs.setOptionValue(option, value)
 
+    @property
+    def rows(self) -> int:
+        return int(self.highs.getNumRow())
+
+    @property
+    def columns(self) -> int:
+        return int(self.highs.getNumCol())
+
     def add_rows(self, lower: _Floats, upper: _Floats, entries: Entries | None = None) -> None:
         _require_taken(self.highs.addRows(len(lower), lower, upper, *(entries or _empty(len(lower))).for_highs()))
 
@@ -58,6 +66,16 @@ class LinearProgram:
 
     def set_row_bounds(self, rows: NDArray[Any], lower: _Floats, upper: _Floats) -> None:
         _require_taken(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        _require_taken(self.highs.changeColBounds(column, lower, upper))
+
+    def set_cost(self, column: int, cost: float) -> None:
+        _require_taken(self.highs.changeColCost(column, cost))
+
+    def basis(self) -> Any:
+        """Of the last solve, for `load`."""
+        return self.highs.getBasis()
 
     def load(
         self,

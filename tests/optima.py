@@ -16,7 +16,7 @@ from multitm.solvers import optimize
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
 from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
-from multitm.solvers.branch_and_bound.pooling.layout import Scope
+from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope, components_of
 from multitm.solvers.branch_and_bound.proving import proof_of
 from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.core.network import Network
@@ -158,8 +158,11 @@ class Blind(BestRouting):
         pass
 
 
-def whole_scope(instance):
-    return Scope(range(len(instance.matrices)), set(instance.traffic))
+def blend_tree(best, scope=None):
+    """By default, of the whole problem."""
+    instance = best.problem.instance
+    scope = scope or Scope(range(len(instance.matrices)), set(instance.traffic))
+    return BlendTree(best, Layout(best.problem, scope, components_of(instance, scope)))
 
 
 def contested_network(seed):
@@ -190,7 +193,7 @@ def certified_bounds(instance, kind, cost, branchings):
     # A cutoff far above the optimum tightens nothing. One just above it makes the blends' rule prove all that it can.
     blind = Blind(instance, kind, cost)
     blind.cost = min(blind.cost, 1.02 * (solution.cost or np.inf))
-    blends = BlendTree(blind, whole_scope(instance))
+    blends = blend_tree(blind)
     for _ in islice(blends.steps(), 2 * branchings):
         pass
     proofs = [proof_of(splits), *([blend_proof(blends)] if blends.bound else [])]

@@ -117,7 +117,7 @@ class LoadProgram:
         if self._penalty > 1e8 * self.unit:
             return False
         self._penalty *= 10
-        self._highs.changeColCost(VIOLATION, self._penalty)
+        self._lp.set_cost(VIOLATION, self._penalty)
         return True
 
     def solve(self, budget: Budget) -> Optimum | None:

@@ -18,7 +18,7 @@ from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
 from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
 from multitm.solvers.branch_and_bound.pooling.conflict import conflict
-from multitm.solvers.branch_and_bound.pooling.layout import Scope, components_of
+from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope, components_of
 from multitm.solvers.branch_and_bound.proving import proof_of
 from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.certify.bounds import exact_prices
@@ -99,7 +99,7 @@ class Search:
         components = components_of(self.best.problem.instance, scope)
         if sum(map(len, components.values())) * self.best.dense.links > _MOST_RATES:
             return False
-        self.blend_trees.append(BlendTree(self.best, scope))
+        self.blend_trees.append(BlendTree(self.best, Layout(self.best.problem, scope, components)))
         self._blend_steps = self.blend_trees[-1].steps()
         return True
 

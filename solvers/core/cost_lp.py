@@ -37,7 +37,7 @@ class CostProgram:
         else:
             slopes = np.outer(np.tile(network.weights, len(fixed_utilization)), PWL_SLOPES).ravel()
             self.add_columns(kron(eye_array(self.size), -np.ones((1, 6))), np.tile(PWL_WIDTHS, self.size), slopes)
-        self.first_column = int(self.lp.highs.getNumCol())
+        self.first_column = self.lp.columns
 
     def add_columns(self, entries: csc_array, upper: Floats, costs: Floats) -> None:
         self.lp.add_columns(costs, np.zeros(len(upper)), upper, entries_of(csc_array(entries)))

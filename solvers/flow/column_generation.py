@@ -54,11 +54,11 @@ class _Master:
         network, program = self.network, self.program
         counts = np.bincount(np.concatenate([self.owners, owners]), minlength=len(self.rows))
         crowded = np.flatnonzero((counts > 1) & (self.rows < 0))
-        self.rows[crowded] = program.lp.highs.getNumRow() + np.arange(len(crowded))
+        self.rows[crowded] = program.lp.rows + np.arange(len(crowded))
         earlier = np.flatnonzero(np.isin(self.owners, crowded))
         entries = csr_array(
             (np.ones(len(earlier)), (np.searchsorted(crowded, self.owners[earlier]), program.first_column + earlier)),
-            shape=(len(crowded), program.lp.highs.getNumCol()),
+            shape=(len(crowded), program.lp.columns),
         )
         program.lp.add_rows(np.full(len(crowded), -np.inf), self.sizes[crowded], entries_of(entries))
 
@@ -73,7 +73,7 @@ class _Master:
         rows = np.concatenate([(link[:, None] * width + np.arange(width)).ravel(), self.rows[owners[shared]]])
         columns = np.concatenate([np.repeat(column, width), shared])
         values = np.concatenate([utilization.ravel(), np.ones(len(shared))])
-        shape = program.lp.highs.getNumRow(), len(owners)
+        shape = program.lp.rows, len(owners)
         moving_costs = np.full(len(owners), self.moving_cost)
         program.add_columns(csr_array((values, (rows, columns)), shape=shape), self.sizes[owners], moving_costs)
         self.owners, self.detours = np.concatenate([self.owners, owners]), vstack([self.detours, detours], format="csr")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from burials import entangled
 from networks import decide, disguised, tight_network
-from optima import Blind, Routings, whole_scope
+from optima import Blind, Routings, blend_tree
 
 from multitm.checkers import check, verify
 from multitm.formats import read_instance
@@ -19,7 +19,6 @@ from multitm.runtime.budget import Budget
 from multitm.solvers import optimize
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
-from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
 from multitm.solvers.branch_and_bound.pooling.conflict import conflict
 from multitm.solvers.branch_and_bound.pooling.cost_pieces import Guess, pieces
 from multitm.solvers.branch_and_bound.pooling.layout import Scope
@@ -37,7 +36,7 @@ def best_routing(instance, cost="mlu"):
 
 def refutation(instance, scope=None):
     """By blends alone."""
-    tree = BlendTree(best_routing(instance), scope or whole_scope(instance))
+    tree = blend_tree(best_routing(instance), scope)
     for _ in islice(tree.steps(), 200):
         pass
     return Infeasible("destination", blend_proof(tree)) if tree.bound > 1 else None
@@ -98,7 +97,7 @@ def test_a_tree_that_is_stopped_anywhere_proves_the_bound_that_it_has(cost):
     optimum = optimize(instance, "destination", cost=cost).cost
     blind = Blind(instance, "destination", cost)
     blind.cost = 1.001 * optimum  # so it must branch without end
-    tree, bounds = BlendTree(blind, whole_scope(instance)), []
+    tree, bounds = blend_tree(blind), []
     for _ in islice(tree.steps(), 0, 24, 4):
         bounds.append(float(check_proof(instance, "destination", blend_proof(tree), cost)))
         assert tree.bound * (1 - 1e-6) <= bounds[-1] <= optimum

@@ -133,14 +133,13 @@ class BlendProgram:
         return None
 
     def start(self) -> Start:
-        return Start(self._lp.highs.getBasis(), self._envelopes)
+        return Start(self._lp.basis(), self._envelopes)
 
     def extreme(self, column: int, sign: int, budget: Budget) -> Vertex | None:
         """After `least_cost`: minimize sign·column, over what costs no more than the cutoff."""
-        highs = self._lp.highs
-        highs.changeColBounds(OBJECTIVE, 0, self._cutoff)
-        highs.changeColCost(self._objective, 0)
-        highs.changeColCost(column, sign)
+        self._lp.set_column_bounds(OBJECTIVE, 0, self._cutoff)
+        self._lp.set_cost(self._objective, 0)
+        self._lp.set_cost(column, sign)
         self._objective = column
         self.programs += 1
         solution = self._lp.solve(budget, primal=True, may_be_infeasible=True)

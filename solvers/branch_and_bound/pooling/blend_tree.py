@@ -11,7 +11,7 @@ import numpy as np
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
 from multitm.solvers.branch_and_bound.pooling.blend_lp import NO_START, BlendProgram, Start
 from multitm.solvers.branch_and_bound.pooling.cost_pieces import Guess
-from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope
+from multitm.solvers.branch_and_bound.pooling.layout import Layout
 from multitm.solvers.branch_and_bound.pooling.obbt import Tightener
 from multitm.solvers.branch_and_bound.pooling.ranges import Bound, Box, Duals
 from multitm.solvers.core.array_types import Floats
@@ -44,12 +44,12 @@ class BlendNode:
 
 
 class BlendTree:
-    def __init__(self, best: BestRouting, scope: Scope) -> None:
+    def __init__(self, best: BestRouting, layout: Layout) -> None:
         self.best, self.budget = best, best.budget
         self.first_cutoff = best.cutoff  # no later one is higher
-        self.program = BlendProgram(Layout(best.problem, scope))
+        self.program = BlendProgram(layout)
         box = self.program.widest_box()
-        likely = best.utilization()[:, scope.matrices].ravel()
+        likely = best.utilization()[:, layout.scope.matrices].ravel()
         self.root = BlendNode(box, None, likely, tightenings=[bound for bound in box.bounds[1] if bound])
         self.branchings = 0
         self._open = [(0.0, 0, self.root)]

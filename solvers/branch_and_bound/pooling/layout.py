@@ -63,9 +63,8 @@ def components_of(instance: Instance, scope: Scope) -> dict[str, list[Component]
 class Layout:
     """The first rows are the loads, by link and then matrix. The cost adds its own columns to them."""
 
-    def __init__(self, problem: Problem, scope: Scope) -> None:
-        self.problem, self.scope = problem, scope
-        self.components = components_of(problem.instance, scope)
+    def __init__(self, problem: Problem, scope: Scope, components: Mapping[str, list[Component]]) -> None:
+        self.problem, self.scope, self.components = problem, scope, components
         self.columns = 1
         self.rows: list[dict[int, float]] = [{} for _ in range(len(problem.network.links) * len(scope.matrices))]
         self.right_sides = [0.0] * len(self.rows)
