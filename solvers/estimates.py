@@ -4,6 +4,7 @@ Every demand must have a path. Only `hardest_utilization` needs compiled code.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -43,17 +44,19 @@ def own_optima(instance: Instance) -> Iterator[float]:
         yield from [0.0] * len(instance.matrices)
         return
     network = Network.of(instance)
-    program = ArcProgram.by_destination(network, "mlu")
-    for matrix, demands in zip(instance.matrices, network.demands.T, strict=True):
-        largest = demands.max() or 1.0  # as the unit, or a light matrix would drown in the LP's tolerances
+    sizes = network.demands.max(axis=0)  # each matrix has its own unit, or a light one would drown in the tolerances
+    sizes[sizes == 0] = 1
+    even = replace(network, demands=network.demands / sizes)
+    program = ArcProgram.by_destination(even, "mlu")
+    for matrix, demands, size in zip(instance.matrices, even.demands.T, sizes, strict=True):
         with (budget := Budget()).catching_interrupt():  # so that HiGHS stops at its next iteration
-            solution = program.route(network.by_destination(demands / largest), budget)
+            solution = program.route(network.by_destination(demands), budget)
         if budget.interrupted:
             raise KeyboardInterrupt
         if solution is None:
             raise InputError(f"matrix {excerpt(matrix.name)}: HiGHS finds no optimum for it; do without --optimum")
         rates, _ = solution
-        yield float((rates.sum(axis=0) / network.capacities).max() * largest)
+        yield float((rates.sum(axis=0) / network.capacities).max() * size)
 
 
 def least_utilization(instance: Instance, kind: RoutingKind, enough: float = 0.0) -> float:

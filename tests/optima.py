@@ -162,7 +162,7 @@ def blend_tree(best, scope=None):
     """By default, of the whole problem."""
     instance = best.problem.instance
     scope = scope or Scope(range(len(instance.matrices)), set(instance.traffic))
-    return BlendTree(best, Layout(best.problem, scope, components_of(instance, scope)))
+    return BlendTree(best, Layout(best.problem, best.dense, scope, components_of(instance, scope)))
 
 
 def contested_network(seed):

@@ -59,7 +59,7 @@ def _narrowed(problem: Problem, worst_utilization: float) -> Problem:
 
 def _found(problem: Problem, search: Search, best: Candidate) -> Found:
     announce("checking the proof", best.cost)
-    proof = search.proof()
+    proof = search.proof(problem)
     bound = check_proof(problem.instance, problem.kind, proof, search.best.problem.cost_name)
     proved = Proved(proof, bound and shortened(bound))
     return Found(best, float(bound or 0), proved=proved, counts={"branchings": search.branchings})

@@ -6,6 +6,7 @@ the whole branching, and the other part is left out.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 from multitm.model.graph import reachable
@@ -127,7 +128,7 @@ class _Writer:
         )
 
     def against_round_off(self, node: Node) -> Iterator[tuple[Coupling, float]]:
-        """The loops of a node without demand must not be negative, so a little is moved onto the sources' loops."""
+        """Only a sizable source's loops may be negative, so a little is moved from the others' loops onto those."""
         dense, multipliers = self.tree.dense, node.duals.multipliers
         inequalities = (coupling.inequality(dense.successors) for coupling, _ in multipliers)
         charged = {
@@ -135,9 +136,9 @@ class _Writer:
         }
         margin = 2 * LOOP_ROUND_OFF * dense.nodes + 1e-11 * max((factor for _, factor in multipliers), default=0)
         for source, destination in sorted(charged):
-            sources = self.tree.problem.instance.traffic[destination]
-            for link in dense.link_names:
-                if source not in sources and link[0] in sources:
+            row = dense.row_of[destination]
+            if not dense.is_sizable[row, dense.node_of[source]]:
+                for link in compress(dense.link_names, dense.is_sizable[row, dense.tails] & ~dense.on_huge_cycles[row]):
                     yield Product((source, destination), link, _AT_LEAST_0, _AT_MOST_1), margin
 
 

@@ -48,7 +48,8 @@ class Relaxation:
     ) -> None:
         """`splits` are a good routing's, if one is known."""
         self.dense, self.cost_name, self.loop_free, self.accuracy = dense, cost_name, loop_free, accuracy
-        lengths = 1 / dense.network.capacities * np.ones(dense.usable.shape) if splits is None else 1.001 - splits
+        by_width = np.clip(1 / dense.network.capacities, 1e-6, 1e6)  # no length may vanish in a sum
+        lengths = by_width * np.ones(dense.usable.shape) if splits is None else 1.001 - splits
         keys = np.rint(dense.unit_flows(dense.trees(lengths)))
         likely = dense.utilization(0 * keys if splits is None or cost_name != "mm1" else dense.unit_flows(splits))
         self.program = LoadProgram(dense.network, cost_name, dense.utilization(keys), likely, accuracy)

@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from multitm.model.certificate import Infeasible, Lengths
 from multitm.model.proof import Proof
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
+from multitm.solvers.branch_and_bound.padding import padded
 from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
 from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
 from multitm.solvers.branch_and_bound.pooling.conflict import conflict
@@ -22,8 +23,10 @@ from multitm.solvers.branch_and_bound.pooling.layout import Layout, Scope, compo
 from multitm.solvers.branch_and_bound.proving import proof_of
 from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.certify.bounds import exact_prices
+from multitm.solvers.core.problem import Problem
 
 DECIDING_GAP = 1e-5  # for a search that only asks whether some routing fits
+_ROUND_OFF = 5e-8  # of a bound: less than the cutoff is above 1 while nothing fits
 _FEW_DESTINATIONS = 3
 _MOST_RATES = 1500  # in the blend tree's LP, beyond which tightening is too slow
 _FIRST_TURN = 150  # LPs of the split tree. Each later turn is as long as all before it.
@@ -99,7 +102,7 @@ class Search:
         components = components_of(self.best.problem.instance, scope)
         if sum(map(len, components.values())) * self.best.dense.links > _MOST_RATES:
             return False
-        self.blend_trees.append(BlendTree(self.best, Layout(self.best.problem, scope, components)))
+        self.blend_trees.append(BlendTree(self.best, Layout(self.best.problem, self.best.dense, scope, components)))
         self._blend_steps = self.blend_trees[-1].steps()
         return True
 
@@ -112,14 +115,18 @@ class Search:
                 if program.programs >= turn_ends:
                     return
 
-    def proof(self) -> Proof:
-        """Of the bound, to within round-off."""
-        leader = self._leader
-        return proof_of(leader) if isinstance(leader, SplitTree) else blend_proof(leader)
+    def proof(self, problem: Problem) -> Proof:
+        """Of the bound, to within round-off. Under `mlu`, the search may have had narrower links than `problem`."""
+        leader, own = self._leader, self.best.problem
+        proof = proof_of(leader) if isinstance(leader, SplitTree) else blend_proof(leader)
+        if problem.loop_free or not problem.network.has_room_for_many_loops:
+            return proof
+        goal = self.bound * float(own.instance.least_capacity / problem.instance.least_capacity)
+        return padded(proof, problem.instance, own.network, own.cost_name, goal * (1 - _ROUND_OFF))
 
     def refutation(self) -> Infeasible | None:
         """For a search under `mlu` in which nothing fits. None unless the bound shows that."""
         problem, root = self.best.problem, self.split_tree.root.duals
         if root.bound >= self.best.cutoff and not root.multipliers:  # not even flow routing fits
             return Infeasible(problem.kind, Lengths(exact_prices(problem.network, root.prices)))
-        return Infeasible(problem.kind, self.proof()) if self.bound >= self.best.cutoff else None
+        return Infeasible(problem.kind, self.proof(problem)) if self.bound >= self.best.cutoff else None

@@ -24,19 +24,21 @@ def entries_of(matrix: csc_array | csr_array) -> Entries:
 class CostProgram:
     """An LP whose first rows are the utilizations, by link and then matrix, and whose objective is their cost.
 
-    The caller adds columns that put traffic on those rows.
+    The caller adds columns that put traffic on those rows. Rows and objective count in units of `level`, which is about
+    the worst utilization, so that light traffic does not drown in the tolerances. That leaves the duals as they are.
     """
 
-    def __init__(self, network: Network, cost_name: CostName, fixed_utilization: Floats) -> None:
+    def __init__(self, network: Network, cost_name: CostName, fixed_utilization: Floats, level: float) -> None:
         self.network = network
         self.lp = LinearProgram(large_matrix_value=np.inf)  # for a tiny link's column; every result is checked exactly
         self.size = fixed_utilization.size
-        self.lp.add_rows(np.full(self.size, -np.inf), -fixed_utilization.ravel())
+        self.lp.add_rows(np.full(self.size, -np.inf), -fixed_utilization.ravel() / level)
         if cost_name == "mlu":
             self.add_columns(-np.ones((self.size, 1)), np.array([np.inf]), np.array([float(self.size)]))
         else:
             slopes = np.outer(np.tile(network.weights, len(fixed_utilization)), PWL_SLOPES).ravel()
-            self.add_columns(kron(eye_array(self.size), -np.ones((1, 6))), np.tile(PWL_WIDTHS, self.size), slopes)
+            widths = np.tile(PWL_WIDTHS / level, self.size)
+            self.add_columns(kron(eye_array(self.size), -np.ones((1, 6))), widths, slopes)
         self.first_column = self.lp.columns
 
     def add_columns(self, entries: csc_array, upper: Floats, costs: Floats) -> None:
@@ -62,11 +64,12 @@ class ArcProgram(CostProgram):
     def __init__(self, network: Network, cost_name: CostName, destinations: Integers, rates: Floats) -> None:
         links, (tails, heads, *_) = len(network.capacities), network.graph
         enforce("count", len(rates) * links, f"this LP would have {len(rates) * links:,} variables")
-        super().__init__(network, cost_name, np.zeros((links, rates.shape[1])))
+        level = network.level if cost_name == "mlu" else min(network.level, 1.0)
+        super().__init__(network, cost_name, np.zeros((links, rates.shape[1])), level)
         self.destinations = destinations
         self.balances = np.arange(self.size, self.size + len(rates) * network.nodes)
         self.lp.add_rows(np.zeros(len(self.balances)), np.zeros(len(self.balances)))
-        nodes, per_unit = eye_array(network.nodes, format="csc"), diags_array(1 / network.capacities)
+        nodes, per_unit = eye_array(network.nodes, format="csc"), diags_array(1 / network.capacities / level)
         by_commodity = np.arange(links * len(rates)).reshape(links, -1).T.ravel()
         utilization = kron(per_unit, rates.T, format="csc")[:, by_commodity]
         conservation = kron(eye_array(len(rates)), nodes[:, tails] - nodes[:, heads], format="csc")
@@ -75,8 +78,8 @@ class ArcProgram(CostProgram):
 
     @classmethod
     def by_destination(cls, network: Network, cost_name: CostName) -> "ArcProgram":
-        """Equations (15) and (16): for any single matrix over the network's pairs."""
-        single = network.with_one_matrix(network.demands[:, 0])
+        """Equations (15) and (16): for any single matrix over the network's pairs, of about the size of its own."""
+        single = network.with_one_matrix(network.demands.max(axis=1))
         return cls(single, cost_name, network.ends, np.ones((len(network.ends), 1)))
 
     def route(self, supplies: Floats, budget: Budget) -> tuple[Floats, Floats] | None:

@@ -14,6 +14,7 @@ from multitm.solvers.core.array_types import Booleans, Floats, Integers
 from multitm.solvers.core.network import Network
 
 _NOISE = 1e-11  # a path that is shorter by less than this is not shorter
+_TRICKLE = 1e-5  # of the largest demand
 
 
 class DenseNetwork:
@@ -151,9 +152,19 @@ class DenseNetwork:
         return np.outer(1 / self.network.capacities, self.network.weights)
 
     @cached_property
+    def is_sizable(self) -> Booleans:
+        """By destination, the sources whose demand is more than a trickle, so that capacity limits their loops."""
+        return np.asarray(self.demands.max(axis=2) > _TRICKLE * self.demands.max())
+
+    @cached_property
+    def on_huge_cycles(self) -> Booleans:
+        """By destination, the links on a cycle of huge links. Nothing to speak of limits the rates there."""
+        return self.on_cycles(self.usable & self.network.is_huge)
+
+    @cached_property
     def loops_are_limited(self) -> Booleans:
-        """By destination, the nodes whose every cycle passes a source, so that capacity limits the rates on it."""
-        among = self.usable & ~self.is_source[:, self.tails] & ~self.is_source[:, self.heads]
+        """By destination, the nodes whose every cycle passes a sizable source."""
+        among = self.usable & ~self.is_sizable[:, self.tails] & ~self.is_sizable[:, self.heads]
         return np.asarray(self.on_cycles(among) @ self.leaving.T == 0)
 
     def a_cycle(self, on_cycles: Booleans) -> list[int]:

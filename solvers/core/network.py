@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,11 @@ import numpy as np
 from multitm.model.costs import CostName
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Link, Pair
-from multitm.solvers.core.array_types import Floats, Integers
+from multitm.solvers.core.array_types import Booleans, Floats, Integers
 from multitm.solvers.core.link_costs import least_cost, network_cost
+
+_IN_SCALE = 10  # a capacity is so, if it is within this factor of the range from the largest demand to all traffic
+_HUGE = 100  # times all traffic
 
 
 class Graph(NamedTuple):
@@ -26,7 +30,10 @@ class Graph(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """Rates are in units of the largest capacity, so the arrays are the same in bit/s and in Gbit/s."""
+    """Rates are in a unit of about the traffic's size, so the arrays are the same in bit/s and in Gbit/s.
+
+    Any LP's tolerances are absolute. They suit rates in this unit, and utilizations in units of the `level`.
+    """
 
     graph: Graph
     capacities: Floats
@@ -40,22 +47,15 @@ class Network:
     @classmethod
     def of(cls, instance: Instance) -> "Network":
         index = {node: number for number, node in enumerate(instance.nodes)}
-        unit = max(instance.links.values())
-
-        def rescaled(rate: Fraction) -> float:
-            numerator, denominator = rate.numerator * unit.denominator, rate.denominator * unit.numerator
-            if numerator and abs(numerator.bit_length() - denominator.bit_length()) > 200:
-                raise InputError("capacities and demands span over 60 orders of magnitude; `check` can handle that")
-            return numerator / denominator
-
-        links = sorted((index[tail], index[head], rescaled(rate)) for (tail, head), rate in instance.links.items())
-        tails, heads, capacities = map(np.array, zip(*links, strict=True))
+        links = sorted((index[tail], index[head], rate) for (tail, head), rate in instance.links.items())
         pairs = sorted(
-            (index[destination], index[source], [rescaled(rate) for rate in rates])
+            (index[destination], index[source], rates)
             for destination, sources in instance.traffic.items()
             for source, rates in sources.items()
         )
-        destinations, sources, demands = map(np.array, zip(*pairs, strict=True))
+        tails, heads = (np.array([link[end] for link in links]) for end in (0, 1))
+        destinations, sources = (np.array([pair[end] for pair in pairs]) for end in (0, 1))
+        unit, capacities, demands = _in_one_unit([link[2] for link in links], [pair[2] for pair in pairs])
         nodes, links_in = np.arange(len(index) + 1), np.argsort(heads, kind="stable")
         graph = Graph(tails, heads, np.searchsorted(tails, nodes), np.searchsorted(heads[links_in], nodes), links_in)
         weights = weights_of(instance)
@@ -83,6 +83,39 @@ class Network:
         """The row of each pair's destination."""
         return np.searchsorted(self.ends, self.destinations)
 
+    @cached_property
+    def level(self) -> float:
+        """The order of magnitude of the least worst utilization, and 1 if it may be that.
+
+        Shortest paths by 1 / capacity have the least sum of utilizations. So no matrix needs a link to be above that
+        sum, and none can keep all links below its mean.
+        """
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        backward = csr_array((1 / self.capacities, (self.graph.heads, self.graph.tails)), shape=(self.nodes,) * 2)
+        least_sum = float((dijkstra(backward, indices=self.ends)[self.rows, self.sources] @ self.demands).max())
+        return min(max(1.0, least_sum / len(self.capacities)), least_sum)
+
+    @cached_property
+    def traffic(self) -> float:
+        """All demands of the heaviest matrix together."""
+        return float(self.demands.sum(axis=0).max())
+
+    @property
+    def has_room_for_many_loops(self) -> bool:
+        return bool(self.capacities.max() > _HUGE * self.traffic)
+
+    @cached_property
+    def is_huge(self) -> Booleans:
+        """The links that stay nearly empty beside the busiest, unless traffic goes round a loop very many times."""
+        level = min(self.level, 1.0) if self.has_room_for_many_loops else 1.0  # mostly SciPy need not be loaded
+        return np.asarray(self.capacities * level > _HUGE * self.traffic)
+
+    def typical_load(self, utilization: float) -> float:
+        """Of the median link at this utilization, kept in scale: most links may be huge, or tiny."""
+        return float(np.clip(np.median(self.capacities) * utilization, *_scale_of(self.demands)))
+
     def by_destination(self, by_pair: Floats) -> Floats:
         """The same values by destination and source, and 0 where there is no such pair."""
         table = np.zeros((len(self.ends), self.nodes, *by_pair.shape[1:]))
@@ -102,6 +135,36 @@ class Network:
     def bound(self, cost_name: CostName, prices: Floats, paid: float) -> float:
         """The least cost of loads that pay so much under the prices."""
         return least_cost(cost_name, prices * self.capacities[:, None], self.weights, paid)
+
+
+def _scale_of(demands: Floats) -> tuple[float, float]:
+    """The least and the largest capacity that is in scale."""
+    return demands.max() / _IN_SCALE, demands.sum(axis=0).max() * _IN_SCALE
+
+
+def _in_one_unit(capacities: list[Fraction], demands: list[list[Fraction]]) -> tuple[Fraction, Floats, Floats]:
+    """The unit is the largest capacity that is in scale, or else the largest demand."""
+
+    def rescaled(unit: Fraction) -> tuple[Floats, Floats]:
+        return np.array(_floats(capacities, unit)), np.array([_floats(row, unit) for row in demands])
+
+    largest = max(capacities)
+    of_links, of_pairs = rescaled(largest)
+    least, most = _scale_of(of_pairs)
+    in_scale = compress(capacities, (least <= of_links) & (of_links <= most))
+    unit = max(in_scale, default=max(demands[of_pairs.max(axis=1).argmax()]))
+    return (unit, of_links, of_pairs) if unit == largest else (unit, *rescaled(unit))
+
+
+def _floats(rates: list[Fraction], unit: Fraction) -> list[float]:
+    above, below = unit.as_integer_ratio()
+    floats = []
+    for rate in rates:
+        numerator, denominator = rate.numerator * below, rate.denominator * above
+        if numerator and abs(numerator.bit_length() - denominator.bit_length()) > 200:
+            raise InputError("capacities and demands span over 60 orders of magnitude; `check` can handle that")
+        floats.append(numerator / denominator)
+    return floats
 
 
 def weights_of(instance: Instance) -> Floats:

@@ -43,9 +43,9 @@ class _Master:
         self.detours = csr_array((0, len(network.capacities)))  # a column's path less its key path
         self.rows = np.full(len(keys), -1)
         # A column counts traffic, in units that fill a typical link, so that small pairs get no small coefficients.
-        self.level = best.cost if best.cost_name == "mlu" else 1.0
-        self.sizes = np.maximum(network.demands.max(axis=1) / np.median(network.capacities) / self.level, 1e-12)
-        self.program = CostProgram(network, best.cost_name, network.utilization(self.keys) / self.level)
+        self.level = best.cost if best.cost_name == "mlu" else min(network.level, 1.0)
+        self.sizes = np.maximum(network.demands.max(axis=1) / network.typical_load(self.level), 1e-12)
+        self.program = CostProgram(network, best.cost_name, network.utilization(self.keys), self.level)
         others = np.setdiff1d(np.flatnonzero(paths.shares > 0), [] if from_best else keys)
         others = others[abs(incidence[others] - self.keys[owners[others]]).sum(axis=1) > 0]
         self._add(owners[others], incidence[others])

@@ -25,8 +25,11 @@ class UnitFlows(NamedTuple):
 
     @property
     def limited(self) -> Booleans:
-        """No row may make an unlimited loop cheaper, since the least round-off would leave it a negative cycle."""
-        return np.ones(self.sizes.shape, bool) if self.loop_free else self.dense.loops_are_limited
+        """By destination and link. No row may make an unlimited loop cheaper: round-off would leave it negative."""
+        dense = self.dense
+        if self.loop_free:
+            return np.ones(dense.usable.shape, bool)
+        return dense.loops_are_limited[:, dense.tails] & ~dense.on_huge_cycles
 
     def pair(self, row: int, source: int) -> Pair:
         return self.dense.names[source], self.dense.ends[row]
@@ -38,8 +41,8 @@ class UnitFlows(NamedTuple):
 
 def source_sizes(dense: DenseNetwork, loop_free: bool) -> Floats:
     """A source's largest demand, as a share of a typical link."""
-    sizes = dense.demands.max(axis=2) / np.median(dense.network.capacities)
-    return sizes if loop_free else np.where(dense.is_source, sizes, _BYSTANDER * dense.connected)
+    sizes = dense.demands.max(axis=2) / dense.network.typical_load(1.0)
+    return sizes if loop_free else np.where(dense.is_sizable, sizes, _BYSTANDER * dense.connected)
 
 
 def where(marked: Booleans) -> list[list[int]]:

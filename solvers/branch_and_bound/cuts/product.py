@@ -15,7 +15,7 @@ _ANY_SPLIT = Side(sign=1, threshold=0.0)
 
 def at_every_link(flows: UnitFlows, tolerance: float) -> Iterator[Product]:
     dense, own = flows.dense, flows.own(flows.rates)[:, None, :]
-    weights = flows.sizes[:, :, None] * flows.limited[:, None, dense.tails]
+    weights = flows.sizes[:, :, None] * flows.limited[:, None, :]
     for sign, chances in ((-1, flows.box.most_chance), (1, flows.box.least_chance)):
         if chances.any():
             violations = sign * (chances[:, :, dense.tails] * own - flows.rates) * weights
@@ -33,7 +33,9 @@ def at_bounded_splits(flows: UnitFlows, tolerance: float) -> Iterator[Product]:
         room = split_sign * (rates[rows, :, links] - thresholds[:, None] * passing)  # by split and source
         own = room[np.arange(len(rows)), tails, None]
         for sign, chances in ((1, box.least_chance[rows, :, tails]), (-1, box.most_chance[rows, :, tails])):
-            is_safe = flows.limited[rows, tails, None] | (dense.is_source[rows] & (chances == 0))
+            is_safe = flows.limited[rows, links, None] | (dense.is_sizable[rows] & (chances == 0))
+            if not flows.loop_free:  # the row has all links out of the tail
+                is_safe &= (dense.on_huge_cycles[rows] * dense.leaving[tails]).sum(axis=1, keepdims=True) == 0
             for at, source in where(sign * (chances * own - room) * (flows.sizes[rows] * is_safe) > tolerance):
                 split, chance = Side(split_sign, thresholds.item(at)), Side(sign, chances.item(at, source))
                 yield Product(flows.pair(rows[at], source), dense.link_names[links[at]], split, chance)

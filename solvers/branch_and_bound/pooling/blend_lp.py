@@ -4,6 +4,7 @@ No value of HiGHS's is believed. Each is worked out again from its duals, which 
 inexact they are (Neumaier and Shcherbina), so that the verifier will find the same.
 """
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,8 +61,11 @@ class BlendProgram:
         rows = [dict(terms) for terms in layout.rows]
         width = 0 if self.cost_name == "mlu" else pieces(self.cost_name, Guess(np.zeros(1)))[0].size
         self._pieces = layout.columns + np.arange(layout.loads * width).reshape(layout.loads, width)
-        for terms, own, capacity in zip(rows, self._pieces.tolist(), self.capacities.tolist(), strict=False):
-            terms |= dict.fromkeys(own or [OBJECTIVE], -capacity)
+        # A link that is wider than the unit has its rows in units of its own capacity.
+        self.row_units = np.maximum(self.capacities, 1.0)
+        for row, (capacity, unit) in enumerate(zip(self.capacities.tolist(), self.row_units.tolist(), strict=True)):
+            terms = rows[row] | dict.fromkeys(self._pieces[row].tolist() or [OBJECTIVE], -capacity)
+            rows[row] = {column: value / unit for column, value in terms.items()}
         self.cost_row = len(rows) if width else None
         if width:
             rows.append({OBJECTIVE: -1.0, **dict.fromkeys(self._pieces.ravel().tolist(), 0.0)})
@@ -81,18 +85,26 @@ class BlendProgram:
         self.is_blend[self._blends] = self._is_factor[self._blends] = self._is_factor[self._totals] = True
 
     def widest_box(self) -> Box:
-        """With the bounds that the capacities give the totals: each component counts fully in some matrix."""
-        layout = self.layout
+        """With the bounds that the capacities give the totals: each component counts fully in some matrix.
+
+        A huge link carries no more than the supply, and what loops bring back over the other links.
+        """
+        layout, network = self.layout, self.layout.problem.network
+        huge = set(compress(network.links, network.is_huge))
         ends = np.array([np.zeros(self.columns), np.where(self.is_blend, 1, np.inf)])
         box = Box(ends, np.full((2, layout.columns), None))
         bounds = []
         for column in np.unique(self._totals).tolist():
             fork = layout.forks[column]
             link = next(link for link, total in fork.totals.items() if total == column)
-            matrices = {max(shares, key=shares.__getitem__) for _, shares in layout.components[fork.destination]}
-            rows = np.array([layout.load_row(link, y) for y in sorted(matrices)])
+            components = layout.components[fork.destination]
+            matrices = sorted({max(shares, key=shares.__getitem__) for _, shares in components})
+            limiting = [other for other in network.links if other not in huge] if link in huge else [link]
+            rows = np.array([layout.load_row(other, y) for other in limiting for y in matrices], int)
             most = self.capacities[rows].sum()
-            reason = Duals(-most, box.bounds, rows, np.ones(len(rows)), rows[:0], np.zeros(0))
+            if link in huge:
+                most += float(sum(rate for supply, _ in components for rate in supply.values()) / network.unit)
+            reason = Duals(-most, box.bounds, rows, self.row_units[rows], rows[:0], np.zeros(0))
             bounds.append(Bound(column, -1, float(f"{most * 1.001 + MARGIN:.4g}"), reason))
         return box.within(*bounds)
 
@@ -174,7 +186,7 @@ class BlendProgram:
         self._lp.add_rows(np.full(len(new), -np.inf), self._sides[later], entries)
 
         self._box, self._cutoff, self._objective = box, cutoff, OBJECTIVE
-        self._upper = np.where(upper < np.inf, upper, 1.0)  # no rate that fits is above the largest capacity
+        self._upper = np.where(upper < np.inf, upper, 1.0)  # about the most that a rate can be
         self._upper[OBJECTIVE] = cutoff
 
     def _needed_envelopes(self, box: Box) -> Integers:

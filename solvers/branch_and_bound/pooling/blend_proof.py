@@ -140,7 +140,10 @@ class _Writer:
         for row, dual in duals.items():
             if row < self.layout.loads and (price := round(dual * _GRID)):
                 link, place = divmod(row, len(matrices))
-                prices[matrices[place], self.network.links[link]] = Fraction(price * numerator, denominator)
+                value = Fraction(price * numerator, denominator)
+                if (unit := self.program.row_units.item(row)) > 1:
+                    value = shortened(value / Fraction(unit))
+                prices[matrices[place], self.network.links[link]] = value
         products = []
         for blend, total, blend_bound, total_bound, multiplier in lemma.products:
             fork, literals = self.layout.forks[blend], (self._denial(blend_bound), self._denial(total_bound))

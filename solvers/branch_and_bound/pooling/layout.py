@@ -7,6 +7,7 @@ the stronger relaxation, that of flow routing, but a blend of fewer components h
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from multitm.model.graph import between
 from multitm.model.instance import Instance, Link
 from multitm.model.streams import streams
+from multitm.solvers.core.dense import DenseNetwork
 from multitm.solvers.core.problem import Problem
 
 OBJECTIVE = 0  # the column of the cost
@@ -63,7 +65,9 @@ def components_of(instance: Instance, scope: Scope) -> dict[str, list[Component]
 class Layout:
     """The first rows are the loads, by link and then matrix. The cost adds its own columns to them."""
 
-    def __init__(self, problem: Problem, scope: Scope, components: Mapping[str, list[Component]]) -> None:
+    def __init__(
+        self, problem: Problem, dense: DenseNetwork, scope: Scope, components: Mapping[str, list[Component]]
+    ) -> None:
         self.problem, self.scope, self.components = problem, scope, components
         self.columns = 1
         self.rows: list[dict[int, float]] = [{} for _ in range(len(problem.network.links) * len(scope.matrices))]
@@ -77,7 +81,7 @@ class Layout:
             destination = problem.network.names[end]
             flows = [self._add_flow(row, destination, part) for part in self.components.get(destination, ())]
             if destination in scope.pooled:
-                self._add_forks(destination, flows)
+                self._add_forks(destination, flows, set(compress(dense.link_names, dense.on_huge_cycles[row])))
 
     def load_row(self, link: Link, matrix: int) -> int:
         return self._link_numbers[link] * len(self.scope.matrices) + self.scope.matrices.index(matrix)
@@ -104,9 +108,11 @@ class Layout:
             self._add_equation(balances[node], float(component.supply.get(node, 0) / self.problem.network.unit))
         return columns
 
-    def _add_forks(self, destination: str, flows: list[dict[Link, int]]) -> None:
+    def _add_forks(self, destination: str, flows: list[dict[Link, int]], unlimited: set[Link]) -> None:
+        """An envelope needs a bound on the total, so the `unlimited` links get none."""
         for node, heads in self.problem.instance.successors.items():
             links = [(node, head) for head in heads if sum((node, head) in flow for flow in flows) > 1]
+            links = [link for link in links if link not in unlimited]
             if len(links) < 2:
                 continue
             fork = Fork(destination, [self._new_column() for _ in flows], {link: self._new_column() for link in links})

@@ -1,0 +1,48 @@
+"""Prices that are a little higher, for a proof with loops on a network whose capacities dwarf its traffic.
+
+Round-off leaves some loops a hair cheaper than free. The verifier then supposes that traffic fills the links concerned,
+which costs the bound nothing unless one of them is huge. A slight price on all other links makes those loops dear.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import compress, product
+
+from multitm.model.costs import CostName
+from multitm.model.instance import Instance
+from multitm.model.numbers import ONE, ZERO
+from multitm.model.proof import Lemma, Proof
+from multitm.model.rules.lemmas import LemmaChecker
+from multitm.solvers.certify.bounds import shortened
+from multitm.solvers.core.network import Network
+
+_PADDINGS = [Fraction(1, 10**digits) for digits in (10, 8, 7, 6, 5)]  # as shares of what the prices are worth
+
+
+def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, goal: float) -> Proof:
+    """Each lemma with the least padding that shows the `goal`, or else with the one that shows most."""
+    checker = LemmaChecker(instance, False, proof.atoms, cost, proof.components)
+    places = list(product(range(len(instance.matrices)), compress(network.links, ~network.is_huge)))
+    capacity = sum(instance.links[link] for _, link in places)
+
+    def versions(lemma: Lemma) -> Iterator[Lemma]:
+        yield lemma
+        if lemma.evidence and places:
+            prices = lemma.evidence.prices
+            worth = sum(price * instance.links[link] for (_, link), price in prices.items()) or ONE
+            for share in _PADDINGS:
+                padding = shortened(share * worth / capacity)
+                higher = {place: prices.get(place, ZERO) + padding for place in places}
+                yield replace(lemma, evidence=replace(lemma.evidence, prices={**prices, **higher}))
+
+    def strongest(lemma: Lemma) -> Lemma:
+        tried = []
+        for version in versions(lemma):
+            bound = checker.check(version)
+            if bound is None or bound >= goal:
+                return version
+            tried.append((bound, version))
+        return max(tried, key=lambda attempt: attempt[0])[1]
+
+    return replace(proof, lemmas=[strongest(lemma) for lemma in proof.lemmas])
