@@ -11,13 +11,13 @@ from itertools import compress, product
 
 from multitm.model.costs import CostName
 from multitm.model.instance import Instance
-from multitm.model.numbers import ONE, ZERO
-from multitm.model.proof import Lemma, Proof
+from multitm.model.numbers import ZERO
+from multitm.model.proof import BlendEvidence, CoupledEvidence, Lemma, Proof
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.solvers.certify.bounds import shortened
 from multitm.solvers.core.network import Network
 
-_PADDINGS = [Fraction(1, 10**digits) for digits in (10, 8, 7, 6, 5)]  # as shares of what the prices are worth
+_PADDINGS = [Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 6)]  # as shares of a lemma's size
 
 
 def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, goal: float) -> Proof:
@@ -28,21 +28,31 @@ def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, g
 
     def versions(lemma: Lemma) -> Iterator[Lemma]:
         yield lemma
-        if lemma.evidence and places:
-            prices = lemma.evidence.prices
-            worth = sum(price * instance.links[link] for (_, link), price in prices.items()) or ONE
+        if isinstance(lemma.evidence, BlendEvidence | CoupledEvidence) and places:
+            prices, size = lemma.evidence.prices, _size(lemma.evidence, instance, network.unit)
             for share in _PADDINGS:
-                padding = shortened(share * worth / capacity)
+                padding = shortened(share * size / capacity)
                 higher = {place: prices.get(place, ZERO) + padding for place in places}
                 yield replace(lemma, evidence=replace(lemma.evidence, prices={**prices, **higher}))
 
     def strongest(lemma: Lemma) -> Lemma:
-        tried = []
+        best, most = lemma, ZERO
         for version in versions(lemma):
             bound = checker.check(version)
             if bound is None or bound >= goal:
                 return version
-            tried.append((bound, version))
-        return max(tried, key=lambda attempt: attempt[0])[1]
+            if bound < most:  # the bound is concave in the padding
+                break
+            if bound > most:
+                best, most = version, bound
+        return best
 
     return replace(proof, lemmas=[strongest(lemma) for lemma in proof.lemmas])
+
+
+def _size(evidence: BlendEvidence | CoupledEvidence, instance: Instance, unit: Fraction) -> Fraction:
+    """Of the largest terms in the lemma's sum, to which its round-off is in proportion."""
+    worth = sum((price * instance.links[link] for (_, link), price in evidence.prices.items()), ZERO)
+    if isinstance(evidence, BlendEvidence):
+        return max([worth, *(unit * one.multiplier for one in evidence.products)])
+    return max([worth, *(multiplier for _, multiplier in evidence.couplings)])
