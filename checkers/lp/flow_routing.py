@@ -20,7 +20,11 @@ def decide_flow(presolved: Presolved, links_used: Mapping[Pair, Collection[Link]
         key: {link for source in stream.supply for link in links_used[source, stream.destination]}
         for key, stream in presolved.streams.items()
     }
-    instance, relaxation = presolved.instance, StreamProgram(presolved, allowed)
+    return flow_verdict(StreamProgram(presolved, allowed), is_confined=allowed is not None)
+
+
+def flow_verdict(relaxation: StreamProgram, *, is_confined: bool = False) -> Verdict | None:
+    instance = relaxation.instance
     if relaxation.cut_off:
         return certify(instance, Infeasible("flow", relaxation.lengths({})))
     program = MarginProgram(relaxation.balance_rows(), list(relaxation.capacity), ceiling=ONE / 100)
@@ -30,7 +34,7 @@ def decide_flow(presolved: Presolved, links_used: Mapping[Pair, Collection[Link]
         lengths = relaxation.lengths(relaxation.prices(optimum.duals))
         if optimum.margin <= 0 and (verdict := certify(instance, Infeasible("flow", lengths))):
             return verdict
-        if allowed is not None and attempt:
+        if is_confined and attempt:
             break
     return None
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
+from multitm.checkers.lp.flow_routing import flow_verdict
 from multitm.checkers.lp.margin import MarginProgram, Optimum, Row
 from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.search.cadical import ProofLost
@@ -28,6 +29,7 @@ from multitm.runtime.progress import announce
 
 _FINEST = Fraction(1, 10**6)  # difference of splits that is still branched on
 _LARGE_LP = 2000  # columns
+_SLIGHT = Fraction(1, 10**5)  # of a link, for a whole stream
 _NEAR_END = Fraction(1, 16)
 Ranges = dict[tuple[str, Link], tuple[Fraction, Fraction, Fraction]]  # least and greatest split, and their weight
 
@@ -49,6 +51,9 @@ class Search:
         if self.relaxation.cut_off:
             yield self._refuted(self.relaxation.lengths({}))
             return
+        if overload := self._slight_overload():
+            yield self._refuted(overload)
+            return
         verdict = None
         while not (verdict or self.stuck):
             announce(f"searching by SAT: {counted(len(self.theory.lemmas), 'lemma')} so far")
@@ -62,6 +67,19 @@ class Search:
             else:
                 verdict = self._examine(model)
             yield verdict
+
+    def _slight_overload(self) -> Lengths | None:
+        """The proof that no flow routing fits, where the reason may be a load too slight for floats to see.
+
+        The search believes an LP that finds room, and so would go on branching.
+        """
+        loads = (load for row in self.capacity for load in row.terms.values())
+        if len(self.relaxation.stretches) > _LARGE_LP or all(load > _SLIGHT for load in loads):
+            return None
+        match flow_verdict(self.relaxation):
+            case Verdict(certificate=Infeasible(evidence=Lengths() as lengths)):
+                return lengths
+        return None
 
     def _evidence(self) -> Lengths | Proof:
         if self.theory.contradiction:  # not even flow routing is possible

@@ -36,16 +36,13 @@ def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, g
                 yield replace(lemma, evidence=replace(lemma.evidence, prices={**prices, **higher}))
 
     def strongest(lemma: Lemma) -> Lemma:
-        best, most = lemma, ZERO
+        tried = []
         for version in versions(lemma):
             bound = checker.check(version)
             if bound is None or bound >= goal:
                 return version
-            if bound < most:  # the bound is concave in the padding
-                break
-            if bound > most:
-                best, most = version, bound
-        return best
+            tried.append((bound, version))
+        return max(tried, key=lambda attempt: attempt[0])[1]
 
     return replace(proof, lemmas=[strongest(lemma) for lemma in proof.lemmas])
 
