@@ -15,6 +15,7 @@ from scipy.sparse import csr_array, vstack
 from multitm.runtime.highs import ProgramRefused
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.cost_lp import CostProgram, entries_of
+from multitm.solvers.core.link_costs import PWL_SLOPES
 from multitm.solvers.flow.incumbent import Incumbent
 from multitm.solvers.flow.path_flows import Paths
 
@@ -91,6 +92,8 @@ class _Master:
             if best.cost_name == "mlu":  # most links are free, and of equally cheap paths a short one helps most
                 worth = (prices * network.capacities[:, None]).sum()
                 prices = prices + 1e-12 * worth / prices.size / network.capacities[:, None]
+            else:  # the LP may leave an empty link free, and one that is tiny would then spoil it as a new column
+                prices = np.maximum(prices, PWL_SLOPES[0] * network.weights / network.capacities[:, None])
             costs, found = best.price(prices)
             gains = self._cheapest_known(prices) - costs
             wanted = np.flatnonzero(gains > 1e-10 * costs + 1e-14 * costs.sum())
