@@ -41,7 +41,8 @@ def nudge(instance: Instance, routing: Routing) -> Routing | None:
     def in_units(value: Fraction) -> float:
         return float(min(value / unit, Fraction(_LONGEST_STEP)))
 
-    rate_scale = max(instance.links.values())
+    traffic = max(sum(matrix.demands.values(), ZERO) for matrix in instance.matrices)
+    rate_scale = min(max(instance.links.values()), traffic)  # a link may be far wider than any rate
     scales = {name: rate_scale if name in formulation.rates else Fraction(1) for name in point}
     equal, under = (_slopes(rows, point, scales) for rows in (balances, capacities))
     may_open = routing.kind != "loop-free"  # a new link could close a loop

@@ -4,13 +4,13 @@ Round-off leaves some loops a hair cheaper than free. The verifier then supposes
 which costs the bound nothing unless one of them is huge. A slight price on all other links makes those loops dear.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import compress, product
 
 from multitm.model.costs import CostName
-from multitm.model.instance import Instance
+from multitm.model.instance import Instance, Link
 from multitm.model.numbers import ZERO
 from multitm.model.proof import BlendEvidence, CoupledEvidence, Lemma, Proof
 from multitm.model.rules.lemmas import LemmaChecker
@@ -21,15 +21,19 @@ _PADDINGS = [Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 6)]  # as s
 
 
 def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, goal: float) -> Proof:
-    """Each lemma with the least padding that shows the `goal`, or else with the one that shows most."""
+    """Each lemma with the least padding that shows the `goal`, or else with the one that shows most.
+
+    The network is the one that was searched, whose links may be narrower than the instance's.
+    """
     checker = LemmaChecker(instance, False, proof.atoms, cost, proof.components)
     places = list(product(range(len(instance.matrices)), compress(network.links, ~network.is_huge)))
-    capacity = sum(instance.links[link] for _, link in places)
+    capacities = dict(zip(network.links, (network.unit * Fraction(rate) for rate in network.capacities), strict=True))
+    capacity = sum(capacities[link] for _, link in places)
 
     def versions(lemma: Lemma) -> Iterator[Lemma]:
         yield lemma
         if isinstance(lemma.evidence, BlendEvidence | CoupledEvidence) and places:
-            prices, size = lemma.evidence.prices, _size(lemma.evidence, instance, network.unit)
+            prices, size = lemma.evidence.prices, _size(lemma.evidence, capacities, network.unit)
             for share in _PADDINGS:
                 padding = shortened(share * size / capacity)
                 higher = {place: prices.get(place, ZERO) + padding for place in places}
@@ -47,9 +51,9 @@ def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, g
     return replace(proof, lemmas=[strongest(lemma) for lemma in proof.lemmas])
 
 
-def _size(evidence: BlendEvidence | CoupledEvidence, instance: Instance, unit: Fraction) -> Fraction:
+def _size(evidence: BlendEvidence | CoupledEvidence, capacities: Mapping[Link, Fraction], unit: Fraction) -> Fraction:
     """Of the largest terms in the lemma's sum, to which its round-off is in proportion."""
-    worth = sum((price * instance.links[link] for (_, link), price in evidence.prices.items()), ZERO)
+    worth = sum((price * capacities[link] for (_, link), price in evidence.prices.items()), ZERO)
     if isinstance(evidence, BlendEvidence):
         return max([worth, *(unit * one.multiplier for one in evidence.products)])
     return max([worth, *(multiplier for _, multiplier in evidence.couplings)])

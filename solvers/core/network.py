@@ -97,20 +97,15 @@ class Network:
         least_sum = float((dijkstra(backward, indices=self.ends)[self.rows, self.sources] @ self.demands).max())
         return min(max(1.0, least_sum / len(self.capacities)), least_sum)
 
-    @cached_property
-    def traffic(self) -> float:
-        """All demands of the heaviest matrix together."""
-        return float(self.demands.sum(axis=0).max())
-
     @property
     def has_room_for_many_loops(self) -> bool:
-        return bool(self.capacities.max() > _HUGE * self.traffic)
+        return bool(self.capacities.max() > _HUGE * _traffic(self.demands))
 
     @cached_property
     def is_huge(self) -> Booleans:
         """The links that stay nearly empty beside the busiest, unless traffic goes round a loop very many times."""
         level = min(self.level, 1.0) if self.has_room_for_many_loops else 1.0  # mostly SciPy need not be loaded
-        return np.asarray(self.capacities * level > _HUGE * self.traffic)
+        return np.asarray(self.capacities * level > _HUGE * _traffic(self.demands))
 
     def typical_load(self, utilization: float) -> float:
         """Of the median link at this utilization, kept in scale: most links may be huge, or tiny."""
@@ -137,9 +132,14 @@ class Network:
         return least_cost(cost_name, prices * self.capacities[:, None], self.weights, paid)
 
 
+def _traffic(demands: Floats) -> float:
+    """All demands of the heaviest matrix together."""
+    return float(demands.sum(axis=0).max())
+
+
 def _scale_of(demands: Floats) -> tuple[float, float]:
     """The least and the largest capacity that is in scale."""
-    return demands.max() / _IN_SCALE, demands.sum(axis=0).max() * _IN_SCALE
+    return demands.max() / _IN_SCALE, _traffic(demands) * _IN_SCALE
 
 
 def _in_one_unit(capacities: list[Fraction], demands: list[list[Fraction]]) -> tuple[Fraction, Floats, Floats]:

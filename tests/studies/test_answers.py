@@ -284,9 +284,10 @@ def test_what_is_passed_over_or_does_not_fit_the_splits_is_named():
 
 
 @pytest.mark.parametrize("kind", ["destination", "loop-free"])
-def test_traffic_moves_off_a_link_that_is_full_by_chance(kind):
+@pytest.mark.parametrize("idle", [{}, {("b", "a"): 10**15}], ids=["alone", "beside a huge link"])
+def test_traffic_moves_off_a_link_that_is_full_by_chance(kind, idle):
     capacity, demand = F("1.23456789123456789"), F("3.14159265358979")
-    links = {**FORK.links, ("a", "b"): capacity}
+    links = {**FORK.links, **idle, ("a", "b"): capacity}
     instance = Instance(FORK.nodes, links, (Matrix("R", {("a", "b"): demand}), Matrix("S", {("c", "b"): 1})))
     share = float(capacity / demand) + 1e-7
     floats = Routing(kind, {(None, "b"): {"a": {"b": share, "c": 1 - share}, "c": {"b": 1.0, "a": -1e-12}}})
