@@ -14,7 +14,7 @@ from multitm.model.instance import Instance, Link, Pair
 from multitm.solvers.core.array_types import Booleans, Floats, Integers
 from multitm.solvers.core.link_costs import least_cost, network_cost
 
-_IN_SCALE = 10  # a capacity is so, if it is within this factor of the range from the largest demand to all traffic
+_IN_SCALE = 10  # times: how far a capacity in scale may be below the largest demand, or above all traffic
 _HUGE = 100  # times all traffic
 
 
@@ -32,7 +32,7 @@ class Graph(NamedTuple):
 class Network:
     """Rates are in a unit of about the traffic's size, so the arrays are the same in bit/s and in Gbit/s.
 
-    Any LP's tolerances are absolute. They suit rates in this unit, and utilizations in units of the `level`.
+    An LP's tolerances are absolute. They suit rates in this unit, and utilizations in units of the `level`.
     """
 
     graph: Graph
@@ -93,7 +93,8 @@ class Network:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        backward = csr_array((1 / self.capacities, (self.graph.heads, self.graph.tails)), shape=(self.nodes,) * 2)
+        places = self.graph.heads.astype(np.int32), self.graph.tails.astype(np.int32)  # as older SciPy needs them
+        backward = csr_array((1 / self.capacities, places), shape=(self.nodes, self.nodes))
         least_sum = float((dijkstra(backward, indices=self.ends)[self.rows, self.sources] @ self.demands).max())
         return min(max(1.0, least_sum / len(self.capacities)), least_sum)
 
