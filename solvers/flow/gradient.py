@@ -75,7 +75,7 @@ def search(problem: Problem, budget: Budget, gamma: Step = step) -> Found:
     """
     best = Incumbent(problem.network, "mm1", problem.search_gap, budget)
     state = start(best)
-    eta = 0.01 * float(np.median(best.network.capacities)) ** 2
+    eta = 0.01 * float(best.network.demands.max()) ** 2  # no idle link has a say in it
     iterations = failures = 0
     recent = deque([state.cost], maxlen=20)
     while state.cost < np.inf and failures < 100:
