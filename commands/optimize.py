@@ -12,7 +12,7 @@ from multitm.runtime.progress import announce
 from multitm.solvers import MixSettings, Solution, chosen_metric, cost_chain, optimize
 from multitm.solvers.methods import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
 
-_SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "complete")
+_SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "group_size", "complete")
 _SERIES = 12  # matrices, from which they are probably a sample of measured traffic
 _MIX_HELP = {
     "samples": "uniform samples",
@@ -36,7 +36,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"flow: {', '.join(FLOW_METHODS)}; destination: {', '.join(DESTINATION_METHODS)} (default: auto)",
     )
     shared.add_metric(parser)
-    add("--buckets", metavar="K", type=shared.positive_integer, help="make every split a multiple of 1/K")
+    weights, count = parser.add_mutually_exclusive_group(), shared.positive_integer
+    weights.add_argument("--group-size", metavar="K", type=count, help="split by whole weights that total at most K")
+    weights.add_argument("--buckets", metavar="K", type=count, help="make every split a multiple of 1/K")
     add(
         "--complete",
         action="store_const",
@@ -74,7 +76,8 @@ def run(options: argparse.Namespace) -> Exit:
         shared.refuse_if(options.routing == "flow", "--loop-free goes with --routing destination")
         options.routing = "loop-free"
     kind = options.routing
-    for flag in shared.values(options, "buckets", "routers"):
+    for name in shared.values(options, "buckets", "group_size", "routers"):
+        flag = name.replace("_", "-")
         shared.refuse_if(
             kind == "flow", f"routers forward by destination, so --{flag} needs --routing loop-free or destination"
         )
@@ -89,7 +92,8 @@ def run(options: argparse.Namespace) -> Exit:
     announce("computing the five costs of Theorem V.2" if wanted else "finishing")
     chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
     (print_json if options.json else print_text)(solution, chain, options)
-    if options.method == "auto" and kind != "flow" and not options.buckets and _leaves_a_gap(solution, options.gap):
+    has_free_splits = kind != "flow" and not (options.buckets or options.group_size)
+    if options.method == "auto" and has_free_splits and _leaves_a_gap(solution, options.gap):
         note(f"--method exact proves the {kind} optimum, or that no such routing fits")
     if options.cost == "mlu" and kind != "flow" and options.gap is None and len(instance.matrices) >= _SERIES:
         note("for traffic that is yet to come, --gap 0.01 is safer: it avoids thin detours")
@@ -104,7 +108,7 @@ def _save(instance: Instance, solution: Solution, options: argparse.Namespace) -
     if options.splits:
         write_splits(solution.routing, options.splits)
     if options.routers:
-        write_routers(solution.routing, options.routers, options.buckets)
+        write_routers(solution.routing, options.routers, options.buckets, in_groups=bool(options.group_size))
     if options.loads:
         write_loads(instance, [matrix.utilizations for matrix in solution.matrices], options.loads)
     if solution.overloading and (options.splits or options.routers or options.loads):

@@ -31,6 +31,7 @@ def print_json(solution: Solution, chain: Mapping[str, float | None], options: N
         "method": options.method,
         "metric": options.metric,
         "buckets": options.buckets,
+        "group_size": options.group_size,
         "ecmp": solution.ecmp and _fields(solution.ecmp, "metric", "cost", "max_utilization"),
         **_fields(solution, "fitting_scale", "complete", "has_loops", "loop_free_cost", "free_cost"),
     }
@@ -56,8 +57,9 @@ def _verdict(solution: Solution, options: Namespace) -> Iterator[str]:
     worst = percent(solution.max_utilization or 0)
     yield f"{solution.verdict}: {solution.reason}"
     buckets = f", {counted(options.buckets, 'bucket')}" if options.buckets else ""
+    groups = f", groups of at most {options.group_size}" if options.group_size else ""
     method = f"ecmp by {options.metric}" if options.method == "ecmp" else options.method
-    yield f"{options.routing} routing, {options.cost} cost, method {method}{buckets}"
+    yield f"{options.routing} routing, {options.cost} cost, method {method}{buckets}{groups}"
     if solution.cost is not None:
         scope = "" if solution.bound_holds_for == "flow" else f" for {solution.bound_holds_for} routing"
         bound = f"lower bound {at_least(solution.lower_bound)}{scope}, gap {at_most(solution.gap, digits=2)}"
@@ -80,7 +82,8 @@ def _comparisons(solution: Solution, options: Namespace) -> Iterator[str]:
         if cost and ecmp.cost:
             yield f"this routing costs {_beside(cost, ecmp.cost)} ECMP"
     if solution.free_cost:
-        extra = f"; buckets cost {_beside(cost, solution.free_cost)} that" if cost else ""
+        weights = "groups" if options.group_size else "buckets"
+        extra = f"; {weights} cost {_beside(cost, solution.free_cost)} that" if cost else ""
         yield f"free splits cost {figure(solution.free_cost)}{extra}"
     if solution.has_loops and cost and solution.loop_free_cost:
         plain = f"{figure(solution.loop_free_cost)}, which is {_beside(solution.loop_free_cost, cost)} this"

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from multitm.formats.files import PathLike, write_text
 from multitm.model.errors import InputError
 from multitm.model.instance import Instance, Link
-from multitm.model.numbers import format_number
+from multitm.model.numbers import common_denominator, format_number
 from multitm.model.routing import Routing
 
 
@@ -32,21 +32,26 @@ def write_splits(routing: Routing, path: PathLike) -> None:
     write_table(path, ["source", "destination", "node", "next_hop", "fraction"][routing.kind != "flow" :], rows)
 
 
-def write_routers(routing: Routing, path: PathLike, buckets: int | None = None) -> None:
-    """A destination or loop-free routing, sorted by router. With `buckets`, each share is also a number of those."""
+def write_routers(routing: Routing, path: PathLike, buckets: int | None = None, *, in_groups: bool = False) -> None:
+    """A destination or loop-free routing, sorted by router.
+
+    With `buckets`, each share is also a weight: a number of those. `in_groups` gives weights in lowest terms.
+    """
     if routing.kind == "flow":
         raise InputError("a router's table goes by destination alone, so it cannot hold a flow routing")
     entries = sorted(
-        ((router, destination, next_hop), share)
+        ((router, destination, next_hop), share, common_denominator(row.values()) if in_groups else buckets)
         for (_, destination), splits in routing.splits.items()
         for router, row in splits.items()
         for next_hop, share in row.items()
     )
     rows = (
-        [*map(as_text, names), f"{float(share):.15g}", *([format_number(share * buckets)] if buckets else [])]
-        for names, share in entries
+        [*map(as_text, names), f"{float(share):.15g}", *([format_number(share * total)] if total else [])]
+        for names, share, total in entries
     )
-    write_table(path, ["router", "destination", "next_hop", "share", *(["weight"] if buckets else [])], rows)
+    write_table(
+        path, ["router", "destination", "next_hop", "share", *(["weight"] if buckets or in_groups else [])], rows
+    )
 
 
 def write_loads(instance: Instance, utilizations: Sequence[Mapping[Link, float]], path: PathLike) -> None:

@@ -42,17 +42,20 @@ def methods_for(kind: RoutingKind) -> dict[str, Method]:
     return FLOW_METHODS if kind == "flow" else DESTINATION_METHODS
 
 
-def require_method(name: str, kind: RoutingKind, cost: CostName, buckets: int | None) -> None:
+def require_method(name: str, kind: RoutingKind, cost: CostName, buckets: int | None, group_size: int | None) -> None:
     """Refuse a method that cannot do what is asked."""
     methods = methods_for(kind)
     require_choice(f"the method for {kind} routing", name, tuple(methods))
     if cost not in methods[name].costs:
         raise InputError(f"the method {name} needs the cost {' or '.join(methods[name].costs)}")
-    if buckets is None:
-        return
-    if type(buckets) is not int or not 1 <= buckets <= MOST_BUCKETS:
-        raise InputError(f"the buckets must be a whole number from 1 to {MOST_BUCKETS:,}")
-    if kind == "flow":
-        raise InputError("buckets are for routers' tables, so they need loop-free or destination routing")
-    if name != "auto":
-        raise InputError(f"the method {name} cannot keep to buckets; only the method auto can")
+    if buckets is not None and group_size is not None:
+        raise InputError("weights total either exactly the buckets or at most the group size, so give only one of them")
+    for most, noun, subject in (buckets, "buckets", "buckets"), (group_size, "groups", "group size"):
+        if most is None:
+            continue
+        if type(most) is not int or not 1 <= most <= MOST_BUCKETS:
+            raise InputError(f"the {subject} must be a whole number from 1 to {MOST_BUCKETS:,}")
+        if kind == "flow":
+            raise InputError(f"{noun} are for routers' tables, so they need loop-free or destination routing")
+        if name != "auto":
+            raise InputError(f"the method {name} cannot keep to {noun}; only the method auto can")

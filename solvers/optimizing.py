@@ -37,6 +37,7 @@ def optimize(
     buckets: int | None = None,
     complete: bool | None = None,
     refine: bool = True,
+    group_size: int | None = None,
 ) -> Solution:
     """Find a cheap routing, and a lower bound on the cost.
 
@@ -47,7 +48,8 @@ def optimize(
     `timeout`, or at Ctrl-C. Its best result is then made exact. `progress` gets the stage, the cost and the bound.
 
     `metric` is ECMP's, as a method and as the baseline: by default "igp" if the instance has IGP metrics, and
-    otherwise "inverse-capacity". With `buckets`, every split is a multiple of 1/buckets.
+    otherwise "inverse-capacity". With `group_size`, each node splits by whole weights that total at most so much, and
+    with `buckets` exactly so much.
     `complete` says whether the tables get entries for traffic that no matrix has; by default they do unless that
     makes them very large. `refine=False` is for a caller who wants only the cost. It leaves out the choice among
     equally good routings, the completion by default, the baseline, and the search for a routing when none can fit.
@@ -62,7 +64,7 @@ def optimize(
     if refine or method == "ecmp":
         warn_about_ecmp(instance, metric)
     metric = chosen_metric(instance, metric)
-    require_method(method, routing, cost, buckets)
+    require_method(method, routing, cost, buckets, group_size)
     if gap is None:
         gap = EXACT_GAP if method == "exact" else GAP
     if not gap >= 0:
@@ -88,7 +90,8 @@ def optimize(
                 seed=seed,
                 mix=mix or MixSettings(),
                 metric=metric,
-                buckets=buckets,
+                buckets=buckets or group_size,
+                fewer_buckets=bool(group_size),
                 refine=refine and methods_for(routing)[method].is_refined,
             )
             solution = solve(problem, method, budget, in_full=refine)

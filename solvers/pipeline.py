@@ -16,12 +16,11 @@ from multitm.runtime.progress import announce
 from multitm.solvers import solutions
 from multitm.solvers.baseline import ecmp_baseline
 from multitm.solvers.certify.bounds import certified
-from multitm.solvers.certify.rounding import LoadedRouting, rounded, with_loads
+from multitm.solvers.certify.rounding import LoadedRouting, rounded, roundings, with_loads
 from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.flow.projected_newton import flow_optimum, least_loaded
 from multitm.solvers.methods import methods_for
-from multitm.solvers.refine.buckets import in_buckets
-from multitm.solvers.refine.choices import refine, stages_after_search
+from multitm.solvers.refine.choices import in_whole_weights, refine, stages_after_search
 from multitm.solvers.refine.circulations import without_circulations
 from multitm.solvers.result import Solution
 
@@ -94,5 +93,5 @@ def _least_overloading(
         by_peak = replace(problem, cost_name="mlu", flow=replace(flow, overloaded=False))
         best = _search(by_peak, "auto" if method == "exact" else method, budget.part(0.7)).best
         if problem.buckets:
-            best = in_buckets(by_peak, best, loop_free=problem.loop_free, budget=budget)
-    return rounded(problem, best.splits, problem.buckets or 10**6) if best.overload < np.inf else None
+            best, _ = in_whole_weights(by_peak, best, None, budget)
+    return next(roundings(problem, best.splits, 10**6)) if best.overload < np.inf else None

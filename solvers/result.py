@@ -39,7 +39,7 @@ class Solution:
     It fits the demands times `fitting_scale`, with room to spare on every link.
 
     `complete` says that the routing has entries for traffic between any two connected nodes. If it `has_loops`,
-    `loop_free_cost` is that of the best routing found without any. With buckets, `free_cost` is that of the best
+    `loop_free_cost` is that of the best routing found without any. With whole weights, `free_cost` is that of the best
     one found with free splits.
     """
 

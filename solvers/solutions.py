@@ -57,7 +57,7 @@ def no_routing_found(problem: Problem, found: Found) -> Solution:
         return Solution("infeasible", f"no {problem.kind} routing fits", Infeasible(problem.kind, found.proved.proof))
     if found.routing:
         return Solution("unknown", "ECMP does not fit, though another routing may")
-    in_buckets = " in buckets" if problem.buckets else ""
+    in_buckets = (" in groups" if problem.fewer_buckets else " in buckets") if problem.buckets else ""
     reason = f"no feasible {problem.kind} routing was found{in_buckets}, which does not show that there is none"
     if 0 < found.best.overload < math.inf:
         reason += f"; the best one loads a link to {found.best.overload:.1%}"

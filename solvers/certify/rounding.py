@@ -35,14 +35,19 @@ class LoadedRouting(NamedTuple):
 def fitting_routings(problem: Problem, flows: Floats, whole: int) -> Iterator[LoadedRouting]:
     """The ladder of roundings: those routings near the flows (by pair, or by destination) that fit.
 
-    Multiples of 1/`whole` come first, and with buckets nothing else will do. A link that is exactly full may need the
+    Multiples of 1/`whole` come first, unless the splits are in whole weights. A link that is exactly full may need the
     simple fractions that the floats stand for, and one that is nearly full may need every digit.
     """
-    finer = [] if problem.buckets else [(_EVERY_DIGIT, True), (_EVERY_DIGIT, False)]
-    for denominator, simple in [(whole, False), *finer]:
-        loaded = rounded(problem, flows, denominator, simple=simple)
-        if loaded and fits(problem, loaded):
-            yield loaded
+    return (loaded for loaded in roundings(problem, flows, whole) if loaded and fits(problem, loaded))
+
+
+def roundings(problem: Problem, flows: Floats, whole: int) -> Iterator[LoadedRouting | None]:
+    """The same, whether they fit or not."""
+    if problem.buckets:  # a whole weight over its total is a simple fraction
+        yield rounded(problem, flows, _EVERY_DIGIT, simple=True)
+        return
+    for denominator, simple in [(whole, False), (_EVERY_DIGIT, True), (_EVERY_DIGIT, False)]:
+        yield rounded(problem, flows, denominator, simple=simple)
 
 
 def fits(problem: Problem, loaded: LoadedRouting) -> bool:

@@ -79,6 +79,7 @@ class Problem:
     mix: MixSettings = field(default_factory=MixSettings)
     metric: Metric = "inverse-capacity"
     buckets: int | None = None
+    fewer_buckets: bool = False  # a node may use fewer than all of them, so that `buckets` is a group size
     refine: bool = False  # whether to choose among equally good routings
     flow: Found = field(default_factory=Found)  # the flow optimum, for a method that has no bound of its own
 

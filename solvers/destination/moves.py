@@ -24,6 +24,7 @@ def improve(
     order, rates = np.empty(nodes, np.int64), np.empty((width, nodes))
     upstream_first(graph, splits, order)
     node_rates(graph, splits, order, supply, rates)
+    direction = np.zeros(len(tails))
     onward = np.zeros((nodes, width))  # ∂A/∂r_y, equation (23)
     for _ in range(50):
         settled = True
@@ -72,7 +73,9 @@ def improve(
                 waiting[heads[best]], waiting[heads[worse]] = 1.0, -1.0
                 if not spread(graph, splits, order, waiting, visits):
                     continue
-                count = changed_links(graph, splits, visits, best, worse, changed, shares)
+                direction[best], direction[worse] = 1.0, -1.0
+                count = changed_links(graph, splits, visits, node, direction, changed, shares)
+                direction[best] = direction[worse] = 0.0
                 returning = visits[node]
                 if moved * returning > 0.5:  # or the loop might close
                     moved = 0.5 / returning

@@ -105,17 +105,18 @@ def leads_to(graph: Graph, splits: Floats, start: int, goal: int) -> bool:
 
 @inlined
 def changed_links(
-    graph: Graph, splits: Floats, visits: Floats, gaining: int, losing: int, links: Integers, shares: Floats
+    graph: Graph, splits: Floats, visits: Floats, node: int, direction: Floats, links: Integers, shares: Floats
 ) -> int:
-    """Fill in the links whose loads change when a unit moves between two links of a node, and by how much.
+    """Fill in the links whose loads change when the splits of a node move in a direction, and by how much.
 
-    `visits` is the change at each node, from `spread`. Returns the number of those links.
+    `direction` is by link, and 0 at other nodes. `visits` is the change at each node, from `spread`. Returns the number
+    of those links.
     """
     first_out, count = graph.first_out, 0
     for tail in range(len(visits)):
-        if visits[tail] or tail == graph.tails[losing]:
+        if visits[tail] or tail == node:
             for link in range(first_out[tail], first_out[tail + 1]):
-                shares[count] = visits[tail] * splits[link] + (link == gaining) - (link == losing)
+                shares[count] = visits[tail] * splits[link] + direction[link]
                 links[count] = link
                 count += shares[count] != 0
     return count

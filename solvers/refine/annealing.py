@@ -3,6 +3,8 @@
 A move that lowers the energy is taken. One that raises it by Δ is taken with the chance exp(−Δ / temperature), which
 lets the search climb out of a local minimum. The loads change as `moves` describes, so a move is judged on the few
 links that it touches.
+
+Where a node may use fewer than all buckets, a move first draws how many it uses, and rounds its splits to that many.
 """
 
 import math
@@ -14,7 +16,6 @@ from multitm.runtime.jit import compiled, inlined
 from multitm.solvers.core.array_types import Floats, Integers
 from multitm.solvers.core.network import Graph
 from multitm.solvers.destination.propagation import changed_links, leads_to, node_rates, spread, upstream_first
-from multitm.solvers.refine import twister
 
 
 class Energy(NamedTuple):
@@ -27,13 +28,20 @@ class Energy(NamedTuple):
 
 
 class State(NamedTuple):
-    splits: Floats  # destination × link, in multiples of 1/buckets
+    """Of one destination, but for the utilizations."""
+
+    splits: Floats  # by link, in whole buckets
     utilization: Floats  # link × matrix
-    buckets: int
+    fewest_buckets: int  # that a node may use
+    most_buckets: int
     loop_free: bool
-    supplies: Floats
+    supply: Floats
     usable: Floats
     capacities: Floats
+
+
+# The columns of the random numbers, from 0 to below 1, that make one move.
+_LOSING, _GAINING, _TOTAL, _OFFSET, _AMOUNT, _CHANCE = range(DRAWS := 6)
 
 
 @inlined
@@ -60,53 +68,69 @@ def _rise(
     return rise
 
 
+@inlined
+def _propose(graph: Graph, state: State, losing: int, gaining: int, draw: Floats, proposal: Floats) -> None:
+    """Fill in the splits of one node after the move."""
+    first, end = graph.first_out[graph.tails[losing]], graph.first_out[graph.tails[losing] + 1]
+    total = state.fewest_buckets + int(draw[_TOTAL] * (state.most_buckets - state.fewest_buckets + 1))
+    reach, given = 0.01 + 0.98 * draw[_OFFSET], 0
+    for link in range(first, end):  # laid end to end, each split gets the buckets whose marks fall on it
+        reach += state.splits[link] * total
+        proposal[link], given = int(reach) - given, int(reach)
+    held = int(proposal[losing])
+    moved = int((2.0 * held) ** draw[_AMOUNT])  # small moves are likelier than large ones
+    if state.fewest_buckets < state.most_buckets:  # rounding is a move by itself
+        moved -= 1
+    moved = max(0, min(held, moved))
+    proposal[losing] -= moved
+    proposal[gaining] += moved
+    for link in range(first, end):
+        proposal[link] /= total
+
+
 @compiled
-def anneal(graph: Graph, state: State, energy: Energy, temperature: float, sweeps: int, seed: int) -> None:
-    """In each sweep, every next hop in use offers some of its buckets to another of the same node."""
+def anneal(graph: Graph, state: State, energy: Energy, temperature: float, draws: Floats) -> None:
+    """For each row of draws, a next hop in use offers some of its buckets to another of the same node."""
     tails, heads, first_out, _, _ = graph
-    nodes, buckets, utilization = len(first_out) - 1, state.buckets, state.utilization
+    nodes, splits, utilization = len(first_out) - 1, state.splits, state.utilization
     waiting, visits, here = np.zeros(nodes), np.empty(nodes), np.empty(utilization.shape[1])
     links, shares = np.empty(len(tails), np.int64), np.empty(len(tails))
+    proposal, direction = np.empty(len(tails)), np.zeros(len(tails))
     order, rates = np.empty(nodes, np.int64), np.empty((len(here), nodes))
-    rng, rows = np.empty(twister.STATE_SIZE, np.int64), np.empty(len(state.splits), np.int64)
-    twister.start(rng, seed)
-    twister.permute(rng, rows)
-    for row in rows:
-        splits = state.splits[row]
-        upstream_first(graph, splits, order)
-        node_rates(graph, splits, order, state.supplies[row], rates)
-        for _ in range(sweeps * len(tails)):
-            losing = twister.below(rng, len(tails))
-            node = tails[losing]
-            choices = first_out[node + 1] - first_out[node]
-            if splits[losing] == 0 or choices == 1:
-                continue
-            gaining = first_out[node] + (losing - first_out[node] + 1 + twister.below(rng, choices - 1)) % choices
-            is_new, busiest = splits[gaining] == 0, 0.0
-            for y in range(len(here)):
-                here[y], busiest = rates[y, node], max(busiest, rates[y, node])
-            if busiest <= 0 or not state.usable[row, gaining]:
-                continue
-            if is_new and state.loop_free and leads_to(graph, splits, heads[gaining], node):
-                continue
-            held = round(splits[losing] * buckets)
-            moved = min(held, int((2.0 * held) ** twister.uniform(rng)))  # small moves are likelier than large ones
-            waiting[heads[gaining]], waiting[heads[losing]] = 1.0, -1.0
-            if not spread(graph, splits, order, waiting, visits):
-                continue
-            escaping = 1 - moved / buckets * visits[node]
-            if escaping < 1e-3:  # a loop would all but close
-                continue
-            step = moved / buckets / escaping
-            count = changed_links(graph, splits, visits, gaining, losing, links, shares)
-            if _rise(energy, state, links, shares, count, here, step) >= -temperature * math.log(twister.uniform(rng)):
-                continue
-            splits[losing] = (held - moved) / buckets
-            splits[gaining] = (round(splits[gaining] * buckets) + moved) / buckets
-            for y in range(len(here)):
-                for i in range(count):
-                    utilization[links[i], y] += step * shares[i] * here[y] / state.capacities[links[i]]
-                for other in range(nodes):
-                    rates[y, other] += step * here[y] * visits[other]
-            if is_new:
-                upstream_first(graph, splits, order)
+    upstream_first(graph, splits, order)
+    node_rates(graph, splits, order, state.supply, rates)
+    for draw in draws:
+        losing = int(draw[_LOSING] * len(tails))
+        node = tails[losing]
+        first, end = first_out[node], first_out[node + 1]
+        if splits[losing] == 0 or end - first == 1:
+            continue
+        gaining = first + (losing - first + 1 + int(draw[_GAINING] * (end - first - 1))) % (end - first)
+        is_new, busiest = splits[gaining] == 0, 0.0
+        for y in range(len(here)):
+            here[y], busiest = rates[y, node], max(busiest, rates[y, node])
+        if busiest <= 0 or not state.usable[gaining]:
+            continue
+        if is_new and state.loop_free and leads_to(graph, splits, heads[gaining], node):
+            continue
+        _propose(graph, state, losing, gaining, draw, proposal)
+        for link in range(first, end):
+            direction[link] = waiting[heads[link]] = proposal[link] - splits[link]
+        arrives = spread(graph, splits, order, waiting, visits)
+        count = changed_links(graph, splits, visits, node, direction, links, shares)
+        for link in range(first, end):
+            direction[link] = 0.0
+        if not arrives or visits[node] > 0.999:  # a loop would all but close
+            continue
+        step = 1 / (1 - visits[node])
+        if _rise(energy, state, links, shares, count, here, step) >= -temperature * math.log(1 - draw[_CHANCE]):
+            continue
+        for link in range(first, end):
+            splits[link] = proposal[link]
+        for y in range(len(here)):
+            for i in range(count):
+                utilization[links[i], y] += step * shares[i] * here[y] / state.capacities[links[i]]
+            for other in range(nodes):
+                rates[y, other] += step * here[y] * visits[other]
+        if is_new:
+            upstream_first(graph, splits, order)

@@ -16,7 +16,7 @@ from multitm.solvers.destination.space import SplitSpace
 from multitm.solvers.flow.projected_newton import least_loaded
 from multitm.solvers.refine.balanced_flows import balanced_flows
 from multitm.solvers.refine.balanced_splits import balanced_splits
-from multitm.solvers.refine.buckets import in_buckets
+from multitm.solvers.refine.buckets import in_buckets, in_groups
 from multitm.solvers.refine.circulations import without_circulations
 from multitm.solvers.refine.short_splits import short_splits
 
@@ -82,7 +82,7 @@ def _of_splits(problem: Problem, found: Found, budget: Budget) -> Refined:
 
     choices: Iterable[Choice]
     if problem.buckets:
-        best, rival = _in_buckets(problem, candidates[0], rival, budget)
+        best, rival = in_whole_weights(problem, candidates[0], rival, budget)
         choices = [Choice(best.splits, problem.buckets)]
     else:
         choices = _shortened(problem, space, found, candidates)
@@ -102,17 +102,24 @@ def _without_loops(problem: Problem, space: SplitSpace, best: Candidate, allowed
     return Descent(space, problem.flow, loop_free=True, goal=allowed, budget=budget).run(problem.seed)
 
 
-def _in_buckets(
+def in_whole_weights(
     problem: Problem, free: Candidate, rival: Candidate | None, budget: Budget
 ) -> tuple[Candidate, Candidate | None]:
-    """The best routing in buckets, and the rival in buckets too, which may be just as good there."""
+    """The best such routing, and the rival in whole weights too, which may be just as good there."""
     needs_loops = not problem.loop_free and (rival is not None or bool(free.overload) or not problem.refine)
     best = in_buckets(problem, free, loop_free=not needs_loops, budget=budget.part(0.5 if rival else 1))
-    if rival:
-        rival = in_buckets(problem, rival, loop_free=True, budget=budget)
-        if rival < best or rival.within(problem.allowed(best.cost, problem.flow.bound, CHOICE_SHARE)):
-            best = rival
-    return best, rival
+    plain = rival and in_buckets(problem, rival, loop_free=True, budget=budget)
+    if plain and (plain < best or plain.within(problem.allowed(best.cost, problem.flow.bound, CHOICE_SHARE))):
+        best = plain
+    if not problem.fewer_buckets:
+        return best, plain
+    # All above has gone as it does with buckets, so what follows can only improve on those.
+    if not (rival and plain):
+        return in_groups(problem, free, best, loop_free=not needs_loops, budget=budget), None
+    plain_groups = in_groups(problem, rival, plain, loop_free=True, budget=budget.part(1 if best is plain else 0.5))
+    if best is plain:
+        return plain_groups, plain_groups
+    return min(plain_groups, in_groups(problem, free, best, loop_free=False, budget=budget)), plain_groups
 
 
 def _shortened(problem: Problem, space: SplitSpace, found: Found, candidates: list[Candidate]) -> Iterator[Choice]:

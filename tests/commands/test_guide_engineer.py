@@ -45,10 +45,10 @@ def test_the_made_up_days(cli, tmp_path):
     assert monday == pytest.approx([*map(float, quoted)], rel=0.05)
     assert monday[0] < ours[2] < ecmp[2]
 
-    table, buckets = (tmp_path / "routers.csv").read_text("utf-8").splitlines(), Counter()
+    table, totals = (tmp_path / "routers.csv").read_text("utf-8").splitlines(), Counter()
     for row in csv.DictReader(table):
-        buckets[row["router"], row["destination"]] += int(row["weight"])
-    assert table[0] == blocks("csv")[0].splitlines()[0] and list(buckets.values()) == [16] * 30
+        totals[row["router"], row["destination"]] += int(row["weight"])
+    assert table[0] == blocks("csv")[0].splitlines()[0] and len(totals) == 30 and 1 < max(totals.values()) <= 16
 
 
 def test_the_measured_days(cli, tmp_path, shared):

@@ -181,7 +181,7 @@ def test_a_first_small_check_compiles_nothing(tmp_path):
     line = [sys.executable, "-P", "-m", "multitm.cli", "check", tmp_path / "i.json"]
     result = subprocess.run(line, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True)
     said = re.sub(r"(?m)^ *\d+ s  .*\n", "", result.stderr)  # a run that takes two seconds shows its progress
-    assert (result.returncode, said, list(tmp_path.rglob("*.nb?"))) == (0, "", [])
+    assert (result.returncode, said, list(tmp_path.rglob("*.kernel"))) == (0, "", [])
 
 
 def test_turns_go_by_time_spent(monkeypatch):

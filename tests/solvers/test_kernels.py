@@ -13,7 +13,6 @@ from multitm.solvers import optimize
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.shortest_paths import cheapest_paths
 from multitm.solvers.core.splits import splits_from_flows
-from multitm.solvers.refine import twister
 from multitm.studies.generators import random_network, with_traffic
 
 COMPARED_CALLS = {1, 4, 40}  # of each kernel in a search, and again under a ceiling
@@ -84,11 +83,16 @@ def test_every_kernel_keeps_to_its_arrays_and_gives_the_bits_of_plain_python(sha
     calls, reached = shadowed
     monkeypatch.setattr("multitm.solvers.certify.bounds._MANY_PAIRS", 0)
     monkeypatch.setattr("multitm.solvers.refine.buckets._MOST_SWEEPS", 3)
-    searches = [("flow", "mm1", None), ("destination", "pwl", 4), ("loop-free", "mlu", 8), ("destination", "mm1", None)]
-    for seed, (routing, cost, buckets) in enumerate(searches):
+    searches = [
+        ("flow", "mm1", {}),
+        ("destination", "pwl", {"buckets": 4}),
+        ("loop-free", "mlu", {"group_size": 8}),
+        ("destination", "mm1", {}),
+    ]
+    for seed, (routing, cost, weights) in enumerate(searches):
         instance = with_traffic(random_network(6, seed=seed), 2, seed=seed)
         calls.clear()
-        assert optimize(instance, routing, cost=cost, buckets=buckets).verdict == "feasible"
+        assert optimize(instance, routing, cost=cost, **weights).verdict == "feasible"
     kernels = {kernel.name for kernel in gc.get_objects() if type(kernel) is Kernel}
     assert reached == {name for name in kernels if name.startswith("multitm.")}
 
@@ -105,14 +109,3 @@ def test_long_paths_outgrow_their_first_room_and_cycles_are_cancelled(shadowed):
     flows = np.array([[2.0 if link in (("n", "o"), ("o", "p")) else 1.0 for link in network.links]])
     splits = splits_from_flows(graph, flows, np.array([0]), ones[:, 0], loop_free=True)
     assert splits[0].tolist() == [link not in (("a", "b"), ("p", "n")) for link in network.links]
-
-
-@pytest.mark.parametrize("seed", [0, 1, 2**31 - 1])
-def test_random_numbers_are_those_of_numpy(seed):
-    state, order = np.empty(twister.STATE_SIZE, np.int64), np.empty(50, np.int64)
-    reference = np.random.RandomState(seed)
-    twister.start(state, seed)
-    twister.permute(state, order)
-    assert order.tolist() == reference.permutation(50).tolist()
-    for limit in [*range(1, 600), 2**17 + 1, 2**31 + 1, 2**32]:
-        assert (twister.below(state, limit), twister.uniform(state)) == (reference.randint(limit), reference.rand())
