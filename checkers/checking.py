@@ -41,5 +41,9 @@ def check(
                 best = verdict
         except (TimeoutError, WorkerDied) as stop:
             if best.verdict == "unknown":
-                return Verdict("unknown", str(stop) or f"the time limit of {timeout:g} s ran out")
+                return Verdict("unknown", str(stop)) if str(stop) else out_of_time(timeout)
     return best
+
+
+def out_of_time(timeout: float | None) -> Verdict:
+    return Verdict("unknown", f"the time limit of {timeout or 0:g} s ran out")

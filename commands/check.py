@@ -1,6 +1,7 @@
 import argparse
 
 from multitm.checkers import check
+from multitm.checkers.checking import out_of_time
 from multitm.commands.console import VERDICT_EXITS, Exit, note, say, say_json, say_table
 from multitm.commands.options import (
     add_certificate_output,
@@ -12,6 +13,7 @@ from multitm.commands.options import (
 )
 from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
+from multitm.runtime.budget import Budget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +26,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
+    budget = Budget(options.timeout)
     instance = read_instance(options.instance)
+    left = options.timeout and budget.remaining()
     with located(label(options.instance)):
-        result = check(instance, options.routing, engine=options.engine, timeout=options.timeout)
+        result = check(instance, options.routing, engine=options.engine, timeout=left)
+    if result == out_of_time(left):
+        result = out_of_time(options.timeout)
     if options.output and result.certificate:
         write_certificate(result.certificate, options.output)
     elif options.output:

@@ -8,11 +8,13 @@ from multitm.formats import read_instance, write_certificate
 from multitm.formats.files import label, located
 from multitm.formats.results_csv import write_loads, write_routers, write_splits
 from multitm.model import Instance
+from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce
 from multitm.solvers import MixSettings, Solution, chosen_metric, cost_chain, optimize
 from multitm.solvers.methods import DESTINATION_METHODS, EXACT_GAP, FLOW_METHODS
+from multitm.solvers.reserve import seconds_to_write
 
-_SETTINGS = ("cost", "method", "gap", "timeout", "seed", "metric", "buckets", "group_size", "complete")
+_SETTINGS = ("cost", "method", "gap", "seed", "metric", "buckets", "group_size", "complete")
 _SERIES = 12  # matrices, from which they are probably a sample of measured traffic
 _MIX_HELP = {
     "samples": "uniform samples",
@@ -51,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=shared.positive_float,
         help="stop this near the bound (default: 1e-6, or 1e-4 with --method exact)",
     )
-    shared.add_timeout(parser, "stop the search after this many seconds, and keep its best")
+    shared.add_timeout(parser, "seconds for the whole command, which keeps the best that it has found")
     shared.add_seed(parser)
     shared.add_certificate_output(parser)
     add("--splits", metavar="FILE.csv", type=shared.writable, help="save the splits as a table")
@@ -72,6 +74,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Exit:
+    budget = Budget(options.timeout)
     if options.loop_free:
         shared.refuse_if(options.routing == "flow", "--loop-free goes with --routing destination")
         options.routing = "loop-free"
@@ -85,19 +88,37 @@ def run(options: argparse.Namespace) -> Exit:
     mix = MixSettings(**shared.values(options, *_MIX_HELP))
     announce("loading the optimizer")
     with located(label(options.instance)):
-        solution = optimize(instance, kind, mix=mix, **shared.values(options, *_SETTINGS))
+        timeout = options.timeout and budget.leaving(_seconds_to_save(instance, options)).remaining()
+        solution = optimize(instance, kind, mix=mix, timeout=timeout, **shared.values(options, *_SETTINGS))
     options.metric = chosen_metric(instance, options.metric)
     _save(instance, solution, options)
-    wanted = options.chain and not solution.interrupted
-    announce("computing the five costs of Theorem V.2" if wanted else "finishing")
-    chain = cost_chain(instance, options.cost, seed=options.seed)._asdict() if wanted else {}
+    chain = _chain(instance, options, budget) if options.chain and not solution.interrupted else {}
+    announce("finishing")
     (print_json if options.json else print_text)(solution, chain, options)
+    if solution.ecmp is None and solution.matrices:
+        note("the comparison with ECMP is left out, since it would take long; `evaluate` makes it")
     has_free_splits = kind != "flow" and not (options.buckets or options.group_size)
     if options.method == "auto" and has_free_splits and _leaves_a_gap(solution, options.gap):
         note(f"--method exact proves the {kind} optimum, or that no such routing fits")
     if options.cost == "mlu" and kind != "flow" and options.gap is None and len(instance.matrices) >= _SERIES:
         note("for traffic that is yet to come, --gap 0.01 is safer: it avoids thin detours")
     return Exit.INTERRUPTED if solution.interrupted else VERDICT_EXITS[solution.verdict]
+
+
+def _seconds_to_save(instance: Instance, options: argparse.Namespace) -> float:
+    tables, certificate, loads = bool(options.splits) + bool(options.routers), bool(options.output), bool(options.loads)
+    return seconds_to_write(
+        instance, options.routing, options.complete, certificate=certificate, tables=tables, loads=loads
+    )
+
+
+def _chain(instance: Instance, options: argparse.Namespace, budget: Budget) -> dict[str, float | None]:
+    announce("computing the five costs of Theorem V.2")
+    try:
+        return cost_chain(instance, options.cost, seed=options.seed, timeout=budget.remaining())._asdict()
+    except TimeoutError:
+        note("the five costs of Theorem V.2 are left out, since --timeout leaves no time for them")
+        return {}
 
 
 def _save(instance: Instance, solution: Solution, options: argparse.Namespace) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import starmap
 from typing import Any
 
@@ -11,7 +12,7 @@ from multitm.formats.proofs.proof import proof_pieces, read_proof, version_for
 from multitm.model.certificate import Bounds, Certificate, Feasible, Infeasible, Lengths, Unreachable
 from multitm.model.costs import COST_NAMES
 from multitm.model.errors import InputError
-from multitm.model.numbers import exact, excerpt
+from multitm.model.numbers import ONE, exact, excerpt
 from multitm.model.prices import Prices
 from multitm.model.proof import Proof
 from multitm.model.routing import ROUTING_KINDS, Commodity, Routing, RoutingKind, Splits
@@ -115,7 +116,7 @@ def _pieces(certificate: Certificate) -> Iterator[str]:
                 yield f'"prices": {_dump_prices(bounds.prices)}'
             yield "},\n "
         yield '"splits": '
-        yield from js.dump_lines(starmap(_dump_splits, certificate.routing.splits.items()))
+        yield from js.dump_lines(_dump_tables(certificate.routing))
     elif isinstance(certificate.evidence, Unreachable):
         yield f'"unreachable": {js.dump(certificate.evidence.pair)}'
     elif isinstance(certificate.evidence, Lengths):
@@ -130,10 +131,13 @@ def _dump_prices(prices: Prices) -> str:
     return "".join(js.dump_lines(f"[{', '.join(starmap(js.dump_link, row.items()))}]" for row in prices))
 
 
-def _dump_splits(commodity: Commodity, splits: Splits) -> str:
-    source, destination = commodity
-    fractions = ", ".join(
-        js.dump_link((node, head), part) for node, row in splits.items() for head, part in row.items()
-    )
-    start = "" if source is None else f'"source": {js.dump(source)}, '
-    return f'{{{start}"destination": {js.dump(destination)}, "fractions": [{fractions}]}}'
+def _dump_tables(routing: Routing) -> Iterator[str]:
+    dump_hop = cache(lambda node, head: js.dump_link((node, head), ONE))  # nearly all of a large routing
+    for (source, destination), splits in routing.splits.items():
+        fractions = [
+            dump_hop(node, head) if part is ONE else js.dump_link((node, head), part)
+            for node, row in splits.items()
+            for head, part in row.items()
+        ]
+        start = "" if source is None else f'"source": {js.dump(source)}, '
+        yield f'{{{start}"destination": {js.dump(destination)}, "fractions": [{", ".join(fractions)}]}}'

@@ -6,6 +6,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+
+_LEAST_SHARE = 0.1  # of its time that a search has, however much is to be kept back
+_TRIAL_ROUNDS, _TRIAL_SECONDS = 300, 0.04  # on the machine whose microseconds the estimates count
 
 
 class Budget:
@@ -18,21 +22,31 @@ class Budget:
     def __init__(self, seconds: float | None = None, whole: "Budget | None" = None) -> None:
         self._deadline = math.inf if seconds is None else Budget.now() + seconds
         self._whole: Budget = whole or self
+        self.kept_back = 0.0  # seconds, for what the work has built up and must still do
         self.interrupted = False
-        self.cut_short = False  # some work has found this budget spent, or a part of it
+        self._was_spent = False
 
     def remaining(self) -> float:
-        return 0.0 if self._whole.interrupted else max(0.0, self._deadline - Budget.now())
+        return 0.0 if self._whole.interrupted else max(0.0, self._deadline - self.kept_back - Budget.now())
 
     @property
     def spent(self) -> bool:
         is_spent = not self.remaining()
-        self._whole.cut_short |= is_spent
+        self._whole._was_spent |= is_spent
         return is_spent
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether some work has found the whole budget spent, or any part of it."""
+        return self._whole._was_spent
 
     def part(self, share: float) -> "Budget":
         """A budget for one stage, which leaves time for the next."""
         return Budget(self.remaining() * share, self._whole)
+
+    def leaving(self, seconds: float) -> "Budget":
+        """The same, where it is known how long the next stage takes."""
+        return Budget(max(self.remaining() - seconds, _LEAST_SHARE * self.remaining()), self._whole)
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
@@ -51,3 +65,17 @@ class Budget:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def at_this_pace(microseconds: float) -> float:
+    """An estimate for work in Python, as seconds on this machine. A short one is not worth a trial."""
+    seconds = microseconds / 1e6
+    return seconds if seconds < 10 * _TRIAL_SECONDS else seconds * _slowness()
+
+
+@cache
+def _slowness() -> float:
+    started = time.monotonic()
+    for _ in range(_TRIAL_ROUNDS):
+        sum({(number, "a"): number * number for number in range(1000)}.values())
+    return (time.monotonic() - started) / _TRIAL_SECONDS

@@ -8,8 +8,10 @@ from multitm.model.costs import CostName
 from multitm.model.instance import Instance, Matrix
 from multitm.model.numbers import ZERO
 from multitm.model.routing import RoutingKind
+from multitm.runtime.budget import Budget
 from multitm.runtime.progress import listening
 from multitm.solvers.optimizing import optimize
+from multitm.solvers.reserve import seconds_to_finish
 
 
 class Chain(NamedTuple):
@@ -22,25 +24,32 @@ class Chain(NamedTuple):
     upper: float | None  # UPPER: the optimum for the element-wise maximum
 
 
-def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0) -> Chain:
-    """Compute the five. Under `mlu`, LOWER is the worst of the matrices' optima, not their mean."""
-    mean, lower, upper = single_matrix_costs(instance, cost)
-    return Chain(mean, lower, _best(instance, "flow", cost), _best(instance, "destination", cost, seed), upper)
+def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0, timeout: float | None = None) -> Chain:
+    """Compute the five, or raise TimeoutError. Under `mlu`, LOWER is the worst of the matrices' optima."""
+    budget = Budget(timeout)
+    mean, lower, upper = single_matrix_costs(instance, cost, budget)
+    flow, destination = _best(instance, "flow", cost, budget), _best(instance, "destination", cost, budget, seed)
+    return Chain(mean, lower, flow, destination, upper)
 
 
-def _best(instance: Instance, routing: RoutingKind, cost: CostName, seed: int = 0) -> float | None:
+def _best(instance: Instance, routing: RoutingKind, cost: CostName, budget: Budget, seed: int = 0) -> float | None:
+    """A search that was cut short would give a wrong figure."""
+    if budget.remaining() <= seconds_to_finish(instance, routing, completing=False):
+        raise TimeoutError
     with listening(None):
-        solution = optimize(instance, routing, cost=cost, seed=seed, refine=False)
-    if solution.interrupted:  # a search that was cut short would give a wrong figure
-        raise KeyboardInterrupt
+        solution = optimize(instance, routing, cost=cost, seed=seed, timeout=budget.remaining(), refine=False)
+    if solution.stopped or solution.interrupted:
+        raise KeyboardInterrupt if solution.interrupted else TimeoutError
     return solution.cost
 
 
-def single_matrix_costs(instance: Instance, cost: CostName) -> tuple[float | None, float | None, float | None]:
+def single_matrix_costs(
+    instance: Instance, cost: CostName, budget: Budget | None = None
+) -> tuple[float | None, float | None, float | None]:
     """The mean matrix's optimum, LOWER and UPPER."""
 
     def alone(matrix: Matrix) -> float | None:
-        return _best(replace(instance, matrices=(matrix,)), "flow", cost)
+        return _best(replace(instance, matrices=(matrix,)), "flow", cost, budget or Budget())
 
     weights = [matrix.weight for matrix in instance.matrices]
     rates = {(source, end): row for end, sources in instance.traffic.items() for source, row in sources.items()}

@@ -1,5 +1,6 @@
 """`optimize`: its arguments, and the cases that need no search. NumPy is loaded only when there is one."""
 
+import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -17,9 +18,11 @@ from multitm.solvers.core.ecmp import Metric, chosen_metric, warn_about_ecmp
 from multitm.solvers.core.mix_settings import MixSettings
 from multitm.solvers.methods import EXACT_GAP, GAP, methods_for, require_method
 from multitm.solvers.refine.complete_tables import completed_tables, is_worth_completing, require_room
+from multitm.solvers.reserve import seconds_for_ecmp, seconds_to_finish
 from multitm.solvers.result import Solution
 
 _WIDEST_GAP = 1e9
+_BRIEF = 0.5  # seconds
 
 
 def optimize(
@@ -44,8 +47,9 @@ def optimize(
     The bound holds for every kind of routing, except with the method "exact", which branches until it is close to the
     optimum of this kind. `gap` is 10⁻⁶ by default, and 10⁻⁴ for "exact".
 
-    The search ends once the cost is within `gap` of the bound, when the method has nothing more to try, at
-    `timeout`, or at Ctrl-C. Its best result is then made exact. `progress` gets the stage, the cost and the bound.
+    The search ends once the cost is within `gap` of the bound, when the method has nothing more to try, at Ctrl-C,
+    or in time for the whole call to end at `timeout`. Its best result is then made exact. `progress` gets the stage,
+    the cost and the bound.
 
     `metric` is ECMP's, as a method and as the baseline: by default "igp" if the instance has IGP metrics, and
     otherwise "inverse-capacity". With `group_size`, each node splits by whole weights that total at most so much, and
@@ -74,7 +78,9 @@ def optimize(
     if complete:
         require_room(instance)
 
+    completing = complete or (complete is None and refine and is_worth_completing(instance, routing))
     budget = Budget(timeout)
+    searching, comparing = _shared_out(instance, routing, budget, completing=completing, comparing=refine)
     with budget.catching_interrupt(), listening(lambda stage: progress(*stage)) if progress else nullcontext():
         if instance.traffic:
             from multitm.solvers.core.network import Network
@@ -94,12 +100,23 @@ def optimize(
                 fewer_buckets=bool(group_size),
                 refine=refine and methods_for(routing)[method].is_refined,
             )
-            solution = solve(problem, method, budget, in_full=refine)
+            solution = solve(problem, method, searching, showing=refine, comparing=comparing)
         else:
             solution = _without_traffic(instance, routing, cost)
-        if complete or (complete is None and refine and is_worth_completing(instance, routing)):
+        if completing:
             solution = _completed(instance, solution, metric if method == "ecmp" else None)
-    return replace(solution, interrupted=budget.interrupted)
+    return replace(solution, interrupted=budget.interrupted, stopped=budget.cut_short)
+
+
+def _shared_out(
+    instance: Instance, kind: RoutingKind, budget: Budget, *, completing: bool, comparing: bool
+) -> tuple[Budget, bool]:
+    """The time for searching, and whether there is also time for the comparison with ECMP."""
+    if budget.remaining() == math.inf:
+        return budget, comparing
+    finishing, ecmp = seconds_to_finish(instance, kind, completing=completing), seconds_for_ecmp(instance)
+    comparing = comparing and ecmp <= max(_BRIEF, (budget.remaining() - finishing) / 3)
+    return budget.leaving(finishing + (ecmp if comparing else 0)), comparing
 
 
 def _without_traffic(instance: Instance, kind: RoutingKind, cost: CostName) -> Solution:

@@ -25,8 +25,8 @@ from multitm.solvers.refine.circulations import without_circulations
 from multitm.solvers.result import Solution
 
 
-def solve(problem: Problem, method: str, budget: Budget, *, in_full: bool) -> Solution:
-    """`in_full` adds what only informs: the comparison with ECMP, and the best routing where none fits."""
+def solve(problem: Problem, method: str, budget: Budget, *, showing: bool, comparing: bool) -> Solution:
+    """The budget is for searching. `showing` adds the best routing where none fits, and `comparing` adds ECMP."""
     started = time.perf_counter()
     if problem.kind != "flow" or method == "ecmp":
         problem = _relaxed(problem, budget.part(0.5))
@@ -34,10 +34,10 @@ def solve(problem: Problem, method: str, budget: Budget, *, in_full: bool) -> So
     found = _search(problem, method, budget.part(1 - kept_back))
     refined = refine(problem, found, budget)
 
-    searched = time.perf_counter()
+    searched, stopped = time.perf_counter(), budget.spent or budget.cut_short
     announce("making it exact", bound=found.bound)
     if answer := certified(problem, refined.found, refined.choices):
-        solution = solutions.feasible(problem, *answer, stopped=budget.cut_short or budget.spent)
+        solution = solutions.feasible(problem, *answer, stopped=stopped)
         solution = replace(
             solution,
             reason=f"equal splits over the shortest paths by {problem.metric}" if found.routing else solution.reason,
@@ -45,11 +45,11 @@ def solve(problem: Problem, method: str, budget: Budget, *, in_full: bool) -> So
             loop_free_cost=refined.loop_free_cost if solution.has_loops else None,
         )
     else:
-        solution = _failure(problem, method, refined.found, budget, in_full)
+        solution = _failure(problem, method, refined.found, budget, showing)
 
     if problem.buckets and not found.best.overload:
         solution = replace(solution, free_cost=min(found.best.cost, solution.cost or np.inf))
-    ecmp = ecmp_baseline(problem.instance, problem.cost_name, problem.metric) if in_full else None
+    ecmp = ecmp_baseline(problem.instance, problem.cost_name, problem.metric) if comparing else None
     return replace(solution, counts=found.counts, ecmp=ecmp)
 
 
@@ -66,7 +66,7 @@ def _search(problem: Problem, method: str, budget: Budget) -> Found:
     return found
 
 
-def _failure(problem: Problem, method: str, found: Found, budget: Budget, in_full: bool) -> Solution:
+def _failure(problem: Problem, method: str, found: Found, budget: Budget, showing: bool) -> Solution:
     """Why no routing was certified, and the one that overloads least."""
     if found.overloaded or (problem.kind == "flow" and not found.routing):
         flow = least_loaded(problem, problem.flow if found.routing else found, budget)
@@ -76,7 +76,7 @@ def _failure(problem: Problem, method: str, found: Found, budget: Budget, in_ful
         failure = solutions.no_routing_found(problem, found)
     if found.routing:
         return solutions.showing(problem, failure, with_loads(problem, found.routing))
-    if in_full:
+    if showing:
         with suppress(LimitError):  # the verdict stands without a routing to show
             return solutions.showing(problem, failure, _least_overloading(problem, method, found, flow, budget))
     return failure

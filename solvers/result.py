@@ -60,6 +60,7 @@ class Solution:
     loop_free_cost: float | None = None
     free_cost: float | None = None
     ecmp: Baseline | None = None
+    stopped: bool = False  # by the timeout or Ctrl-C, before the search had ended by itself
 
     @property
     def routing(self) -> Routing | None:

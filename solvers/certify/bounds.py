@@ -17,7 +17,7 @@ from multitm.model.prices import Prices, least_cost, lower_bound
 from multitm.solvers.certify.rounding import LoadedRouting, fits, fitting_routings, with_loads
 from multitm.solvers.core.array_types import Floats
 from multitm.solvers.core.network import Network
-from multitm.solvers.core.problem import Found, Problem
+from multitm.solvers.core.problem import NEARLY_FULL, Found, Problem
 
 _MANY_PAIRS = 500  # with fewer, the verifier's own bound is quick, and a round optimum stays round
 
@@ -69,14 +69,16 @@ def _lower_bound(problem: Problem, found: Found) -> Bounds:
 
 
 def bound_by_prices(problem: Problem, prices: Prices) -> Fraction:
-    """For a large flow routing, compiled code gives it, if that loses only a sliver of the gap."""
-    if problem.kind == "flow" and problem.gap and len(problem.network.pairs) >= _MANY_PAIRS:
+    """With many pairs, compiled code gives it, if that loses only a sliver of the gap."""
+    if len(problem.network.pairs) >= _MANY_PAIRS:
         from multitm.solvers.certify.enclosure import enclosed_total
 
         by_link = [[row.get(link, ZERO) for row in prices] for link in problem.network.links]
         low, high = enclosed_total(problem.network, problem.exact_demands, by_link)
         bound = least_cost(problem.instance, problem.cost_name, prices, low)
-        if high - low <= Fraction(min(problem.gap / 1000, 1e-9)) * (low if problem.cost_name == "mlu" else bound):
+        if high - low <= Fraction(min(problem.gap / 1000 or 1e-12, 1e-9)) * (
+            low if problem.cost_name == "mlu" else bound
+        ):
             return bound
     return lower_bound(problem.instance, problem.cost_name, prices)
 
@@ -84,7 +86,9 @@ def bound_by_prices(problem: Problem, prices: Prices) -> Fraction:
 def proved_overload(problem: Problem, prices: Floats) -> tuple[Lengths, Fraction] | None:
     """Lengths that prove infeasibility (a Farkas certificate), with the utilization that some link must reach."""
     lengths = exact_prices(problem.network, prices)
-    least = lower_bound(problem.instance, "mlu", lengths)
+    least = bound_by_prices(replace(problem, cost_name="mlu"), lengths)
+    if abs(least - 1) < NEARLY_FULL:  # there the last digits decide
+        least = lower_bound(problem.instance, "mlu", lengths)
     return (Lengths(lengths), least) if least > 1 else None
 
 

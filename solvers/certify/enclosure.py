@@ -3,6 +3,9 @@
 A lower bound needs every pair's shortest path exactly, which is slow in fractions. With demands and prices rounded down
 to integers, the paths can only get shorter, so their sum is still a bound. Each link loses less than a known amount,
 which limits the sum from above.
+
+The searches are by Bellman and Ford. A pair's own starts from a known path, and leaves out every node from which that
+cannot be beaten even if each matrix could go its own cheapest way.
 """
 
 from fractions import Fraction
@@ -12,7 +15,7 @@ import numpy as np
 
 from multitm.model.numbers import ONE, ZERO
 from multitm.runtime.jit import compiled, inlined
-from multitm.solvers.core.array_types import Integers
+from multitm.solvers.core.array_types import Booleans, Integers
 from multitm.solvers.core.fixed_point import FixedPoint
 from multitm.solvers.core.network import Graph, Network
 
@@ -29,6 +32,42 @@ def _product(a: int, b: int) -> int:
     return high_a * high_b + (high_a * low_b >> _HALF) + (low_a * high_b >> _HALF)
 
 
+@inlined
+def _paid(demands: Integers, prices: Integers) -> int:
+    total = 0
+    for y in range(len(demands)):
+        total += _product(demands[y], prices[y])
+    return total
+
+
+@inlined
+def _enqueue(queue: Integers, is_queued: Booleans, first: int, size: int, node: int) -> int:
+    """The queue is a ring. Returns its new size."""
+    if is_queued[node]:
+        return size
+    end = first + size
+    queue[end if end < len(queue) else end - len(queue)], is_queued[node] = node, True
+    return size + 1
+
+
+@compiled
+def _fill_floors(graph: Graph, prices: Integers, destination: int, floors: Integers, first_links: Integers) -> None:
+    """Each node's distance under each matrix's prices (_WHOLE if it has no path), and a tree of the last matrix."""
+    tails, _, _, first_in, links_in = graph
+    queue, is_queued = np.empty(len(floors), np.int64), np.zeros(len(floors), np.bool_)
+    floors[:] = _WHOLE
+    for y in range(prices.shape[1]):
+        floors[destination, y], queue[0], first, size = 0, destination, 0, 1
+        while size:
+            node = queue[first]
+            first, size, is_queued[node] = first + 1 if first + 1 < len(queue) else 0, size - 1, False
+            for at in range(first_in[node], first_in[node + 1]):
+                link = links_in[at]
+                if floors[node, y] + prices[link, y] < floors[tails[link], y]:
+                    floors[tails[link], y], first_links[tails[link]] = floors[node, y] + prices[link, y], link
+                    size = _enqueue(queue, is_queued, first, size, tails[link])
+
+
 @compiled
 def _shortest(
     graph: Graph,
@@ -39,33 +78,32 @@ def _shortest(
     least: Integers,
     least_hops: Integers,
 ) -> None:
-    """Fill in each pair's distance (_WHOLE if it has no path) and that path's number of links, by Bellman and Ford."""
+    """Fill in the length and the number of links of a path for each pair. No path's true length is less."""
     _, heads, first_out, _, _ = graph
     nodes = len(first_out) - 1
+    floors, first_links = np.empty((nodes, prices.shape[1]), np.int64), np.empty(nodes, np.int64)
     distances, hops = np.empty(nodes, np.int64), np.zeros(nodes, np.int64)
-    mask = 1  # the queue is a ring
-    while mask < nodes:
-        mask = 2 * mask + 1
-    queue, is_queued = np.empty(mask + 1, np.int64), np.zeros(nodes, np.bool_)
+    queue, is_queued = np.empty(nodes, np.int64), np.zeros(nodes, np.bool_)
     for pair in range(len(sources)):
-        source, destination = sources[pair], destinations[pair]
+        source, destination, demand = sources[pair], destinations[pair], demands[pair]
+        if pair == 0 or destination != destinations[pair - 1]:
+            _fill_floors(graph, prices, destination, floors, first_links)
         distances[:] = _WHOLE
-        queue[0], distances[source], hops[source] = source, 0, 0
-        first, size = 0, 1
+        node, distances[destination], hops[destination] = source, 0, 0
+        while node != destination:
+            distances[destination] += _paid(demand, prices[first_links[node]])
+            node, hops[destination] = heads[first_links[node]], hops[destination] + 1
+        queue[0], distances[source], hops[source], first, size = source, 0, 0, 0, 1
         while size:
             node = queue[first]
-            first, size, is_queued[node] = (first + 1) & mask, size - 1, False
+            first, size, is_queued[node] = first + 1 if first + 1 < nodes else 0, size - 1, False
+            if floors[node, 0] == _WHOLE or distances[node] + _paid(demand, floors[node]) >= distances[destination]:
+                continue
             for link in range(first_out[node], first_out[node + 1]):
-                head, through = heads[link], distances[node]
-                to_beat = min(distances[head], distances[destination])
-                if through < to_beat:
-                    for y in range(prices.shape[1]):
-                        through += _product(demands[pair, y], prices[link, y])
-                    if through < to_beat:
-                        distances[head], hops[head] = through, hops[node] + 1
-                        if not is_queued[head]:
-                            queue[(first + size) & mask], is_queued[head] = head, True
-                            size += 1
+                head, through = heads[link], distances[node] + _paid(demand, prices[link])
+                if through < distances[head]:
+                    distances[head], hops[head] = through, hops[node] + 1
+                    size = _enqueue(queue, is_queued, first, size, head)
         least[pair], least_hops[pair] = distances[destination], hops[destination]
 
 

@@ -89,8 +89,8 @@ def _by_flow(problem: Problem, parts: csr_array, whole: int, simple: bool) -> Lo
     """Pairs on a single path only add their demands to its links. The verifier's arithmetic takes the others."""
     links, pairs = problem.network.links, problem.network.pairs
     paths = single_paths(problem.network, parts, whole)
-    tails, heads = np.array(links, object)[paths.indices].T.tolist()
-    hops = zip(tails, [{head: ONE} for head in heads], strict=True)
+    hop_on = np.fromiter(((tail, {head: ONE}) for tail, head in links), object)  # shared, as there may be millions
+    hops = iter(hop_on[paths.indices])
     lengths = np.diff(paths.indptr).tolist()
     tables: dict[Commodity, Splits] = {
         pair: dict(islice(hops, length)) for pair, length in zip(pairs, lengths, strict=True)
