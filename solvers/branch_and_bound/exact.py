@@ -4,13 +4,16 @@ from dataclasses import replace
 
 from multitm.runtime.budget import Budget
 from multitm.solvers.branch_and_bound.optimum import branch
+from multitm.solvers.branch_and_bound.proof_time import seconds_for_leaves
 from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.destination import descent
 
 
 def search(problem: Problem, budget: Budget) -> Found:
-    start = descent.search(problem, budget.part(0.5))
-    if start.best.within(start.bound * (1 + problem.search_gap)) or budget.spent:
+    branching = budget.part(1)
+    branching.kept_back = seconds_for_leaves(problem)
+    start = descent.search(problem, budget.part(0.5 if branching.remaining() else 1))
+    if start.best.within(start.bound * (1 + problem.search_gap)) or branching.spent:
         return start
     branched = branch(problem, start.best.splits, budget)
     return replace(

@@ -5,6 +5,7 @@ worst utilization until some routing does, or until its bound shows that none ca
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from multitm.model.rules.refutation import check_proof
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
+from multitm.solvers.branch_and_bound.proof_time import seconds_to_prove
 from multitm.solvers.branch_and_bound.search import DECIDING_GAP, Search
 from multitm.solvers.certify.bounds import shortened
 from multitm.solvers.core.array_types import Floats
@@ -22,22 +24,36 @@ _LIGHT = 0.01  # a worst utilization
 
 
 def branch(problem: Problem, start: Floats | None, budget: Budget) -> Found:
-    """`start` are the splits of some routing, which need not fit."""
+    """`start` are the splits of some routing, which need not fit. The budget is for checking the proof too."""
+    budget = budget.part(1)
     best = _starting(BestRouting(problem, problem.search_gap, budget), start)
     if problem.cost_name == "mlu" and best.cost < _LIGHT:
         best = _starting(BestRouting(_narrowed(problem, best.cost), problem.search_gap, budget), start)
     if not best.fits:
         by_peak = BestRouting(replace(problem, cost_name="mlu"), DECIDING_GAP, budget, enough=1 - DECIDING_GAP)
         fitting = Search(_starting(by_peak, start))
-        for _ in fitting.steps():
+        for _ in _steps_in_time(fitting):
             announce(f"seeking a fit, open nodes: {fitting.open_nodes:,}", by_peak.cost, fitting.bound)
         if not _starting(best, by_peak.splits).fits:
-            return _found(problem, fitting, NO_ROUTING)
+            return _found(problem, fitting, NO_ROUTING, is_worth_proving=fitting.bound >= by_peak.cutoff)
     search, narrowing = Search(best), float(best.problem.instance.least_capacity / problem.instance.least_capacity)
-    for _ in search.steps():
+    for _ in _steps_in_time(search):
         announce(f"branching, open nodes: {search.open_nodes:,}", best.cost * narrowing, search.bound * narrowing)
     assert best.splits is not None
-    return _found(problem, search, Candidate(0.0, best.cost * narrowing, best.splits))
+    routing = Candidate(0.0, best.cost * narrowing, best.splits)
+    return _found(problem, search, routing, is_worth_proving=search.bound * narrowing >= problem.flow.bound)
+
+
+def _steps_in_time(search: Search) -> Iterator[None]:
+    """The tree grows, and with it the time that its proof will need."""
+    budget = search.best.budget
+    if budget.remaining() == math.inf:
+        yield from search.steps()
+        return
+    budget.kept_back = seconds_to_prove(search)
+    for _ in search.steps():
+        budget.kept_back = seconds_to_prove(search)
+        yield
 
 
 def _starting(best: BestRouting, splits: Floats | None) -> BestRouting:
@@ -57,9 +73,12 @@ def _narrowed(problem: Problem, worst_utilization: float) -> Problem:
     return replace(problem, instance=narrow, network=Network.of(narrow))
 
 
-def _found(problem: Problem, search: Search, best: Candidate) -> Found:
+def _found(problem: Problem, search: Search, best: Candidate, *, is_worth_proving: bool) -> Found:
+    counts = {"branchings": search.branchings}
+    if not is_worth_proving:
+        return Found(best, counts=counts)
     announce("checking the proof", best.cost)
     proof = search.proof(problem)
     bound = check_proof(problem.instance, problem.kind, proof, search.best.problem.cost_name)
     proved = Proved(proof, bound and shortened(bound))
-    return Found(best, float(bound or 0), proved=proved, counts={"branchings": search.branchings})
+    return Found(best, float(bound or 0), proved=proved, counts=counts)

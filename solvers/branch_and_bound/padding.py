@@ -16,8 +16,13 @@ from multitm.model.proof import BlendEvidence, CoupledEvidence, Lemma, Proof
 from multitm.model.rules.lemmas import LemmaChecker
 from multitm.solvers.certify.bounds import shortened
 from multitm.solvers.core.network import Network
+from multitm.solvers.core.problem import Problem
 
 _PADDINGS = [Fraction(1, 10**digits) for digits in (12, 10, 9, 8, 7, 6)]  # as shares of a lemma's size
+
+
+def needs_padding(problem: Problem) -> bool:
+    return not problem.loop_free and problem.network.has_room_for_many_loops
 
 
 def padded(proof: Proof, instance: Instance, network: Network, cost: CostName, goal: float) -> Proof:

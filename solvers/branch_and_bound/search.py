@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from multitm.model.certificate import Infeasible, Lengths
 from multitm.model.proof import Proof
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
-from multitm.solvers.branch_and_bound.padding import padded
+from multitm.solvers.branch_and_bound.padding import needs_padding, padded
 from multitm.solvers.branch_and_bound.pooling.blend_proof import blend_proof
 from multitm.solvers.branch_and_bound.pooling.blend_tree import BlendTree
 from multitm.solvers.branch_and_bound.pooling.conflict import conflict
@@ -44,17 +44,17 @@ class Search:
         self._blend_steps: Iterator[None] = iter(())
 
     @property
-    def _leader(self) -> SplitTree | BlendTree:
+    def leader(self) -> SplitTree | BlendTree:
         trees: list[SplitTree | BlendTree] = [self.split_tree, *self.blend_trees]
         return max(trees, key=lambda tree: tree.bound)
 
     @property
     def bound(self) -> float:
-        return self._leader.bound
+        return self.leader.bound
 
     @property
     def open_nodes(self) -> int:
-        return self._leader.open_nodes
+        return self.leader.open_nodes
 
     @property
     def branchings(self) -> int:
@@ -117,9 +117,9 @@ class Search:
 
     def proof(self, problem: Problem) -> Proof:
         """Of the bound, to within round-off. Under `mlu`, the search may have had narrower links than `problem`."""
-        leader, own = self._leader, self.best.problem
+        leader, own = self.leader, self.best.problem
         proof = proof_of(leader) if isinstance(leader, SplitTree) else blend_proof(leader)
-        if problem.loop_free or not problem.network.has_room_for_many_loops:
+        if not needs_padding(problem):
             return proof
         goal = self.bound * float(own.instance.least_capacity / problem.instance.least_capacity)
         return padded(proof, problem.instance, own.network, own.cost_name, goal * (1 - _ROUND_OFF))

@@ -42,6 +42,7 @@ class SplitTree:
         free = np.zeros((self.dense.links, len(self.problem.network.weights)))
         self.root = Node((), Duals(bound=0.0, prices=free, multipliers=()))
         self.branchings = 0
+        self.multipliers = 0  # in all leaves
         self._relaxation = Relaxation(
             self.dense, self.problem.cost_name, self.problem.loop_free, best.accuracy, best.splits
         )
@@ -75,6 +76,7 @@ class SplitTree:
         if point:
             self._heuristic_programs += self.best.improve(point.prices)
         self._open.clear()
+        self.multipliers = len(self.root.duals.multipliers)
         self._add(self.root, point)
         yield
         while self._open and self._open[0][0] < self.best.cutoff:
@@ -85,6 +87,9 @@ class SplitTree:
             for child, point in parts:
                 self._add(child, point)
             self.branchings += 1
+            self.multipliers += sum(len(child.duals.multipliers) for child in node.children) - len(
+                node.duals.multipliers
+            )
             yield
 
     def _solved(self, decisions: tuple[Decision, ...], parent: Node) -> tuple[Node, Point | None]:
