@@ -31,14 +31,18 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        is_spent = not self.remaining()
-        self._whole._was_spent |= is_spent
-        return is_spent
+        return self.lacks(0.0)
 
     @property
     def cut_short(self) -> bool:
         """Whether some work has found the whole budget spent, or any part of it."""
         return self._whole._was_spent
+
+    def lacks(self, seconds: float) -> bool:
+        """Whether a step that cannot be stopped would run over, so that the work ends as if the budget were spent."""
+        is_short = self.remaining() <= seconds
+        self._whole._was_spent |= is_short
+        return is_short
 
     def part(self, share: float) -> "Budget":
         """A budget for one stage, which leaves time for the next."""

@@ -34,7 +34,7 @@ def cost_chain(instance: Instance, cost: CostName = "pwl", *, seed: int = 0, tim
 
 def _best(instance: Instance, routing: RoutingKind, cost: CostName, budget: Budget, seed: int = 0) -> float | None:
     """A search that was cut short would give a wrong figure."""
-    if budget.remaining() <= seconds_to_finish(instance, routing, completing=False):
+    if budget.lacks(seconds_to_finish(instance, routing)):
         raise TimeoutError
     with listening(None):
         solution = optimize(instance, routing, cost=cost, seed=seed, timeout=budget.remaining(), refine=False)

@@ -80,7 +80,14 @@ def optimize(
 
     completing = complete or (complete is None and refine and is_worth_completing(instance, routing))
     budget = Budget(timeout)
-    searching, comparing = _shared_out(instance, routing, budget, completing=completing, comparing=refine)
+    searching, comparing = budget, refine
+    if budget.remaining() < math.inf:
+        finishing = seconds_to_finish(
+            instance, routing, completing=completing, whole_weights=bool(buckets or group_size)
+        )
+        ecmp = seconds_for_ecmp(instance)
+        comparing = refine and ecmp <= max(_BRIEF, (budget.remaining() - finishing) / 3)
+        searching = budget.leaving(finishing + ecmp * comparing)
     with budget.catching_interrupt(), listening(lambda stage: progress(*stage)) if progress else nullcontext():
         if instance.traffic:
             from multitm.solvers.core.network import Network
@@ -106,17 +113,6 @@ def optimize(
         if completing:
             solution = _completed(instance, solution, metric if method == "ecmp" else None)
     return replace(solution, interrupted=budget.interrupted, stopped=budget.cut_short)
-
-
-def _shared_out(
-    instance: Instance, kind: RoutingKind, budget: Budget, *, completing: bool, comparing: bool
-) -> tuple[Budget, bool]:
-    """The time for searching, and whether there is also time for the comparison with ECMP."""
-    if budget.remaining() == math.inf:
-        return budget, comparing
-    finishing, ecmp = seconds_to_finish(instance, kind, completing=completing), seconds_for_ecmp(instance)
-    comparing = comparing and ecmp <= max(_BRIEF, (budget.remaining() - finishing) / 3)
-    return budget.leaving(finishing + (ecmp if comparing else 0)), comparing
 
 
 def _without_traffic(instance: Instance, kind: RoutingKind, cost: CostName) -> Solution:

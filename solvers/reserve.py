@@ -16,14 +16,17 @@ from multitm.solvers.refine.complete_tables import is_worth_completing
 _SAMPLE = 8  # destinations
 
 
-def seconds_to_finish(instance: Instance, kind: RoutingKind, *, completing: bool) -> float:
+def seconds_to_finish(
+    instance: Instance, kind: RoutingKind, *, completing: bool = False, whole_weights: bool = False
+) -> float:
     """For the step that the search is in when its time ends, the exact result, and perhaps complete tables."""
     matrices, entries = len(instance.matrices), _entries(instance, kind)
     last_step = _entries(instance, "flow") * (0.1 + 0.01 * matrices)
     loads = entries * (1 + 0.05 * matrices if kind == "flow" else 3.5 + 0.5 * matrices)
     bound = _demands(instance) * 1.5 + len(instance.links) * matrices * 50
     tables = len(instance.nodes) * len(instance.links) * 2 + _entries(instance, kind, complete=True) - entries
-    return at_this_pace(last_step + loads + bound + (tables if completing else 0))
+    starts = len(instance.traffic) * len(instance.links) * 3  # ECMP, and the roundings that annealing begins with
+    return at_this_pace(last_step + loads + bound + tables * completing + starts * whole_weights)
 
 
 def seconds_for_ecmp(instance: Instance) -> float:

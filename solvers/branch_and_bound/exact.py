@@ -10,10 +10,9 @@ from multitm.solvers.destination import descent
 
 
 def search(problem: Problem, budget: Budget) -> Found:
-    branching = budget.part(1)
-    branching.kept_back = seconds_for_leaves(problem)
-    start = descent.search(problem, budget.part(0.5 if branching.remaining() else 1))
-    if start.best.within(start.bound * (1 + problem.search_gap)) or branching.spent:
+    shortest_proof = seconds_for_leaves(problem)
+    start = descent.search(problem, budget.part(0.5 if budget.remaining() > shortest_proof else 1))
+    if start.best.within(start.bound * (1 + problem.search_gap)) or budget.lacks(shortest_proof):
         return start
     branched = branch(problem, start.best.splits, budget)
     return replace(

@@ -28,9 +28,11 @@ class CostProgram:
     the worst utilization, so that light traffic does not drown in the tolerances. That leaves the duals as they are.
     """
 
+    presolve = "choose"
+
     def __init__(self, network: Network, cost_name: CostName, fixed_utilization: Floats, level: float) -> None:
         self.network = network
-        self.lp = LinearProgram(large_matrix_value=np.inf)  # for a tiny link's column; every result is checked exactly
+        self.lp = LinearProgram(large_matrix_value=np.inf, presolve=self.presolve)  # a tiny link's column is huge
         self.size = fixed_utilization.size
         self.lp.add_rows(np.full(self.size, -np.inf), -fixed_utilization.ravel() / level)
         if cost_name == "mlu":
@@ -60,6 +62,8 @@ class CostProgram:
 
 class ArcProgram(CostProgram):
     """One variable for each commodity and link. A unit of commodity c adds rates[c, y] to the load in matrix y."""
+
+    presolve = "off"  # it takes longer than it saves, and overruns any time limit
 
     def __init__(self, network: Network, cost_name: CostName, destinations: Integers, rates: Floats) -> None:
         links, (tails, heads, *_) = len(network.capacities), network.graph
