@@ -34,7 +34,7 @@ GROUPS = {
     "Make benchmarks for solvers": {
         "suite": Command(
             "make benchmarks with verified answers, or score a solver on them",
-            "--random 50 --variables 10 --scramble 1 -o folder",
+            "--tight 50 --nodes 5 6 7 --scramble 1 -o folder",
         ),
         "reduce": Command("turn a CNF formula into a routing instance", "formula.cnf -o instance.json"),
         "export": Command("write an instance for another solver", "instance.json --to smt2 -o problem.smt2"),

@@ -3,8 +3,10 @@ import argparse
 from multitm.commands import counterexamples as common
 from multitm.commands.console import Exit, note, say_json, say_wrapped
 from multitm.commands.options import (
+    add_distance,
     add_json,
     add_output,
+    add_routing,
     add_seed,
     add_timeout,
     positive_integer,
@@ -14,25 +16,32 @@ from multitm.commands.options import (
     whole_number,
 )
 from multitm.formats import import_network, write_cnf, write_instance
+from multitm.model import InputError, Instance
 from multitm.model.numbers import counted, format_number
 from multitm.studies.counterexamples.edits import sizes
 from multitm.studies.generators import ANSWERS, TRAFFIC_MODELS, random_formula, random_network, with_traffic
 from multitm.studies.separating import find_counterexample
 from multitm.studies.shrinking import NotCertified, require_freer
+from multitm.studies.tight import NODES, SIDES, tight_network
+
+_SHAPE, _TRAFFIC = ("links", "local_capacity", "backbone_capacity"), ("matrices", "model", "load")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
     network = kinds.add_parser("network", help="a two-level network with traffic, or traffic for your topology")
     add = network.add_argument
-    add("--nodes", metavar="N", type=positive_integer, help="(default: 50)")
+    add("--nodes", metavar="N", type=positive_integer, help=f"(default: 50; with --tight, {NODES})")
     add("--links", metavar="N", type=positive_integer, help="directed, so an even number (default: 156 for 50 nodes)")
     add("--local-capacity", metavar="X", type=positive_number, help="within a cluster (default: 200)")
     add("--backbone-capacity", metavar="X", type=positive_number, help="between clusters (default: 1000)")
     add("--topology", metavar="I.json", help="keep this network, and generate only its traffic")
-    add("--matrices", metavar="N", type=positive_integer, default=3, help="(default: 3)")
-    add("--model", choices=TRAFFIC_MODELS, default="paper", help="equation (40), or gravity (default: paper)")
-    add("--load", metavar="X", type=positive_number, default=0.8, help="the hardest matrix's best utilization (0.8)")
+    add("--matrices", metavar="N", type=positive_integer, help="(default: 3)")
+    add("--model", choices=TRAFFIC_MODELS, help="equation (40), or gravity (default: paper)")
+    add("--load", metavar="X", type=positive_number, help="the hardest matrix's best utilization (0.8)")
+    add("--tight", choices=SIDES, help="instead, a small network that is just on this side of its threshold")
+    add_distance(network)
+    add_routing(network, None)
     formula = kinds.add_parser("formula", help="random k-SAT")
     add = formula.add_argument
     add("--variables", metavar="N", type=positive_integer, default=20, help="(default: 20)")
@@ -59,14 +68,24 @@ def run(options: argparse.Namespace) -> Exit:
     if options.kind == "formula":
         write_cnf(random_formula(**values(options, "variables", "ratio", "width", "answer", "seed")), options.output)
         return Exit.DONE
-    shape = values(options, "nodes", "links", "local_capacity", "backbone_capacity")
+    write_instance(_tight(options) if options.tight else _two_level(options), options.output)
+    return Exit.DONE
+
+
+def _two_level(options: argparse.Namespace) -> Instance:
+    refuse_if(options.distance or options.routing, "--distance and --routing go with --tight")
+    shape = values(options, "nodes", *_SHAPE)
     refuse_if(options.topology and shape, "--topology keeps its own nodes, links and capacities")
     topology = (
         import_network(options.topology).instance if options.topology else random_network(seed=options.seed, **shape)
     )
-    instance = with_traffic(topology, options.matrices, model=options.model, load=options.load, seed=options.seed)
-    write_instance(instance, options.output)
-    return Exit.DONE
+    return with_traffic(topology, **values(options, *_TRAFFIC, "seed"))
+
+
+def _tight(options: argparse.Namespace) -> Instance:
+    for name in values(options, "topology", *_SHAPE, *_TRAFFIC):
+        raise InputError(f"--tight draws its own links and traffic, so it does not go with --{name.replace('_', '-')}")
+    return tight_network(answer=options.tight, **values(options, "nodes", "routing", "distance", "seed"))[0]
 
 
 def _counterexample(options: argparse.Namespace) -> Exit:

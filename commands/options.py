@@ -121,8 +121,20 @@ def add_campaign(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_routing(parser: argparse.ArgumentParser, default: str) -> None:
-    parser.add_argument("--routing", choices=ROUTING_KINDS, default=default, help="the kind (default: %(default)s)")
+def add_routing(parser: argparse.ArgumentParser, default: str | None) -> None:
+    """Without a default, a command can tell that the option was not given. The library then takes `destination`."""
+    parser.add_argument(
+        "--routing", choices=ROUTING_KINDS, default=default, help=f"the kind (default: {default or 'destination'})"
+    )
+
+
+def add_distance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--distance",
+        metavar="X",
+        type=positive_number,
+        help="of a tight network from its threshold, as a share of the demand (default: 0.01)",
+    )
 
 
 def add_cost(parser: argparse.ArgumentParser, default: str) -> None:

@@ -12,7 +12,10 @@ from multitm.formats.manifest import MANIFEST
 from multitm.report.endings import FIGURE_FORMATS, format_of
 from multitm.studies.scoring import OUTCOMES, TIMEOUT, Score, score_suite
 from multitm.studies.scoring.solver_command import command_words
-from multitm.studies.suite import make_suite
+from multitm.studies.suite import NETWORK_TIMEOUT, make_suite
+from multitm.studies.tight import NODES
+
+_CONTENTS = "random", "variables", "tight", "nodes", "distance", "routing", "scramble"  # say what a suite holds
 
 
 def _format(word: str) -> str:
@@ -28,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         nargs="*",
         action="extend",
-        help="CNF files, or folders of them; with --run, the suite's folder",
+        help="CNF files, instances, or folders of them; with --run, the suite's folder",
     )
     add("-o", "--output", metavar="FOLDER", help="where to write; with --run, the plot (default: FOLDER/cactus.svg)")
     add(
@@ -41,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         metavar="S",
         type=shared.positive_float,
-        help=f"seconds for each benchmark (default: none; with --run, {TIMEOUT})",
+        help=f"seconds for each (default: {NETWORK_TIMEOUT} for an instance, {TIMEOUT} with --run, else none)",
     )
     add(
         "--run",
@@ -53,6 +56,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--keep", metavar="FOLDER", help="with --run, save each run's problem, output and time here")
     add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
     add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **shared.list_of(count))
+    add("--tight", metavar="N", type=count, default=0, help="add N small hard networks, half of them feasible")
+    add(
+        "--nodes",
+        metavar="N",
+        help=f"their sizes, which share the N evenly (default: {NODES})",
+        **shared.list_of(count),
+    )
+    shared.add_distance(parser)
+    shared.add_routing(parser, None)
     shared.add_seed(parser)
     shared.add_scramble(parser)
     shared.add_gadget(parser)
@@ -66,18 +78,25 @@ def run(options: argparse.Namespace) -> Exit:
 
 
 def _make(options: argparse.Namespace) -> Exit:
-    shared.refuse_if(not (options.paths or options.random), "name some CNF files or folders, or pass --random N")
+    shared.refuse_if(
+        not (options.paths or options.random or options.tight),
+        "name some CNF files, instances or folders, or pass --random N or --tight N",
+    )
     shared.refuse_if(options.output in (None, "-"), "name the suite's folder with -o, or a solver to score with --run")
     shared.refuse_if(
         options.variables and not options.random,
         "--variables gives the sizes of random formulas, so it needs --random N",
     )
     shared.refuse_if(
+        (options.nodes or options.distance) and not options.tight,
+        "--nodes and --distance describe tight networks, so they need --tight N",
+    )
+    shared.refuse_if(
         options.results, "--results goes with --run; a suite that is being made resumes from its own folder"
     )
     shared.refuse_if(options.keep, "--keep saves a solver's output, so it goes with --run")
-    names = "random", "variables", "seed", "to", "scramble", "gadget", "strongly_connected", "license", "timeout"
-    settings = shared.values(options, *names, *shared.CAMPAIGN)
+    names = "seed", "to", "gadget", "strongly_connected", "license", "timeout"
+    settings = shared.values(options, *_CONTENTS, *names, *shared.CAMPAIGN)
     results = make_suite(options.output, options.paths, provenance=provenance(options), **settings)
     for result in results:
         if result.error:
@@ -96,7 +115,7 @@ def _make(options: argparse.Namespace) -> Exit:
 
 def _score(options: argparse.Namespace) -> Exit:
     shared.refuse_if(
-        len(options.paths) != 1 or options.random or options.variables or options.scramble is not None,
+        len(options.paths) != 1 or options.scramble == 0 or any(shared.values(options, *_CONTENTS).values()),
         "--run scores one suite that is already made: multitm suite FOLDER --run 'SOLVER {}'",
     )
     shared.refuse_if(options.to and len(options.to) > 1, "with --run, --to names the one format that the solver reads")

@@ -21,7 +21,7 @@ _STATUS = {"feasible": "sat", "infeasible": "unsat", "unknown": "unknown"}
 Category = Literal["random", "crafted", "industrial"]
 CATEGORIES: tuple[Category, ...] = get_args(Category)
 DEFAULT_LICENSE = "https://creativecommons.org/licenses/by/4.0/"
-_GENERATED_NETWORK = re.compile(r"two-level-\d+-seed-\d+")
+_GENERATED_NETWORK = re.compile(r"(two-level|tight)-\d+-seed-\d+")
 _PAPER = "Zhang, Liu, Gong, Kurose, Moll and Towsley, On Optimal Routing with Multiple Traffic Matrices"
 
 

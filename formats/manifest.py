@@ -12,9 +12,11 @@ from multitm.formats.files import PathLike, read_text
 from multitm.formats.results_csv import as_text, write_table
 from multitm.model.errors import InputError
 from multitm.model.numbers import excerpt
+from multitm.model.routing import ROUTING_KINDS, RoutingKind
 
 MANIFEST = "manifest.csv"
 _FACTS = "name", "origin", "seed", "scramble", "category", "variables", "clauses", "nodes", "links", "answer"
+_LATER_FACTS = "routing", "distance"  # after the checksums, so that no column moves
 _CHECKSUM = "_sha256"
 _NOT_IN_A_NAME = re.compile(r"^\W|[^\w.-]")
 
@@ -26,6 +28,7 @@ class Entry:
     name: str
     answer: str
     checksums: Mapping[str, str]
+    routing: RoutingKind
 
 
 def checksum(content: bytes) -> str:
@@ -46,14 +49,15 @@ def write_manifest(
     folder: PathLike, kinds: Sequence[str], rows: Iterable[tuple[Mapping[str, object], Mapping[str, str]]]
 ) -> None:
     """Each row is a benchmark's facts and its checksums."""
-    cells = (
-        [
-            *("" if facts[column] is None else as_text(str(facts[column])) for column in _FACTS),
-            *map(sums.__getitem__, kinds),
-        ]
-        for facts, sums in rows
+
+    def cells(facts: Mapping[str, object], columns: Sequence[str]) -> list[str]:
+        return ["" if facts[column] is None else as_text(str(facts[column])) for column in columns]
+
+    header = [*_FACTS, *(kind + _CHECKSUM for kind in kinds), *_LATER_FACTS]
+    lines = (
+        [*cells(facts, _FACTS), *(sums[kind] for kind in kinds), *cells(facts, _LATER_FACTS)] for facts, sums in rows
     )
-    write_table(Path(folder, MANIFEST), [*_FACTS, *(kind + _CHECKSUM for kind in kinds)], cells)
+    write_table(Path(folder, MANIFEST), header, lines)
 
 
 def read_manifest(folder: PathLike) -> list[Entry]:
@@ -83,6 +87,9 @@ def _parse_manifest(text: str) -> list[Entry]:
             raise InputError(f"line {line}: {excerpt(name)} is listed twice")
         if answer not in ("feasible", "infeasible"):
             raise InputError(f"line {line}: the answer is {excerpt(row['answer'])}, not feasible or infeasible")
+        stated = row.get("routing", "destination")
+        if not (routing := next((kind for kind in ROUTING_KINDS if kind == stated.lower()), None)):
+            raise InputError(f"line {line}: the routing is {excerpt(stated)}, not one of {', '.join(ROUTING_KINDS)}")
         sums = {key.removesuffix(_CHECKSUM): cell.lower() for key, cell in row.items() if key.endswith(_CHECKSUM)}
-        entries[name] = Entry(name, answer, sums)
+        entries[name] = Entry(name, answer, sums, routing)
     return list(entries.values())

@@ -15,6 +15,7 @@ from multitm.model.routing import RoutingKind
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import listening
 from multitm.solvers.branch_and_bound.best_routing import BestRouting
+from multitm.solvers.branch_and_bound.search import Search
 from multitm.solvers.branch_and_bound.split_tree import SplitTree
 from multitm.solvers.core.cost_lp import ArcProgram, ratio_optimum
 from multitm.solvers.core.network import Network
@@ -69,10 +70,28 @@ def least_utilization(instance: Instance, kind: RoutingKind, enough: float = 0.0
         network = Network.of(instance)
         solution = ratio_optimum(network, "mlu", Budget())
         return float(network.utilization(solution[0]).max()) if solution else 1.0
-    room = len(instance.matrices) + 1  # the tree wants a routing that fits, so the demands are scaled down
-    light = instance.scaled(Fraction(1, room))
-    best = BestRouting(Problem(light, Network.of(light), kind), _GAP, Budget(), enough / room)
+    best = _light_start(instance, kind, _GAP, enough)
     for _ in islice(SplitTree(best).steps(), 2 + _BRANCHINGS):
         if best.is_enough:
             break
-    return float(best.cost * room)
+    return float(best.cost * _room(instance))
+
+
+def threshold(instance: Instance, kind: RoutingKind, enough: float, gap: float, steps: int) -> float | None:
+    """The same to within `gap`. None if some routing reaches `enough`, or the search needs more than so many steps."""
+    best = _light_start(instance, kind, gap, enough)
+    search = Search(best)
+    for _ in islice(search.steps(), steps):
+        pass
+    is_closed = best.fits and not best.is_enough and search.bound >= best.cutoff
+    return float(best.cost * _room(instance)) if is_closed else None
+
+
+def _room(instance: Instance) -> int:
+    """The trees want a routing that fits, and one does once the demands are divided by this."""
+    return len(instance.matrices) + 1
+
+
+def _light_start(instance: Instance, kind: RoutingKind, gap: float, enough: float) -> BestRouting:
+    light = instance.scaled(Fraction(1, _room(instance)))
+    return BestRouting(Problem(light, Network.of(light), kind), gap, Budget(), enough / _room(instance))

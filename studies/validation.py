@@ -9,9 +9,8 @@ from pathlib import Path
 from multitm.checkers import Verdict, verify
 from multitm.checkers.checking import ENGINES, Engine
 from multitm.checkers.portfolio import verdicts
-from multitm.formats.dimacs import formula_from_text, write_cnf
-from multitm.formats.files import PathLike, label, located, read_text, stem
-from multitm.formats.instance import parse_instance
+from multitm.formats.dimacs import write_cnf
+from multitm.formats.files import PathLike, label, located, stem
 from multitm.model import Feasible, Formula, InputError, Instance
 from multitm.model.errors import require_choice
 from multitm.model.numbers import excerpt
@@ -20,7 +19,7 @@ from multitm.reduction.assignment import NotSatisfying, decode, encode
 from multitm.reduction.gadget import GadgetName, reduce
 from multitm.studies.campaign import filled_in, key_of, run_campaign
 from multitm.studies.campaign.executors import Item, Record
-from multitm.studies.campaign.folders import validation_files
+from multitm.studies.campaign.folders import read_formula_or_instance, validation_files
 from multitm.studies.generators import balanced_formula, sat_model
 
 __all__ = ["Validation", "validate"]
@@ -94,13 +93,12 @@ def _check_expectation(name: str, network: Instance, kind: RoutingKind, expected
         yield _against(found, expected, complaint, started)
 
 
-def _formula_or_instance(name: str, text: str) -> Formula | Instance:
-    """Known by its content, since standard input has no name."""
-    if not text.lstrip().startswith("{"):
-        return formula_from_text(text, name)
-    instance = parse_instance(text, name)
-    _require_expectations(instance.expect)
-    return instance
+def _read_subject(path: PathLike) -> Formula | Instance:
+    subject = read_formula_or_instance(path)
+    if isinstance(subject, Instance):
+        with located(label(path)):
+            _require_expectations(subject.expect)
+    return subject
 
 
 def _require_expectations(expect: object) -> None:
@@ -142,8 +140,7 @@ def validate(
     """
     require_choice("the engine", engine, ENGINES)
     loaders: dict[str, Callable[[], Formula | Instance]] = {
-        label(path): partial(read_text, path, partial(_formula_or_instance, label(path)), fallback="latin-1")
-        for path in validation_files(paths)
+        label(path): partial(_read_subject, path) for path in validation_files(paths)
     }
     loaders |= {f"random-{variables}-{s}": partial(balanced_formula, variables, s) for s in range(seed, seed + random)}
 

@@ -1,15 +1,17 @@
-"""Which files of a folder a campaign takes, and which it names as skipped."""
+"""Which files of a folder a campaign takes, which it names as skipped, and how it reads them."""
 
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from multitm.formats import exact_json
-from multitm.formats.files import PathLike, decode, read_bytes
-from multitm.formats.instance import FORMAT
-from multitm.model import InputError, InputWarning
+from multitm.formats.dimacs import formula_from_text
+from multitm.formats.files import PathLike, decode, label, read_bytes, read_text
+from multitm.formats.instance import FORMAT, parse_instance
+from multitm.model import Formula, InputError, InputWarning, Instance
 
 Fate = Literal["taken", "skipped", "ignored"]  # only the skipped are named in a warning
 
@@ -20,14 +22,29 @@ _FORMULA_RULE = "a formula's name ends in .cnf or .dimacs, then perhaps .gz, .xz
 _NAMED = 20
 
 
-def formula_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
-    return _files(paths, _as_formula, ".cnf files", _FORMULA_RULE)
+def read_formula_or_instance(path: PathLike) -> Formula | Instance:
+    """Known by its content, since standard input has no name."""
+
+    def parse(text: str) -> Formula | Instance:
+        reader = parse_instance if text.lstrip().startswith("{") else formula_from_text
+        return reader(text, label(path))
+
+    return read_text(path, parse, fallback="latin-1")
+
+
+def suite_files(paths: Iterable[PathLike], without: Path | None) -> Iterator[PathLike]:
+    """Formulas and instances. Where a folder is searched, what lies in the folder `without` is passed over."""
+
+    def fate(file: Path) -> Fate:
+        return "ignored" if file.resolve().parent == without else _as_subject(file, needs_expect=False)
+
+    return _files(paths, fate, ".cnf files, and no instances", f"{_FORMULA_RULE}; an instance's ends in .json")
 
 
 def validation_files(paths: Iterable[PathLike]) -> Iterator[PathLike]:
     """Formulas, and instances with expectations."""
     rule = f'{_FORMULA_RULE}; an instance\'s ends in .json, and it needs an "expect"'
-    return _files(paths, _as_test, '.cnf files, and no instances with an "expect"', rule)
+    return _files(paths, partial(_as_subject, needs_expect=True), '.cnf files, and no instances with an "expect"', rule)
 
 
 def _files(paths: Iterable[PathLike], fate: Callable[[Path], Fate], wanted: str, rule: str) -> Iterator[PathLike]:
@@ -54,8 +71,8 @@ def _as_formula(file: Path) -> Fate:
     return "taken" if _CNF_NAME.fullmatch(file.name) else "skipped"
 
 
-def _as_test(file: Path) -> Fate:
-    """A damaged instance with an "expect" is taken, so that a regression test cannot drop out unnoticed."""
+def _as_subject(file: Path, *, needs_expect: bool) -> Fate:
+    """A damaged instance is taken, so that it cannot drop out unnoticed."""
     if not (_JSON_NAME.fullmatch(file.name) and file.is_file()):
         return _as_formula(file)
     try:
@@ -64,12 +81,16 @@ def _as_test(file: Path) -> Fate:
         return "skipped"
     if '"multitm-certificate"' in text and f'"{FORMAT}"' not in text:
         return "ignored"
-    if f'"{FORMAT}"' not in text or '"expect"' not in text:
+    if f'"{FORMAT}"' not in text or (needs_expect and '"expect"' not in text):
         return "skipped"
     try:
         document = exact_json.parse(text)
     except InputError:
         return "taken"
-    if not isinstance(document, dict) or document.get("format") != FORMAT or document.get("expect") is None:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        return "skipped"
+    if not needs_expect:
+        return "taken"
+    if document.get("expect") is None:
         return "skipped"
     return "ignored" if document["expect"] == {} else "taken"

@@ -159,4 +159,4 @@ def _work(
         return
     files = {"files": {name: question, **run.outputs}} if keep else {}
     yield {"name": entry.name, "seconds": round(run.seconds, 3), **files}
-    yield mark(run, entry.answer, instance, timeout)
+    yield mark(run, entry, instance, timeout)

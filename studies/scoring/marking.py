@@ -4,8 +4,10 @@ import signal
 
 from multitm.formats.files import decode
 from multitm.formats.instance import parse_instance
+from multitm.formats.manifest import Entry
 from multitm.formats.solver_files.solver_output import SolverOutput, parse_solver_output
 from multitm.model import InputError
+from multitm.model.routing import RoutingKind
 from multitm.studies.answers import encode_output
 from multitm.studies.campaign.executors import Record
 from multitm.studies.scoring.solver_command import OUTPUTS, SolverRun
@@ -14,14 +16,14 @@ _SIGNALS = {member.value: member.name for member in signal.Signals}
 _CRASHES = "SIGILL", "SIGABRT", "SIGBUS", "SIGFPE", "SIGKILL", "SIGSEGV"
 
 
-def mark(run: SolverRun, answer: str, instance: bytes, timeout: float | None) -> Record:
+def mark(run: SolverRun, entry: Entry, instance: bytes, timeout: float | None) -> Record:
     """The fields of a Score. An answer stands even if the solver went on to crash or hang."""
     solution, printed, complaints = (_text(run.outputs.get(name, b"")) for name in OUTPUTS)
     notes: list[str] = []
     try:
         output = _output(f"{solution}\n{printed}" if solution else printed, complaints, notes)
         notes += output.doubts
-        record = _outcome(output, answer, instance, notes, cut_off=run.code is None)
+        record = _outcome(output, entry, instance, notes, cut_off=run.code is None)
     except InputError as error:
         record = _bad_model(str(error))
     code = run.code
@@ -66,10 +68,10 @@ def _output(printed: str, complaints: str, notes: list[str]) -> SolverOutput:
     return output
 
 
-def _outcome(output: SolverOutput, answer: str, instance: bytes, notes: list[str], *, cut_off: bool) -> Record:
+def _outcome(output: SolverOutput, entry: Entry, instance: bytes, notes: list[str], *, cut_off: bool) -> Record:
     """Empty if there is no answer. A model that our own deadline may have `cut_off` is not held against the solver."""
     if output.status == "unknown":
-        checked = _checked(output, instance, [], cut_off=False) if output.has_model else {}
+        checked = _checked(output, instance, entry.routing, [], cut_off=False) if output.has_model else {}
         if checked.get("outcome") != "right":
             return {"error": output.why_unknown}
         if not output.is_table:  # an SMT solver shows a candidate, and does not claim it
@@ -80,20 +82,20 @@ def _outcome(output: SolverOutput, answer: str, instance: bytes, notes: list[str
         notes += filter(None, [output.unreadable])
         return {}
     claim = "infeasible" if output.status == "unsat" else "feasible"
-    if claim != answer:
+    if claim != entry.answer:
         is_stated = output.status or not cut_off
-        return {"outcome": "wrong", "error": f"the solver says {claim}, and it is {answer}"} if is_stated else {}
+        return {"outcome": "wrong", "error": f"the solver says {claim}, and it is {entry.answer}"} if is_stated else {}
     if not (output.has_model or output.unreadable):
         return {"outcome": "right"}
     if output.status == "unsat":
         notes.append("values after unsat were ignored")
         return {"outcome": "right"}
-    return _checked(output, instance, notes, cut_off=cut_off)
+    return _checked(output, instance, entry.routing, notes, cut_off=cut_off)
 
 
-def _checked(output: SolverOutput, instance: bytes, notes: list[str], *, cut_off: bool) -> Record:
+def _checked(output: SolverOutput, instance: bytes, routing: RoutingKind, notes: list[str], *, cut_off: bool) -> Record:
     try:
-        found = encode_output(parse_instance(decode(instance)), output, "destination")
+        found = encode_output(parse_instance(decode(instance)), output, routing)
         fault = found.reason if found.outcome == "rejected" else found.doubt
         is_whole = output.exact  # a table that is cut short looks like one that omits zeros
     except InputError as error:

@@ -9,6 +9,7 @@ from outside_solvers import installed
 from test_answers import FORK, SPLITS, question, z3_output
 
 from multitm.formats import export, write_instance
+from multitm.formats.manifest import Entry
 from multitm.model import Instance
 from multitm.studies.examples import paper_examples
 from multitm.studies.scoring import score_suite
@@ -37,9 +38,15 @@ def says(text):
     return f"printf %s {shlex.quote(text)}"
 
 
+def entry(answer):
+    return Entry("p", answer, {}, "destination")
+
+
 def marked(script, answer="feasible", instance=FORK, timeout=60):
     write_instance(instance, "i.json")
-    return mark(run_solver(["sh", "-c", script], "p", b"", timeout), answer, Path("i.json").read_bytes(), timeout)
+    return mark(
+        run_solver(["sh", "-c", script], "p", b"", timeout), entry(answer), Path("i.json").read_bytes(), timeout
+    )
 
 
 def summary(record):
@@ -91,7 +98,7 @@ def test_a_score_says_what_was_checked(script, answer, outcome, model, words):
 def test_an_answer_before_a_hang(printed, outcome, words):
     write_instance(FORK, "i.json")
     run = run_solver(["sh", "-c", says(printed)], "p", b"", 60)._replace(code=None)
-    record = mark(run, "feasible", Path("i.json").read_bytes(), 60)
+    record = mark(run, entry("feasible"), Path("i.json").read_bytes(), 60)
     assert (summary(record)[0], record["timed_out"]) == (outcome, True) and words in summary(record)[2], record
 
 
@@ -112,7 +119,7 @@ def test_cbc_and_glpk_on_a_linear_problem(command, scale, answer):
     write_instance(path, "i.json")
     run = run_solver([installed(program), *arguments], "p.lp", Path("p.lp").read_bytes(), 60)
     model = "exact" if answer == "feasible" else None
-    assert summary(mark(run, answer, Path("i.json").read_bytes(), 60))[:2] == ("right", model)
+    assert summary(mark(run, entry(answer), Path("i.json").read_bytes(), 60))[:2] == ("right", model)
 
 
 def script(text):
