@@ -34,7 +34,8 @@ class Setup(NamedTuple):
 class Outcome(NamedTuple):
     settled: bool  # decided, or within the gap
     seconds: float  # of the solve alone
-    gap: float | None  # None if no routing was found
+    cost: float | None = None  # of its best routing, if it has one
+    bound: float | None = None
 
 
 class _Program:
@@ -128,7 +129,7 @@ def _by_scip(setup, instance, seconds, gap, kind, cost):
         model.setObjective(objective)
     _, taken = timed(model.optimize)
     settled = model.getStatus() in ("optimal", "gaplimit", "infeasible")
-    return Outcome(settled, taken, model.getGap() if model.getNSols() else None)
+    return Outcome(settled, taken, model.getObjVal() if model.getNSols() else None, model.getDualbound())
 
 
 def _by_gurobi(setup, instance, seconds, gap, kind, cost):
@@ -152,4 +153,4 @@ def _by_gurobi(setup, instance, seconds, gap, kind, cost):
                 return None
             raise
         settled = model.Status in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.INFEASIBLE, gurobipy.GRB.INF_OR_UNBD)
-        return Outcome(settled, taken, model.MIPGap if model.SolCount and gap and model.IsMIP else None)
+        return Outcome(settled, taken)

@@ -1,5 +1,6 @@
 """The reference engine: Z3 on the plain formulation."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import z3
@@ -14,13 +15,26 @@ from multitm.model.instance import Instance
 from multitm.model.numbers import parse_number
 from multitm.model.routing import Routing, RoutingKind
 
+_MANY_VARIABLES = 1000
+
+
+def _solvers(formulation: Formulation) -> Iterator[z3.Solver]:
+    """Z3's default ends in a complete procedure for polynomials, which is best on a small formulation.
+
+    A large one is mostly linear equations. With those solved, its SMT core is many times quicker, but may give up.
+    """
+    if len(formulation.variables) >= _MANY_VARIABLES:
+        yield z3.Then("simplify", "solve-eqs", "smt", ctx=z3.Context()).solver()
+    yield z3.Solver(ctx=z3.Context())
+
 
 def solve(formulation: Formulation) -> tuple[str, dict[str, Fraction], set[str]]:
     """Z3's status; with "sat", each variable's value, and the variables for which that is only an approximation."""
-    solver = z3.Solver(ctx=z3.Context())
-    solver.set(ctrl_c=False)
-    solver.from_string("".join(assertions(formulation)))
-    status = str(solver.check())
+    for solver in _solvers(formulation):
+        solver.set(ctrl_c=False)
+        solver.from_string("".join(assertions(formulation)))
+        if (status := str(solver.check())) != "unknown":
+            break
     values, irrational = {}, set()
     if status == "sat":
         model = solver.model()
