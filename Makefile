@@ -4,7 +4,7 @@ PACKAGES := checkers commands formats model reduction report runtime solvers stu
 LIST := find $(PACKAGES) -name '*.py' -o -name '*.css' -o -name '*.js' | sort
 EDITABLE := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 DEMO := build/demo
-BENCHMARKS := importing reduction certifying checking competition solver_limits flow destination exact small operating first_run evaluating shrinking soundness agreement
+BENCHMARKS := importing reduction certifying checking competition solver_limits flow destination exact small operating first_run deadlines magnitudes evaluating shrinking soundness agreement
 
 .PHONY: demo test lint install bench mutants
 

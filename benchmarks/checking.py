@@ -9,13 +9,16 @@ from pathlib import Path
 
 from common import SHARED, command, limited, require_shared, row, table, timed
 from networks import disguised
-from peers import cadical, scip
+from peers import cadical
+from setups import ON_FORMULAS
 
 from multitm.checkers import check
 from multitm.formats import read_cnf, write_certificate, write_instance
 from multitm.reduction import reduce
+from multitm.studies.scoring import score_suite
+from multitm.studies.suite import make_suite
 
-PEER_SECONDS, OUR_SECONDS = 20, 120
+SECONDS = 20  # for every solver
 
 require_shared()
 warnings.simplefilter("ignore")
@@ -44,9 +47,18 @@ def verifying(instance, certificate):
 def measure(name):
     formula = read_cnf(folder / name)
     instance = reduce(formula)
-    _, peer = limited(OUR_SECONDS, cadical, formula)
-    found, seconds = decided(name, instance, timeout=OUR_SECONDS)
+    _, peer = limited(SECONDS, cadical, formula)
+    found, seconds = decided(name, instance, timeout=SECONDS)
     return [peer, seconds, *(verifying(instance, found.certificate) if found.certified else (None, None))]
+
+
+def by_peers(name):
+    """Z3 and SCIP on the exported files."""
+    with tempfile.TemporaryDirectory() as suite:
+        make_suite(suite, [folder / name], to=["smt2", "lp"], jobs=1)
+        for solver, kind in (ON_FORMULAS["Z3"], ON_FORMULAS["SCIP"]):
+            (score,) = score_suite(suite, solver, to=kind, timeout=SECONDS, jobs=1)
+            yield score.seconds if score.outcome == "right" else score.outcome
 
 
 def order(family):
@@ -64,21 +76,15 @@ table(
     "Z3",
     "SCIP",
 )
-print(f"(The last three are for its first file, and a peer gets {PEER_SECONDS} s.)")
+print(f"(The last three are for its first file, and each solver gets {SECONDS} s.)")
 for family in sorted(families, key=order):
     names = families[family]
     results = [measure(name) for name in names]
     worst = ["none" if None in column else max(column) for column in zip(*results, strict=True)]
     others = ["", "", ""]
     if not order(family)[0]:
-        first = reduce(read_cnf(folder / names[0]))
-        z3, z3_seconds = decided(names[0], first, engine="z3", timeout=PEER_SECONDS)
-        by_scip = limited(PEER_SECONDS, scip, first)
-        others = [
-            decided(names[0], disguised(first, 0))[1],
-            "gave up" if z3.verdict == "unknown" else z3_seconds,
-            "gave up" if by_scip is None else by_scip[1] if by_scip[0] == answers[names[0]] else "wrong",
-        ]
+        found, seconds = decided(names[0], disguised(reduce(read_cnf(folder / names[0])), 0), timeout=SECONDS)
+        others = [seconds if found.certified else "unknown", *by_peers(names[0])]
         for name, (peer, seconds, *_) in zip(names, results, strict=True):
             if seconds > 10 * peer + 10:
                 print(f"MISSED: {name} took {seconds:.1f} s, and PySAT {peer:.1f} s")

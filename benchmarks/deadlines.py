@@ -22,11 +22,11 @@ from multitm.studies.generators import random_network, with_traffic
 RUNS = [
     ("Kdl", "flow --cost mlu", 20),
     ("Kdl", "loop-free --cost mlu", 20),
-    ("Kdl", "loop-free --cost mm1", 5),
+    ("Kdl", "loop-free --cost mm1", 10),
     ("Kdl", "destination --cost pwl --group-size 16", 20),
     ("100 nodes", "loop-free --cost pwl --method exact", 15),
     ("100 nodes", "destination --cost mm1 --method mix", 3),
-    ("100 nodes", "flow --cost pwl --method lp", 5),
+    ("100 nodes", "flow --cost pwl --method lp", 12),
     ("100 nodes", "flow --cost mm1 --method gradient --chain", 3),
     ("20 nodes", "loop-free --cost pwl --method exact", 10),
     ("GEANT day", "destination --cost mlu --group-size 16", 1),

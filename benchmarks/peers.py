@@ -1,8 +1,6 @@
 """General solvers on the same problems. Each is a generator, so that it can run under a deadline."""
 
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from common import timed
@@ -10,7 +8,6 @@ from networks import decide, tight_network
 from scipy import sparse
 
 from multitm.checkers.z3_engine import decide_with_z3
-from multitm.formats import export
 from multitm.model import to_arrays
 from multitm.model.costs import PWL_PIECES
 
@@ -29,17 +26,10 @@ def bound_and_routings(seed, kind, cost):
     yield {"infeasible": bound == np.inf, "close": 0.99 * least <= bound < np.inf, "above": bound > least * (1 + 1e-9)}
 
 
-def scip_optimum(instance, kind, cost, seconds):
-    """How SCIP ends, in words."""
-    from optima import Routings
+def scip(*question):
+    from bilinear import solved
 
-    model, _ = Routings(instance, kind, cost).scip_model()
-    model.setParams({"limits/time": seconds, "limits/gap": 1e-4})
-    model.optimize()
-    if model.getStatus() == "infeasible":
-        yield f"infeasible in {model.getSolvingTime():.1f} s"
-    elif model.getNSols():
-        yield f"{model.getGap():.1e} in {model.getSolvingTime():.1f} s"
+    yield solved("SCIP", *question)
 
 
 def cadical(formula):
@@ -47,18 +37,6 @@ def cadical(formula):
 
     with Cadical195(bootstrap_with=formula.to_clauses()) as solver:
         yield timed(solver.solve)
-
-
-def scip(instance):
-    from pyscipopt import Model
-
-    with tempfile.TemporaryDirectory() as folder:
-        export(instance, Path(folder, "instance.lp"), "lp")
-        model = Model()
-        model.hideOutput()
-        model.readProblem(f"{folder}/instance.lp")
-    _, seconds = timed(model.optimize)
-    yield model.getStatus() == "optimal", seconds
 
 
 def _arc_model(instance):
@@ -80,7 +58,7 @@ def _pieces(weights):
 
 
 def highs_arc_lp(instance):
-    """The pwl optimum by HiGHS's simplex method, and the solver's seconds."""
+    """The pwl optimum by HiGHS's dual simplex method without presolve, and the solver's seconds."""
     from scipy.optimize import linprog
 
     conservation, supply, use, weights = _arc_model(instance)
@@ -89,7 +67,8 @@ def highs_arc_lp(instance):
     slopes, widths = _pieces(weights)
     costs, upper = np.append(np.zeros(use.shape[1]), slopes), np.append(np.full(use.shape[1], np.inf), widths)
     bounds, right = np.column_stack([np.zeros(len(upper)), upper]), np.concatenate([supply, np.zeros(len(weights))])
-    result, seconds = timed(linprog, costs, A_eq=rows, b_eq=right, bounds=bounds, method="highs-ds")
+    settings = {"method": "highs-ds", "options": {"presolve": False}}
+    result, seconds = timed(linprog, costs, A_eq=rows, b_eq=right, bounds=bounds, **settings)
     yield result.fun, seconds
 
 

@@ -13,6 +13,7 @@ from statistics import geometric_mean
 
 from bilinear import PEERS, solved
 from common import SHARED, require_shared, row, table, timed
+from setups import DECIDING, ON_MESHES, OPTIMIZING
 
 # isort: split
 from burials import entangled
@@ -67,7 +68,7 @@ def ours(instance, seconds, gap):
     return found.certified, taken, found.certificate
 
 
-def compare(title, instances, seconds, gap=None):
+def compare(title, instances, seconds, setups=DECIDING, gap=None):
     def summary(solver, results, *rest):
         times = [min(taken, seconds) if settled else seconds for settled, taken in results]
         slowest = max((taken for settled, taken in results if settled), default=math.nan)
@@ -84,10 +85,10 @@ def compare(title, instances, seconds, gap=None):
             checking = max(checking, taken)
     summary("multitm", results, f"`verify` takes at most {checking:.2f} s")
     for peer in () if "--no-peers" in sys.argv else PEERS:
-        results = [solved(peer, instance, seconds, gap) for instance in instances]
+        results = [solved(peer, setups[peer], instance, seconds, gap) for instance in instances]
         refused = f"{results.count(None)} are too large for its licence, and left out" if None in results else ""
         if any(results):
-            summary(peer, list(filter(None, results)), refused)
+            summary(peer, [outcome[:2] for outcome in results if outcome], refused)
 
 
 def cases():
@@ -101,12 +102,14 @@ def fresh():
 def optima():
     halved = [instance.scaled(Fraction(1, 2)) for instance in folder("small")]
     optimize(halved[0], "destination", cost="mlu")  # loads the compiled code
-    compare("cases/small × 0.5, `mlu` to 1e-4, 10 s", halved, 10, gap=1e-4)
+    compare("cases/small × 0.5, `mlu` to 1e-4, 10 s", halved, 10, OPTIMIZING, gap=1e-4)
 
 
 def hard():
-    compare("cases/tight, 30 s", folder("tight"), 30)
-    compare("(19) entangled, 30 s", [entangled(paper_examples()["equation-19"], seed) for seed in range(3)], 30)
+    compare("cases/tight, 30 s", folder("tight"), 30, ON_MESHES)
+    compare(
+        "(19) entangled, 30 s", [entangled(paper_examples()["equation-19"], seed) for seed in range(3)], 30, ON_MESHES
+    )
 
 
 if __name__ == "__main__":

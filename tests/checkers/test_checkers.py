@@ -4,19 +4,21 @@ from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
+import z3
 from networks import decide, disguised, least_utilization, small_network, tight_network
 
 from multitm.checkers import check, verify
 from multitm.checkers.lp.presolve import Presolved
 from multitm.checkers.portfolio import is_mesh, verdicts
 from multitm.checkers.search.lemma_loop import simplest_between
+from multitm.checkers.z3_engine import decide_with_z3
 from multitm.formats import read_cnf
 from multitm.model import Instance, Matrix, Unreachable
 from multitm.reduction import reduce
 from multitm.runtime.worker import Worker
 from multitm.studies.claims import paper_claims, top_ten_probability
 from multitm.studies.examples import paper_examples
-from multitm.studies.generators import random_formula, random_network, with_traffic
+from multitm.studies.generators import balanced_formula, random_formula, random_network, with_traffic
 from multitm.studies.validation import validate
 
 EXAMPLES = paper_examples()
@@ -38,6 +40,22 @@ def test_plain_z3_on_the_counter_examples(number, feasible, kind):
     found = check(EXAMPLES[f"equation-{number}"], kind, engine="z3")
     assert (found.verdict == "feasible") == (kind in KINDS[:feasible])
     assert found.certified == (found.verdict == "feasible" or kind == "flow")
+
+
+@pytest.mark.parametrize("answer", ["sat", "unsat"])
+@pytest.mark.parametrize("gives_up", [False, True])
+def test_z3_solves_a_large_formulations_equations_first_and_falls_back_on_its_default(answer, gives_up, monkeypatch):
+    then, tactics = z3.Then, []
+
+    def recording(*names, ctx):
+        tactics.append(names)
+        return then("simplify", "skip", ctx=ctx) if gives_up else then(*names, ctx=ctx)
+
+    monkeypatch.setattr(z3, "Then", recording)
+    assert decide_with_z3(EXAMPLES["equation-20"], "destination").certified and not tactics
+    found = decide_with_z3(reduce(balanced_formula(4, 0, answer)), "destination")
+    assert (found.verdict, found.certified) == (("feasible", True) if answer == "sat" else ("infeasible", False))
+    assert tactics == [("simplify", "solve-eqs", "smt")]
 
 
 @pytest.mark.parametrize("engine", ["auto", "z3"])

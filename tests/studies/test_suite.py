@@ -5,10 +5,12 @@ import hashlib
 import json
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from outside_solvers import scip_output
 from test_answers import Z3
 
 from multitm.checkers import verify
@@ -108,6 +110,12 @@ def test_a_suite_and_its_results_from_the_release_are_read(cli):
         instance, certificate = (Path("old", kind, f"{row['name']}.json") for kind in ("instances", "certificates"))
         assert json.loads(cli("verify", instance, certificate, "--json").out)["claim"] == row["answer"]
         assert cli("verify", instance, certificate).code == 0
+    Path("model").write_text(
+        subprocess.run([Z3, "-model", "old/smt2/often.smt2"], capture_output=True, text=True).stdout
+    )
+    scip_output("old/lp/often.lp", "solution")
+    for answer in ("model", "solution"):
+        assert cli("encode", "old/instances/often.json", answer, "-o", "routing.json").code == 0
     results = Path("old/results.jsonl").read_text()
     scores = score_suite("old", f"{Z3} {{}}", results="old/results.jsonl", jobs=1)
     assert [(score.outcome, score.model) for score in scores] == [("right", None), ("right", "exact")]
