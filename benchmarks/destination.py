@@ -11,11 +11,12 @@ MIX_SECONDS = 30
 
 def verified(instance, **settings):
     solution, seconds = timed(optimize, instance, "destination", cost="pwl", **settings)
+    stopped = " (stopped)" * solution.stopped
     if solution.verdict != "feasible":
-        return "none found", seconds, 0.0
+        return f"none found{stopped}", seconds, 0.0
     result, checking = timed(verify, instance, solution.certificate)
     assert result
-    return f"{solution.gap:.3%}", seconds, checking
+    return f"{solution.gap:.3%}{stopped}", seconds, checking
 
 
 def for_the_mean(instance):
@@ -25,8 +26,8 @@ def for_the_mean(instance):
 
 
 def measure(name, instance):
-    mix, seconds, _ = verified(instance, method="mix", timeout=MIX_SECONDS)
-    row(name, *verified(instance), mix + " (stopped)" * (seconds > MIX_SECONDS), for_the_mean(instance))
+    mix, *_ = verified(instance, method="mix", timeout=MIX_SECONDS)
+    row(name, *verified(instance), mix, for_the_mean(instance))
 
 
 optimize(with_traffic(random_network(10)), "destination", cost="pwl")  # loads the compiled code

@@ -1,6 +1,6 @@
-"""Routings as an operator would use them: on traffic that they have not seen, and in buckets.
+"""Routings as an operator would use them: on traffic that they have not seen, and in whole weights.
 
-Usage: operating.py [next-day] [held-out] [buckets] [metrics] [week]
+Usage: operating.py [next-day] [held-out] [weights] [metrics] [week]
 Without arguments it runs all but the last.
 """
 
@@ -19,11 +19,12 @@ from multitm.solvers import METRICS, ecmp_routing, optimize
 
 DAY, HOUR = 288, 12  # matrices
 COSTS = ("mm1", "pwl", "mlu")
+WEIGHTS = {"16 buckets": {"buckets": 16}, "groups of 16": {"group_size": 16}}
 SETTINGS = {
     "flow": {"routing": "flow"},
     "destination": {"routing": "destination"},
     "loop-free": {"routing": "loop-free"},
-    "loop-free, 16 buckets": {"routing": "loop-free", "buckets": 16},
+    "loop-free, groups of 16": {"routing": "loop-free", "group_size": 16},
     "loop-free, gap 0.01": {"routing": "loop-free", "gap": 0.01},
     "loop-free, no second stage": {"routing": "loop-free", "refine": False, "complete": True},
 }
@@ -111,14 +112,16 @@ def held_out():
         peak_row(setting, [test.ratios(routing) for test, routing in zip(tests, routings, strict=True)])
 
 
-def buckets():
-    table("Loop-free routing in 16 buckets", "case", "cost", "free splits", "buckets", "extra", "s")
+def weights():
+    table("Loop-free routing in whole weights: above free splits, and seconds", "case", "cost", *WEIGHTS)
     for name, instance in measured_days().items():
         for cost in COSTS:
-            solution, seconds = timed(optimize, instance, "loop-free", cost=cost, buckets=16)
-            assert verify(instance, solution.certificate)
-            extra = f"{solution.cost / solution.free_cost - 1:.2%}"
-            row(name, cost, f"{solution.free_cost:.6g}", f"{solution.cost:.6g}", extra, seconds)
+            cells = []
+            for options in WEIGHTS.values():
+                solution, seconds = timed(optimize, instance, "loop-free", cost=cost, **options)
+                assert verify(instance, solution.certificate)
+                cells.append(f"{solution.cost / solution.free_cost - 1:.3%}, {seconds:.1f} s")
+            row(name, cost, *cells)
 
 
 def metrics():
@@ -145,7 +148,7 @@ def week():
         row(kind, *(f"{seconds:.1f} s, {solution.gap:.0e}" for solution, seconds in runs))
 
 
-PARTS = {"next-day": next_day, "held-out": held_out, "buckets": buckets, "metrics": metrics, "week": week}
+PARTS = {"next-day": next_day, "held-out": held_out, "weights": weights, "metrics": metrics, "week": week}
 require_shared()
-for name in sys.argv[1:] or ("next-day", "held-out", "buckets", "metrics"):
+for name in sys.argv[1:] or ("next-day", "held-out", "weights", "metrics"):
     PARTS[name]()

@@ -33,11 +33,11 @@ ON_FORMULAS = {
 ON_TIGHT_NETWORKS = {
     "Z3": (shlex.quote(_Z3) + " {}", "smt2"),
     "cvc5": (shlex.join([*_LIBRARY, "cvc5"]) + " {}", "smt2"),
-    "SCIP": (_scip({"heuristics": "fast", **TIGHTENING_EVERYWHERE}), "lp"),
+    "SCIP": (_scip({}), "lp"),
 }
 
 # For the bilinear program. Nearly all small networks that are to be decided are infeasible, so heuristics do not pay.
 _GUROBI = Setup(options={"Heuristics": 0, "NLPHeur": 0})
 DECIDING = {"SCIP": Setup(options={"heuristics": "off", **TIGHTENING_EVERYWHERE}), "Gurobi": _GUROBI}
 OPTIMIZING = {"SCIP": Setup(options={"heuristics": "fast", **TIGHTENING_EVERYWHERE}), "Gurobi": _GUROBI}
-ON_MESHES = {"SCIP": Setup(by_source=True, options=NO_TIGHTENING), "Gurobi": _GUROBI}
+ON_MESHES = {"SCIP": Setup(by_source=True, options={"presolving": "off", **NO_TIGHTENING}), "Gurobi": _GUROBI}

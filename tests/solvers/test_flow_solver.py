@@ -128,7 +128,7 @@ def test_a_timeout_does_not_claim_that_the_best_routing_fills_a_link():
     instance = mesh(1, 20)
     instance = instance.scaled(1 / F(solved(instance.scaled(0.1), cost="mlu", timeout=1e-9).cost * 10))
     assert solved(instance, cost="mlu").cost < 0.99  # only its shortest paths fill one
-    assert "ended before" in optimize(instance, cost="pwl", method="lp", timeout=1e-9).reason
+    assert "ended before" in optimize(instance.scaled(1 + 1e-7), cost="pwl", method="lp", timeout=1e-9).reason
 
 
 def test_degenerate_requests():
