@@ -16,7 +16,7 @@ from multitm.commands.options import (
     whole_number,
 )
 from multitm.formats import import_network, write_cnf, write_instance
-from multitm.model import InputError, Instance
+from multitm.model import Instance
 from multitm.model.numbers import counted, format_number
 from multitm.studies.counterexamples.edits import sizes
 from multitm.studies.generators import ANSWERS, TRAFFIC_MODELS, random_formula, random_network, with_traffic
@@ -83,8 +83,8 @@ def _two_level(options: argparse.Namespace) -> Instance:
 
 
 def _tight(options: argparse.Namespace) -> Instance:
-    for name in values(options, "topology", *_SHAPE, *_TRAFFIC):
-        raise InputError(f"--tight draws its own links and traffic, so it does not go with --{name.replace('_', '-')}")
+    others = ", ".join(f"--{name.replace('_', '-')}" for name in values(options, "topology", *_SHAPE, *_TRAFFIC))
+    refuse_if(others, f"--tight draws its own links and traffic, so it does not go with {others}")
     return tight_network(answer=options.tight, **values(options, "nodes", "routing", "distance", "seed"))[0]
 
 

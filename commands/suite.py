@@ -54,9 +54,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="score this solver; {} stands for the file, and {solution} for one that it writes; may be repeated",
     )
     add("--keep", metavar="FOLDER", help="with --run, save each run's problem, output and time here")
-    add("--random", metavar="N", type=count, default=0, help="add N random formulas, half of them satisfiable")
+    add("--random", metavar="N", type=count, help="add N random formulas, half of them satisfiable")
     add("--variables", metavar="V", help="their sizes, which share the N evenly (default: 20)", **shared.list_of(count))
-    add("--tight", metavar="N", type=count, default=0, help="add N small hard networks, half of them feasible")
+    add("--tight", metavar="N", type=count, help="add N small hard networks, half of them feasible")
     add(
         "--nodes",
         metavar="N",
@@ -115,7 +115,7 @@ def _make(options: argparse.Namespace) -> Exit:
 
 def _score(options: argparse.Namespace) -> Exit:
     shared.refuse_if(
-        len(options.paths) != 1 or options.scramble == 0 or any(shared.values(options, *_CONTENTS).values()),
+        len(options.paths) != 1 or shared.values(options, *_CONTENTS),
         "--run scores one suite that is already made: multitm suite FOLDER --run 'SOLVER {}'",
     )
     shared.refuse_if(options.to and len(options.to) > 1, "with --run, --to names the one format that the solver reads")

@@ -71,7 +71,8 @@ def tight_network(
             )
             if scramble is not None:
                 instance = Scrambling(instance, scramble).instance
-            if _certificate(instance, "flow", "feasible") and (certificate := _certificate(instance, routing, answer)):
+            certificate = _certificate(instance, routing)
+            if certificate and certificate.claim == answer and _flow_routing_fits(instance):
                 return instance, certificate
     raise InputError(f"none of {_ATTEMPTS:,} networks would do; try fewer nodes, or a distance nearer to 0.01")
 
@@ -135,14 +136,17 @@ def _rounded(instance: Instance, factor: float, distance: float) -> Instance:
     return replace(instance, matrices=tuple(matrices))
 
 
-def _certificate(instance: Instance, routing: RoutingKind, answer: Side) -> Certificate | None:
-    from multitm.checkers.lp.flow_routing import decide_flow
-    from multitm.checkers.lp.presolve import Presolved
+def _certificate(instance: Instance, routing: RoutingKind) -> Certificate | None:
+    """By branch and bound alone. `check` gives its methods turns by the clock, so its certificates may vary."""
     from multitm.solvers.settling import settle
 
-    if routing == "flow":
-        verdict = decide_flow(Presolved(instance))
-        return verdict.certificate if verdict and verdict.verdict == answer else None
     *_, last = settle(instance, routing)
-    found = last.certificate
-    return found if found and found.claim == answer and verify(instance, found) else None
+    return last.certificate if last.certificate and verify(instance, last.certificate) else None
+
+
+def _flow_routing_fits(instance: Instance) -> bool:
+    from multitm.checkers.lp.flow_routing import decide_flow
+    from multitm.checkers.lp.presolve import Presolved
+
+    verdict = decide_flow(Presolved(instance))
+    return verdict is not None and verdict.verdict == "feasible"

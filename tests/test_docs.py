@@ -71,7 +71,7 @@ def test_the_architecture_names_real_files():
 
 def test_the_stated_limits_are_the_real_ones():
     for name, value in DEFAULTS.items():
-        assert f"`MULTITM_MAX_{name.upper()}` | {value} |" in text("limits.md")
+        assert f"`MULTITM_MAX_{name.upper()}` | {value} |" in text("commands.md")
 
 
 def test_the_public_names_are_spelled_out():
