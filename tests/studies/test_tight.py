@@ -14,6 +14,7 @@ from test_suite import OUTSIDE, Z3, contents, rows
 
 from multitm.checkers import check, verify
 from multitm.formats import read_certificate, read_instance, write_certificate, write_instance
+from multitm.formats.manifest import read_manifest
 from multitm.model import InputError
 from multitm.solvers import optimize
 from multitm.studies.examples import paper_examples
@@ -182,3 +183,10 @@ def test_a_manifest_with_an_unknown_routing_is_refused(suite, tmp_path):
 def test_bad_usage(cli, line, words):
     result = cli(*line.split())
     assert (result.code, words in result.err, Path("out").exists()) == (2, True, False), result.err
+
+
+def test_the_frozen_suite_of_networks_is_scored_by_its_kind_of_routing():
+    folder = Path(__file__).parents[1] / "data" / "suite-of-networks"
+    assert [entry.routing for entry in read_manifest(folder)] == ["loop-free"] * 2
+    scores = score_suite(folder, f"{Z3} {{}}", jobs=1)
+    assert {(score.answer, score.outcome) for score in scores} == {("feasible", "right"), ("infeasible", "right")}
