@@ -28,6 +28,7 @@ RUNS = [
     ("100 nodes", "destination --cost mm1 --method mix", 3),
     ("100 nodes", "flow --cost pwl --method lp", 12),
     ("100 nodes", "flow --cost mm1 --method gradient --chain", 3),
+    ("100 nodes", "flow --cost mm1 --method protocol", 5),
     ("20 nodes", "loop-free --cost pwl --method exact", 10),
     ("GEANT day", "destination --cost mlu --group-size 16", 1),
 ]

@@ -5,9 +5,10 @@ copy of the matrices and weights, and of η. Before the first step, neighbours k
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import takewhile
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.flow import gradient
 from multitm.solvers.flow.gradient import TIE
 from multitm.solvers.flow.marginals import Marginals
+
+T = TypeVar("T")
 
 
 class Message(NamedTuple):
@@ -95,23 +98,28 @@ def _ready(waiting: np.ndarray, inbox: list[Message] | None) -> list[int]:
     return [pair for pair in pairs if not waiting[pair]]
 
 
-def step(state: Marginals, eta: float, counts: dict[str, int]) -> Floats:
-    """One step of Γ. Adds its rounds and messages to `counts`."""
+def step(state: Marginals, eta: float, counts: dict[str, int], budget: Budget) -> Floats:
+    """One step of Γ. Adds its rounds and messages to `counts`. One that runs out of time changes nothing."""
+
+    def in_time(items: Iterable[T]) -> Iterator[T]:
+        return takewhile(lambda _: not budget.spent, items)
+
     usable = state.usable()
-    routers = [Router(number, state, usable, eta) for number in range(state.network.nodes)]
+    routers = [Router(number, state, usable, eta) for number in in_time(range(state.network.nodes))]
     for phase in (Router.forward, Router.backward):
-        messages = [message for router in routers for message in phase(router, None)]
+        messages = [message for router in in_time(routers) for message in phase(router, None)]
         while messages:
             counts["rounds"] = counts.get("rounds", 0) + 1
             counts["messages"] = counts.get("messages", 0) + len(messages)
             inboxes = defaultdict(list)
             for message in messages:
                 inboxes[message.receiver].append(message)
-            messages = [message for number, inbox in inboxes.items() for message in phase(routers[number], inbox)]
-    return np.hstack([router.update() for router in routers])
+            messages = [sent for number, inbox in in_time(inboxes.items()) for sent in phase(routers[number], inbox)]
+    updates = [router.update() for router in in_time(routers)]
+    return state.splits if budget.spent else np.hstack(updates)
 
 
 def search(problem: Problem, budget: Budget) -> Found:
     counts: dict[str, int] = {}
-    found = gradient.search(problem, budget, lambda state, eta: step(state, eta, counts))
+    found = gradient.search(problem, budget, lambda state, eta: step(state, eta, counts, budget))
     return replace(found, counts={**found.counts, **counts})

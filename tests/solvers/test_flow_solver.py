@@ -156,7 +156,8 @@ def test_every_iterate_is_loop_free_and_the_protocol_makes_the_same(seed):
     """Theorem IX.1."""
     counts = {}
     for state, eta, after in iterates(seed, 25):
-        assert np.allclose(protocol.step(state, eta, counts), after.splits, rtol=0, atol=1e-9)
+        assert np.allclose(protocol.step(state, eta, counts, Budget()), after.splits, rtol=0, atol=1e-9)
+        assert protocol.step(state, eta, {}, Budget(0)) is state.splits
         for row in after.splits:
             assert networkx.is_directed_acyclic_graph(
                 networkx.DiGraph(zip(state.tails[row > 0], state.heads[row > 0], strict=True))
