@@ -39,5 +39,5 @@ ON_TIGHT_NETWORKS = {
 # For the bilinear program. Nearly all small networks that are to be decided are infeasible, so heuristics do not pay.
 _GUROBI = Setup(options={"Heuristics": 0, "NLPHeur": 0})
 DECIDING = {"SCIP": Setup(options={"heuristics": "off", **TIGHTENING_EVERYWHERE}), "Gurobi": _GUROBI}
-OPTIMIZING = {"SCIP": Setup(options={"heuristics": "fast", **TIGHTENING_EVERYWHERE}), "Gurobi": _GUROBI}
+OPTIMIZING = {"SCIP": Setup(options=TIGHTENING_EVERYWHERE), "Gurobi": _GUROBI}
 ON_MESHES = {"SCIP": Setup(by_source=True, options={"presolving": "off", **NO_TIGHTENING}), "Gurobi": _GUROBI}
