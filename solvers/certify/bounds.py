@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from multitm.model.certificate import Bounds, Lengths
 from multitm.model.costs import network_cost
-from multitm.model.numbers import ZERO
+from multitm.model.numbers import ONE, ZERO
 from multitm.model.prices import Prices, least_cost, lower_bound
 from multitm.solvers.certify.rounding import LoadedRouting, fits, fitting_routings, with_loads
 from multitm.solvers.core.array_types import Floats
@@ -45,7 +45,7 @@ def _with_bounds(
     met_the_gap = found.best.cost <= found.bound * (1 + problem.gap)
     bounds, answers = None, []
     for loaded, upper in costed(problem, roundings):
-        bounds = replace(bounds or _lower_bound(problem, found), upper=upper)
+        bounds = replace(bounds or _with_lower_bound(problem, found, upper), upper=upper)
         answers.append((loaded, bounds))
         if not met_the_gap or upper <= bounds.lower * (1 + Fraction(problem.gap)):
             break
@@ -59,26 +59,29 @@ def costed(problem: Problem, roundings: Iterable[LoadedRouting]) -> Iterator[tup
             yield loaded, shortened(cost, ROUND_CEILING)
 
 
-def _lower_bound(problem: Problem, found: Found) -> Bounds:
-    """By the prices or by the proof, whichever shows more. The upper bound is still to be filled in."""
+def _with_lower_bound(problem: Problem, found: Found, upper: Fraction) -> Bounds:
+    """By the prices or by the proof, whichever shows more."""
     prices = exact_prices(problem.network, found.prices)
-    lower = shortened(bound_by_prices(problem, prices))
+    lower = shortened(bound_by_prices(problem, prices, upper))
     if found.proved and found.proved.bound and found.proved.bound > lower:
-        return Bounds(problem.cost_name, ZERO, found.proved.bound, (), found.proved.proof)
-    return Bounds(problem.cost_name, ZERO, lower, prices)
+        return Bounds(problem.cost_name, upper, found.proved.bound, (), found.proved.proof)
+    return Bounds(problem.cost_name, upper, lower, prices)
 
 
-def bound_by_prices(problem: Problem, prices: Prices) -> Fraction:
-    """With many pairs, compiled code gives it, if that loses only a sliver of the gap."""
+def bound_by_prices(problem: Problem, prices: Prices, aim: Fraction = ZERO) -> Fraction:
+    """With many pairs, compiled code gives it, if that loses only a sliver: of the gap, or of the way to its `aim`.
+
+    Fractions can take minutes, which a weak bound from a stopped search is not worth.
+    """
     if len(problem.network.pairs) >= _MANY_PAIRS:
         from multitm.solvers.certify.enclosure import enclosed_total
 
         by_link = [[row.get(link, ZERO) for row in prices] for link in problem.network.links]
         low, high = enclosed_total(problem.network, problem.exact_demands, by_link)
-        bound = least_cost(problem.instance, problem.cost_name, prices, low)
-        if high - low <= Fraction(min(problem.gap / 1000 or 1e-12, 1e-9)) * (
-            low if problem.cost_name == "mlu" else bound
-        ):
+        bound, loss = least_cost(problem.instance, problem.cost_name, prices, low), high - low
+        if problem.cost_name == "mlu":
+            loss = least_cost(problem.instance, "mlu", prices, loss)
+        if loss <= max(bound * Fraction(min(problem.gap / 1000 or 1e-12, 1e-9)), (aim - bound) / 1000):
             return bound
     return lower_bound(problem.instance, problem.cost_name, prices)
 
@@ -86,7 +89,7 @@ def bound_by_prices(problem: Problem, prices: Prices) -> Fraction:
 def proved_overload(problem: Problem, prices: Floats) -> tuple[Lengths, Fraction] | None:
     """Lengths that prove infeasibility (a Farkas certificate), with the utilization that some link must reach."""
     lengths = exact_prices(problem.network, prices)
-    least = bound_by_prices(replace(problem, cost_name="mlu"), lengths)
+    least = bound_by_prices(replace(problem, cost_name="mlu"), lengths, ONE)
     if abs(least - 1) < NEARLY_FULL:  # there the last digits decide
         least = lower_bound(problem.instance, "mlu", lengths)
     return (Lengths(lengths), least) if least > 1 else None

@@ -66,6 +66,20 @@ def test_a_quick_bound_loses_no_more_than_its_slack(monkeypatch, cost, spread):
         assert proved * (1 - Fraction(2, 10**9)) <= quick <= proved
 
 
+@pytest.mark.parametrize("cost", COST_NAMES)
+@pytest.mark.parametrize("size", [0, 1e-30, 1e6])
+def test_a_weak_bound_is_not_worked_out_in_fractions(monkeypatch, cost, size):
+    """A search that is stopped early leaves such prices, and fractions would then overrun the deadline by minutes."""
+    monkeypatch.setattr(bounds, "_MANY_PAIRS", 0)
+    monkeypatch.setattr(bounds, "lower_bound", lambda *_: pytest.fail("the slow way was taken"))
+    for seed in range(10):
+        problem = replace(ring(seed, spread=30), cost_name=cost)
+        prices = bounds.exact_prices(problem.network, random_prices(problem, seed) * size)
+        proved = lower_bound(problem.instance, cost, prices)
+        quick = bounds.bound_by_prices(problem, prices, aim=proved + 1)
+        assert proved - Fraction(1, 999) <= quick <= proved
+
+
 def test_loads_by_path_are_those_of_the_routing():
     """Random rates split, circle and lead nowhere, as well as follow single paths."""
     compared = 0
