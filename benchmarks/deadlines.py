@@ -21,6 +21,8 @@ from multitm.studies.generators import random_network, with_traffic
 
 RUNS = [
     ("Kdl", "flow --cost mlu", 20),
+    ("Kdl", "flow --cost mm1", 20),
+    ("Kdl", "flow --cost mlu --method ecmp", 20),
     ("Kdl", "loop-free --cost mlu", 20),
     ("Kdl", "loop-free --cost mm1", 10),
     ("Kdl", "destination --cost pwl --group-size 16", 20),

@@ -87,7 +87,7 @@ def optimize(
         )
         ecmp = seconds_for_ecmp(instance)
         comparing = refine and ecmp <= max(_BRIEF, (budget.remaining() - finishing) / 3)
-        searching = budget.leaving(finishing + ecmp * comparing)
+        searching = budget.leaving(finishing + ecmp * comparing + ecmp * (method == "ecmp"))
     with budget.catching_interrupt(), listening(lambda stage: progress(*stage)) if progress else nullcontext():
         if instance.traffic:
             from multitm.solvers.core.network import Network

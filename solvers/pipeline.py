@@ -16,7 +16,7 @@ from multitm.runtime.progress import announce
 from multitm.solvers import solutions
 from multitm.solvers.baseline import ecmp_baseline
 from multitm.solvers.certify.bounds import certified
-from multitm.solvers.certify.rounding import LoadedRouting, rounded, roundings, with_loads
+from multitm.solvers.certify.rounding import LoadedRouting, in_kind, rounded, roundings, with_loads
 from multitm.solvers.core.problem import Found, Problem
 from multitm.solvers.flow.projected_newton import flow_optimum, least_loaded
 from multitm.solvers.methods import methods_for
@@ -75,7 +75,7 @@ def _failure(problem: Problem, method: str, found: Found, budget: Budget, showin
         flow = problem.flow
         failure = solutions.no_routing_found(problem, found)
     if found.routing:
-        return solutions.showing(problem, failure, with_loads(problem, found.routing))
+        return solutions.showing(problem, failure, in_kind(problem, with_loads(problem, found.routing)))
     if showing:
         with suppress(LimitError):  # the verdict stands without a routing to show
             return solutions.showing(problem, failure, _least_overloading(problem, method, found, flow, budget))

@@ -14,7 +14,7 @@ from multitm.model.certificate import Bounds, Lengths
 from multitm.model.costs import network_cost
 from multitm.model.numbers import ONE, ZERO
 from multitm.model.prices import Prices, least_cost, lower_bound
-from multitm.solvers.certify.rounding import LoadedRouting, fits, fitting_routings, with_loads
+from multitm.solvers.certify.rounding import LoadedRouting, fits, fitting_routings, in_kind, with_loads
 from multitm.solvers.core.array_types import Floats
 from multitm.solvers.core.network import Network
 from multitm.solvers.core.problem import NEARLY_FULL, Found, Problem
@@ -33,7 +33,7 @@ def certified(problem: Problem, found: Found, choices: Iterable[Choice]) -> tupl
     """The first of the choices that fits once it is exact, with its cost and the bound of the search."""
     if found.routing:
         loaded = with_loads(problem, found.routing)
-        return _with_bounds(problem, found, [loaded]) if fits(problem, loaded) else None
+        return _with_bounds(problem, found, [in_kind(problem, loaded)]) if fits(problem, loaded) else None
     answers = (_with_bounds(problem, found, fitting_routings(problem, *choice)) for choice in choices)
     return next(filter(None, answers), None)
 

@@ -20,6 +20,7 @@ from multitm.model.routing import Commodity, Routing, RoutingError, Splits
 from multitm.runtime.collector import collector_paused
 from multitm.solvers.certify.single_paths import path_loads, single_paths
 from multitm.solvers.core.array_types import Floats
+from multitm.solvers.core.ecmp import extended
 from multitm.solvers.core.network import Graph
 from multitm.solvers.core.problem import Problem
 
@@ -56,6 +57,13 @@ def fits(problem: Problem, loaded: LoadedRouting) -> bool:
 
 def with_loads(problem: Problem, routing: Routing) -> LoadedRouting:
     return LoadedRouting(routing, rounded_loads(problem.instance, routing, ROUND_CEILING))
+
+
+@collector_paused()
+def in_kind(problem: Problem, loop_free: LoadedRouting) -> LoadedRouting:
+    """The same paths as a routing of the problem's kind. Their loads are far quicker to find by destination."""
+    ways = ((end, way, problem.instance.traffic[end]) for (_, end), way in loop_free.routing.splits.items())
+    return LoadedRouting(extended(Routing(problem.kind, {}), ways), loop_free.loads)
 
 
 @collector_paused()

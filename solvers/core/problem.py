@@ -61,7 +61,7 @@ class Found:
     prices: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # link × matrix: they bound every kind of routing
     overloaded: bool = False  # some prices have shown that no routing fits
     proved: Proved | None = None  # a bound for this kind of routing alone
-    routing: Routing | None = None  # in place of `best`, from a method that needs no rounding
+    routing: Routing | None = None  # loop-free, in place of `best`, from a method that needs no rounding
     start_cost: float = np.inf  # of the method's best start, which rounding must not make it exceed
     counts: Mapping[str, int] = field(default_factory=dict)  # of the method's steps, for the user
 

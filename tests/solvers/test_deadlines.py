@@ -7,7 +7,7 @@ import pytest
 
 from multitm.checkers import verify
 from multitm.formats import read_instance, write_instance
-from multitm.model import Instance, Matrix
+from multitm.model import Instance, Matrix, rates
 from multitm.runtime.budget import Budget
 from multitm.solvers import cost_chain, optimize, optimizing, pipeline, reserve
 from multitm.solvers.branch_and_bound import exact, optimum
@@ -46,6 +46,28 @@ def test_the_search_gets_what_the_last_steps_leave(clock, searches, monkeypatch,
     monkeypatch.setattr(optimizing, "seconds_for_ecmp", lambda _: ecmp)
     solution = optimize(GAPPED, timeout=20)
     assert (searches, solution.ecmp is not None, solution.stopped) == ([searching], compares, False)
+
+
+def test_ecmp_as_the_method_has_its_time_kept_back(clock, searches, monkeypatch):
+    monkeypatch.setattr(optimizing, "seconds_to_finish", lambda *_, **__: 6)
+    monkeypatch.setattr(optimizing, "seconds_for_ecmp", lambda _: 5)
+    optimize(GAPPED, method="ecmp", timeout=20)
+    assert searches == [9]
+
+
+@pytest.mark.parametrize(("load", "verdict"), [(0.1, "feasible"), (0.99, "unknown")])
+def test_ecmp_is_never_loaded_pair_by_pair(monkeypatch, load, verdict):
+    """On a large network that takes longer than all the rest."""
+    kinds, loads = [], rates._loads
+
+    def recording(instance, routing, *rest):
+        kinds.append(routing.kind)
+        return loads(instance, routing, *rest)
+
+    instance = with_traffic(random_network(12, seed=1), seed=1, matrices=1, load=load)
+    monkeypatch.setattr(rates, "_loads", recording)
+    solution = optimize(instance, "flow", method="ecmp")
+    assert (solution.verdict, solution.routing.kind, set(kinds)) == (verdict, "flow", {"loop-free"})
 
 
 def test_reading_and_writing_count(cli, clock, searches, monkeypatch):
