@@ -66,7 +66,8 @@ with tempfile.TemporaryDirectory() as folder:
         result, limit = json.loads(process.stdout), 1.2 * seconds + 3
         if result["verdict"] == "feasible" and "--no-verify" not in sys.argv:
             command("verify", *files)
-        gap = result["verdict"] if result["gap"] is None else f"{result['gap']:.0e}"
+        lacking = "no bound" if result["verdict"] == "feasible" else "no routing"
+        gap = lacking if result["gap"] is None else f"{result['gap']:.0e}"
         row(name, f"`{options}`", seconds, limit, taken, gap)
         late += taken > limit
 sys.exit(f"{late} runs were late" if late else 0)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from common import SHARED, command, limited, measured_days, require_shared, row, table, timed
 from peers import scip, tree_bound
-from setups import ON_MESHES
+from setups import SCIP_ON_MESHES
 
 from multitm.checkers import check
 from multitm.formats import read_instance, write_certificate, write_instance
@@ -34,7 +34,7 @@ def verifying(instance, certificate):
 
 def by_scip(instance, kind, cost, gap):
     """None if it overruns its time by far."""
-    return limited(2 * SECONDS, scip, ON_MESHES["SCIP"], instance, SECONDS, gap, kind, cost)
+    return limited(2 * SECONDS, scip, SCIP_ON_MESHES, instance, SECONDS, gap, kind, cost)
 
 
 def scips_gap(outcome, ours):

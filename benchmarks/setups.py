@@ -40,4 +40,5 @@ ON_TIGHT_NETWORKS = {
 _GUROBI = Setup(options={"Heuristics": 0, "NLPHeur": 0})
 DECIDING = {"SCIP": Setup(options={"heuristics": "off", **TIGHTENING_EVERYWHERE}), "Gurobi": _GUROBI}
 OPTIMIZING = {"SCIP": Setup(options=TIGHTENING_EVERYWHERE), "Gurobi": _GUROBI}
-ON_MESHES = {"SCIP": Setup(by_source=True, options={"presolving": "off", **NO_TIGHTENING}), "Gurobi": _GUROBI}
+DECIDING_MESHES = {**DECIDING, "SCIP": DECIDING["SCIP"]._replace(by_source=True)}  # with loops
+SCIP_ON_MESHES = Setup(by_source=True, options={"presolving": "off", **NO_TIGHTENING})  # optimizing, or loop-free

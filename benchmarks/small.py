@@ -13,7 +13,7 @@ from statistics import geometric_mean
 
 from bilinear import PEERS, solved
 from common import SHARED, require_shared, row, table, timed
-from setups import DECIDING, ON_MESHES, OPTIMIZING
+from setups import DECIDING, DECIDING_MESHES, OPTIMIZING
 
 # isort: split
 from burials import entangled
@@ -106,10 +106,9 @@ def optima():
 
 
 def hard():
-    compare("cases/tight, 30 s", folder("tight"), 30, ON_MESHES)
-    compare(
-        "(19) entangled, 30 s", [entangled(paper_examples()["equation-19"], seed) for seed in range(3)], 30, ON_MESHES
-    )
+    compare("cases/tight, 30 s", folder("tight"), 30, DECIDING_MESHES)
+    networks = [entangled(paper_examples()["equation-19"], seed) for seed in range(3)]
+    compare("(19) entangled, 30 s", networks, 30, DECIDING_MESHES)
 
 
 if __name__ == "__main__":
