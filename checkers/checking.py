@@ -28,7 +28,7 @@ def check(
     """
     require_choice("the routing", routing, ROUTING_KINDS)
     require_choice("the engine", engine, ENGINES)
-    network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
+    network = bare_network(instance)
     best = Verdict("unknown", "no engine gave an answer")
     announce("loading the solver")
     started = time.monotonic()
@@ -43,6 +43,11 @@ def check(
             if best.verdict == "unknown":
                 return Verdict("unknown", str(stop)) if str(stop) else out_of_time(timeout)
     return best
+
+
+def bare_network(instance: Instance) -> Instance:
+    """All that a checker may know."""
+    return Instance(instance.nodes, instance.links, instance.matrices)
 
 
 def out_of_time(timeout: float | None) -> Verdict:

@@ -15,7 +15,7 @@ from multitm.formats.files import PathLike, label, located, read_text, write_tex
 from multitm.model.errors import InputError, InputWarning
 from multitm.model.extras import igp
 from multitm.model.instance import Instance, Link, Matrix, arrow
-from multitm.model.numbers import ONE, exact, excerpt, show
+from multitm.model.numbers import ONE, exact, excerpt
 from multitm.runtime.collector import collector_paused
 
 T = TypeVar("T")
@@ -82,10 +82,7 @@ def _if_well_formed(
 
 def _igp_metrics(value: Any, known: dict[str, str]) -> dict[Link, Fraction]:
     metrics = js.link_table(value, known)
-    for link, metric in metrics.items():
-        if metric <= 0:
-            raise InputError(f"the metric of {arrow(link)} is {show(metric)}, and must be positive")
-    return metrics
+    return {link: igp.positive(metric, f"the metric of {arrow(link)}") for link, metric in metrics.items()}
 
 
 def _parallel_links(value: Any) -> dict[Link, list[igp.Member]]:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from multitm.checkers import Verdict, verify
-from multitm.checkers.checking import ENGINES, Engine
+from multitm.checkers.checking import ENGINES, Engine, bare_network
 from multitm.checkers.portfolio import verdicts
 from multitm.formats.dimacs import write_cnf
 from multitm.formats.files import PathLike, label, located, stem
@@ -55,7 +55,7 @@ def compare(formula: Formula, instance: Instance, engine: str = "auto") -> Itera
     if model is not None and not (result := verify(instance, encode(instance, model))):
         yield {"agree": False, "error": f"the routing of PySAT's model is rejected: {result.reason}"}
         return
-    network = Instance(instance.nodes, instance.links, instance.matrices)  # all that a checker may know
+    network = bare_network(instance)
     for found in verdicts(network, "destination", engine):
         record = _against(found, "infeasible" if model is None else "feasible", found.reason, started)
         if record["agree"] and isinstance(found.certificate, Feasible):

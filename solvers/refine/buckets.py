@@ -8,11 +8,11 @@ The worst utilization is a poor guide, since most moves leave it as it is. Under
 instead, Σ exp(sharpness·u / worst), and a last cooling lowers the `second_objective` below a fixed ceiling.
 """
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from multitm.model.numbers import common_denominator
 from multitm.runtime.budget import Budget
 from multitm.runtime.progress import announce
 from multitm.solvers.core.array_types import Floats
@@ -55,7 +55,7 @@ def _ecmp_splits(problem: Problem) -> Floats:
     destinations = [network.names[end] for end in network.ends]
     for row, (_, way) in zip(splits, ecmp_ways(problem.instance, problem.metric, destinations), strict=True):
         for node, shares in way.items():
-            fits = math.lcm(*(share.denominator for share in shares.values())) <= (problem.buckets or 1)
+            fits = common_denominator(shares.values()) <= (problem.buckets or 1)
             for head, share in shares.items() if fits else [(min(shares), 1)]:
                 row[columns[node, head]] = share
     return splits

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from multitm.checkers.checking import bare_network
 from multitm.checkers.portfolio import verdicts
 from multitm.formats import export, write_certificate, write_instance
 from multitm.formats.exporting import ExportFormat, Provenance
@@ -114,7 +115,7 @@ def _checked(instance: Instance, routing: RoutingKind, scramble: int | None) -> 
     """As `check` decides it. The campaign keeps the deadline."""
     if scramble is not None:
         instance = Scrambling(instance, scramble).instance
-    *_, verdict = verdicts(Instance(instance.nodes, instance.links, instance.matrices), routing, "auto")
+    *_, verdict = verdicts(bare_network(instance), routing, "auto")
     if verdict.certificate is None:
         raise _Open(f"no certificate was found: {verdict.reason}")
     return instance, verdict.certificate
